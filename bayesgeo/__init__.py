@@ -9,11 +9,11 @@ from bayesgeo.design.code import characteristic_value
 from bayesgeo.design.testing import more_tests
 from bayesgeo.design.values import design_values
 from bayesgeo.errors import DataWarning, InputError
-from bayesgeo.inference.calibration import calibrate
-from bayesgeo.inference.storage import load
-from bayesgeo.inference.training import train
+from bayesgeo.fitting.calibration import calibrate
+from bayesgeo.fitting.training import train
 from bayesgeo.readers.site import read
 from bayesgeo.report.assessment import assess
+from bayesgeo.results.storage import load
 from bayesgeo.version import __version__
 
 __all__ = [

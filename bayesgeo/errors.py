@@ -1,9 +1,11 @@
 """The one error and the one warning that a user meets."""
 
 import difflib
+import math
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from numbers import Real
 from pathlib import Path
 from typing import SupportsInt
 
@@ -44,6 +46,11 @@ def listing(words: Iterable[object], conjunction: str = "and", most: int = 8) ->
 def count(number: SupportsInt, noun: str) -> str:
     """'1 test', '12 tests'."""
     return f"{int(number):,} {noun}{'' if number == 1 else 's'}"
+
+
+def is_number(value: object) -> bool:
+    """Whether what a user gave is one finite number."""
+    return isinstance(value, Real) and math.isfinite(value)
 
 
 def unreadable(path: str | Path, error: OSError) -> InputError:

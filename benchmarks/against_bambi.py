@@ -55,10 +55,10 @@ def our_side(table):
     import pytensor.tensor as pt
 
     import bayesgeo as bg
-    from bayesgeo.inference import collapsed
-    from bayesgeo.inference.calibration import prepare
-    from bayesgeo.inference.literature import literature
-    from bayesgeo.inference.observations import observe
+    from bayesgeo.engines.pymc import collapsed
+    from bayesgeo.fitting.calibration import prepare
+    from bayesgeo.model.literature import literature
+    from bayesgeo.model.observations import observe
 
     correlation = bg.correlation("cc-koppula")
     prior = replace(literature(correlation), stretches=np.ones(1), stretch_chances=np.ones(1), scatter_floor=1e-6)
@@ -83,7 +83,7 @@ def our_side(table):
 def training_seconds(correlation, table):
     """All of `train` but the compiling."""
     import bayesgeo as bg
-    from bayesgeo.inference import sampling
+    from bayesgeo.engines.pymc import sampling
 
     real, spent = sampling.compiled, []
 
@@ -112,7 +112,7 @@ def main():
     import resource
 
     import bayesgeo as bg
-    from bayesgeo.inference.convergence import mixing
+    from bayesgeo.engines.convergence import mixing
 
     table = pd.read_csv(path)
     command = [options.bambi, __file__, "--data", options.data]

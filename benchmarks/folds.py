@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 import bayesgeo as bg
-from bayesgeo.inference.population import Population
+from bayesgeo.model.population import Population
 
 
 def arguments(description: str | None) -> argparse.Namespace:

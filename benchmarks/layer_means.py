@@ -5,7 +5,7 @@ import score
 from folds import arguments, folds
 
 import bayesgeo as bg
-from bayesgeo.inference.averages import thicknesses
+from bayesgeo.results.averages import thicknesses
 
 
 def main() -> None:

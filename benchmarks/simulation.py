@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import stats
 
 import bayesgeo as bg
-from bayesgeo.inference.depth import LENGTHS, SHARES
+from bayesgeo.model.depth import LENGTHS, SHARES
 
 DEPTH = np.arange(1, 15.1, 0.5)
 TESTED = np.isin(DEPTH, [2, 3, 4.5, 6, 7, 9])

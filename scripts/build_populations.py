@@ -24,10 +24,10 @@ import pandas as pd
 
 import bayesgeo as bg
 from bayesgeo.correlations.definition import Correlation
-from bayesgeo.filling import Columns
-from bayesgeo.inference import overlap
-from bayesgeo.inference.observations import observe
-from bayesgeo.table import labels
+from bayesgeo.model import overlap
+from bayesgeo.model.observations import observe
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.table import labels
 
 OUT = Path(__file__).resolve().parents[1] / "models" / "populations"
 LEAST_SITES, LEAST_REGIONS = 8, 3

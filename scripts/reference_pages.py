@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import bayesgeo as bg
-from bayesgeo.inference.priors import resolve, shipped_populations
-from bayesgeo.quantities import HEADERS, QUANTITIES, TESTS
+from bayesgeo.model.priors import resolve, shipped_populations
+from bayesgeo.soil.quantities import HEADERS, QUANTITIES, TESTS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 MADE = "<!-- Made by scripts/reference_pages.py. -->"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.correlations.document import build
-from bayesgeo.inference.literature import literature
+from bayesgeo.model.literature import literature
 
 
 def shansep_site(n=12, s=0.3, m=0.7, scatter=0.12, seed=0, depths=True, **labels):

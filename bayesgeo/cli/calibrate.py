@@ -10,9 +10,9 @@ from bayesgeo.cli import fits, options
 from bayesgeo.cli.output import print_json, say
 from bayesgeo.correlations.library import correlation
 from bayesgeo.files import check_not_input
-from bayesgeo.inference.calibration import ENGINES, calibrate
-from bayesgeo.inference.fit import Fit
+from bayesgeo.fitting.calibration import ENGINES, calibrate
 from bayesgeo.readers.site import read
+from bayesgeo.results.fit import Fit
 
 
 @click.command("calibrate")

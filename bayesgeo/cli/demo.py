@@ -7,8 +7,8 @@ import click
 from bayesgeo.cli.calibrate import present
 from bayesgeo.cli.output import say
 from bayesgeo.datasets import dataset_files
+from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.formatting import figure
-from bayesgeo.inference.calibration import calibrate
 from bayesgeo.readers.site import read
 from bayesgeo.report.assessment import assess
 

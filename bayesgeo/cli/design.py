@@ -13,10 +13,10 @@ from bayesgeo.design.testing import more_tests, readable
 from bayesgeo.design.values import FILES, design_values, layer_rows
 from bayesgeo.errors import quietly
 from bayesgeo.files import check_not_input, write_csv
-from bayesgeo.inference.averages import KINDS
-from bayesgeo.inference.calibration import calibrate
-from bayesgeo.quantities import QUANTITIES, TESTS
+from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.readers.site import read
+from bayesgeo.results.averages import KINDS
+from bayesgeo.soil.quantities import QUANTITIES, TESTS
 
 
 @click.command("design")

@@ -9,10 +9,10 @@ import pandas as pd
 from bayesgeo.cli.output import print_table, say
 from bayesgeo.errors import count, quietly
 from bayesgeo.files import replacing_all, write_csv
-from bayesgeo.inference.band import Band
-from bayesgeo.inference.fit import Fit
-from bayesgeo.quantities import LABELS, QUANTITIES, TESTS, bound_column
-from bayesgeo.table import labels, numbers, places
+from bayesgeo.results.band import Band
+from bayesgeo.results.fit import Fit
+from bayesgeo.soil.quantities import LABELS, QUANTITIES, TESTS, bound_column
+from bayesgeo.soil.table import labels, numbers, places
 
 FILES = ["fit.nc", "bands.csv", "calibration.png"]
 

@@ -11,10 +11,10 @@ from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.coverage import coverage
 from bayesgeo.errors import count, listing
 from bayesgeo.files import check_not_input, write_csv
-from bayesgeo.quantities import QUANTITIES
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.site import read_site
-from bayesgeo.table import labels
+from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.table import labels
 
 
 @click.command("inspect")

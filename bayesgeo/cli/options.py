@@ -10,8 +10,8 @@ from typing import Any
 import click
 
 from bayesgeo.errors import InputError
-from bayesgeo.quantities import TESTS
 from bayesgeo.readers.options import Options
+from bayesgeo.soil.quantities import TESTS
 
 Command = Callable[..., Any]
 

@@ -9,9 +9,9 @@ from bayesgeo.cli import fits, options
 from bayesgeo.cli.output import print_json, say
 from bayesgeo.errors import InputError, warn
 from bayesgeo.files import check_not_input, write_csv
-from bayesgeo.inference.fit import Fit
-from bayesgeo.inference.storage import load
 from bayesgeo.readers.site import read
+from bayesgeo.results.fit import Fit
+from bayesgeo.results.storage import load
 
 
 @click.command("predict")

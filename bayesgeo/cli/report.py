@@ -7,9 +7,9 @@ import click
 
 from bayesgeo.cli import options
 from bayesgeo.cli.output import print_json, print_table, say
-from bayesgeo.inference.averages import KINDS
 from bayesgeo.report.assessment import assess
 from bayesgeo.report.tables import HEADLINE
+from bayesgeo.results.averages import KINDS
 
 
 @click.command("report")

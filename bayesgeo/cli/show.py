@@ -6,10 +6,10 @@ import pandas as pd
 from bayesgeo.cli.options import json_option, pairs, prior_option, test_option
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.errors import InputError, listing, quietly
+from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.formatting import figure
-from bayesgeo.inference.calibration import calibrate
-from bayesgeo.inference.priors import shipped_populations
-from bayesgeo.quantities import QUANTITIES
+from bayesgeo.model.priors import shipped_populations
+from bayesgeo.soil.quantities import QUANTITIES
 
 
 @click.command("show")

@@ -10,8 +10,8 @@ from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.library import correlation
 from bayesgeo.errors import quietly
 from bayesgeo.files import check_not_input
-from bayesgeo.inference.calibration import calibrate
-from bayesgeo.inference.training import train
+from bayesgeo.fitting.calibration import calibrate
+from bayesgeo.fitting.training import train
 from bayesgeo.readers.site import read
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.correlations.definition import Correlation
-from bayesgeo.inference.population import Population
-from bayesgeo.inference.posterior import square_root
-from bayesgeo.quantities import Array
+from bayesgeo.engines.posterior import square_root
+from bayesgeo.model.population import Population
+from bayesgeo.soil.quantities import Array
 
 DRAWS = 4000
 # A pair is called different, or alike, at this probability.

@@ -15,15 +15,15 @@ from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.library import CorrelationLike
 from bayesgeo.correlations.library import correlation as find_correlation
 from bayesgeo.errors import InputError, count, listing, quietly, suggest, warn
+from bayesgeo.fitting.calibration import calibrate, generator
 from bayesgeo.formatting import Displayed
-from bayesgeo.inference.calibration import calibrate, generator
-from bayesgeo.inference.coefficients import folded
-from bayesgeo.inference.fit import Fit
-from bayesgeo.inference.observations import observe
-from bayesgeo.inference.population import Population
-from bayesgeo.inference.priors import PriorLike, resolve
-from bayesgeo.inference.terms import UNSTATED
-from bayesgeo.table import Rows, as_table, labels
+from bayesgeo.model.observations import observe
+from bayesgeo.model.population import Population
+from bayesgeo.model.priors import PriorLike, resolve
+from bayesgeo.model.terms import UNSTATED
+from bayesgeo.results.coefficients import folded
+from bayesgeo.results.fit import Fit
+from bayesgeo.soil.table import Rows, as_table, labels
 
 _MOST_GROUPS = 100
 

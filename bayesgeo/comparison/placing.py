@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bayesgeo.engines import exact
 from bayesgeo.errors import listing
-from bayesgeo.inference import exact
-from bayesgeo.inference.fit import Fit
-from bayesgeo.inference.population import Population
-from bayesgeo.inference.sites import Site
+from bayesgeo.model.population import Population
+from bayesgeo.model.sites import Site
+from bayesgeo.results.fit import Fit
 
 # A region with fewer sites is not named.
 LEAST_SITES = 3

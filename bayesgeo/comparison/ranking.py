@@ -13,16 +13,17 @@ from bayesgeo.comparison.stacking import Stack, stacking_weights
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.library import CorrelationLike, correlation, model_files
 from bayesgeo.errors import InputError, count, listing, quietly, suggest, warn
-from bayesgeo.filling import Columns
+from bayesgeo.fitting import screening
+from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.formatting import Displayed
-from bayesgeo.inference import screening
-from bayesgeo.inference.band import Band
-from bayesgeo.inference.calibration import calibrate
-from bayesgeo.inference.fit import Fit
-from bayesgeo.inference.observations import observe
-from bayesgeo.inference.priors import PriorLike, resolve
-from bayesgeo.quantities import TESTS, Array
-from bayesgeo.table import Rows, as_table, labels
+from bayesgeo.model.observations import observe
+from bayesgeo.model.priors import PriorLike, resolve
+from bayesgeo.model.provenance import unfamiliar_soil
+from bayesgeo.results.band import Band
+from bayesgeo.results.fit import Fit
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.quantities import TESTS, Array
+from bayesgeo.soil.table import Rows, as_table, labels
 
 _OTHER_STATES = ("normally consolidated", "remoulded", "reconstituted")
 # Before the tests speak, a correlation's weight goes as its band's width to this power.
@@ -151,7 +152,7 @@ def _cautious_fit(chosen: Correlation, table: pd.DataFrame, prior: PriorLike, se
     """`calibrate`; but a default prior that has not seen such soil, or has seen these tests, gives way."""
     if prior is None:
         population, columns = resolve(chosen, None)[0], Columns(table)
-        if screening.unfamiliar_soil(population, {name: columns[name] for name in population.provenance.ranges}):
+        if unfamiliar_soil(population, {name: columns[name] for name in population.provenance.ranges}):
             prior = "literature"
     fit = calibrate(chosen, table, prior, seed=seed, keep_wild=keep_wild)
     if prior is None and any(screening.COUNTED_TWICE in note for note in fit.notes):

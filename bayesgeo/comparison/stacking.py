@@ -8,11 +8,11 @@ import pandas as pd
 from scipy.special import ndtr, softmax
 
 from bayesgeo.correlations.scales import Scale
+from bayesgeo.engines.convergence import UNTRUSTED
 from bayesgeo.errors import count, warn
-from bayesgeo.inference.band import Band
-from bayesgeo.inference.convergence import UNTRUSTED
-from bayesgeo.inference.prediction import Prediction
-from bayesgeo.quantities import Array
+from bayesgeo.results.band import Band
+from bayesgeo.results.prediction import Prediction
+from bayesgeo.soil.quantities import Array
 
 # The weights start as if this many tests had already spoken, so that a few real ones cannot decide alone.
 _PSEUDO_TESTS = 5.0

@@ -5,8 +5,8 @@ import pandas as pd
 
 from bayesgeo.correlations.library import correlation, model_files
 from bayesgeo.errors import listing
-from bayesgeo.filling import Columns
-from bayesgeo.table import bounds, not_clay
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.table import bounds, not_clay
 
 
 def coverage(table: pd.DataFrame) -> pd.DataFrame:

@@ -12,9 +12,9 @@ import pandas as pd
 from bayesgeo.correlations.expression import Expression
 from bayesgeo.correlations.scales import Scale
 from bayesgeo.errors import InputError, listing, suggest, warn
-from bayesgeo.filling import Columns, how_to_supply
-from bayesgeo.quantities import QUANTITIES, Array
-from bayesgeo.table import Rows, place
+from bayesgeo.soil.filling import Columns, how_to_supply
+from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.table import Rows, place
 
 STATES = ("intact", "normally consolidated", "overconsolidated", "remoulded", "reconstituted")
 
@@ -156,7 +156,7 @@ class Correlation:
     def pymc_model(self, data: Rows = None, prior: Any = None) -> Any:
         """The `pm.Model` of this correlation and these tests, to sample or to extend. `prior` is as in `calibrate`."""
         # Imported here, against the usual direction, because PyMC takes seconds to load.
-        from bayesgeo.inference.calibration import pymc_model
+        from bayesgeo.fitting.calibration import pymc_model
 
         return pymc_model(self, data, prior)
 

@@ -11,7 +11,7 @@ from bayesgeo.correlations.definition import STATES, Check, Coefficient, Correla
 from bayesgeo.correlations.expression import FUNCTIONS, Expression, parse
 from bayesgeo.correlations.scales import COEFFICIENT_SCALES, OUTPUT_SCALES, Scale
 from bayesgeo.errors import InputError, listing, suggest
-from bayesgeo.quantities import LABELS, QUANTITIES, TESTS
+from bayesgeo.soil.quantities import LABELS, QUANTITIES, TESTS
 
 FORMAT = 1
 MAX_ENTRIES = 20

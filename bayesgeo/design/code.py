@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from bayesgeo.errors import InputError, warn
-from bayesgeo.inference.averages import Case
-from bayesgeo.quantities import Array
+from bayesgeo.results.averages import Case
+from bayesgeo.soil.quantities import Array
 
 PARTIAL_FACTORS = {"su": 1.4, "sur": 1.4, "tau": 1.4, "phi": 1.25}
 # The scale of fluctuation of clay, in m, where nothing else is known.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesgeo.formatting import figure
-from bayesgeo.inference.averages import Case, Zone, thicknesses
-from bayesgeo.quantities import Array
+from bayesgeo.results.averages import Case, Zone, thicknesses
+from bayesgeo.soil.quantities import Array
 
 # A profile has at most this many depths, and a line's numbers this many figures.
 _LEVELS, _FIGURES = 120, 3

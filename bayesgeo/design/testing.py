@@ -12,10 +12,10 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bayesgeo.errors import InputError
-from bayesgeo.inference.averages import DRAWS, Case, thicknesses
-from bayesgeo.inference.band import Band
-from bayesgeo.inference.depth import SHARES
-from bayesgeo.table import numbers
+from bayesgeo.model.depth import SHARES
+from bayesgeo.results.averages import DRAWS, Case, thicknesses
+from bayesgeo.results.band import Band
+from bayesgeo.soil.table import numbers
 
 _CANDIDATES = 60
 

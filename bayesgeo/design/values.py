@@ -11,18 +11,17 @@ import pandas as pd
 
 from bayesgeo.design import code
 from bayesgeo.design.profile import profile, safe_line
+from bayesgeo.engines.convergence import UNTRUSTED
 from bayesgeo.errors import InputError, count, listing, quietly, warn
 from bayesgeo.files import replacing_all, write_csv
 from bayesgeo.formatting import Displayed, figure
-from bayesgeo.inference.averages import DRAWS, SIDES, Case, Zone, thicknesses
-from bayesgeo.inference.band import Band
-from bayesgeo.inference.convergence import UNTRUSTED
-from bayesgeo.inference.depth import LENGTHS
-from bayesgeo.inference.prediction import Prediction
-from bayesgeo.quantities import QUANTITIES, Array
-from bayesgeo.readers.options import checked_layers
-from bayesgeo.readers.selection import layer_at
-from bayesgeo.table import labels, numbers
+from bayesgeo.model.depth import LENGTHS
+from bayesgeo.results.averages import DRAWS, SIDES, Case, Zone, thicknesses
+from bayesgeo.results.band import Band
+from bayesgeo.results.prediction import Prediction
+from bayesgeo.soil.layers import Spans, checked_layers, layer_at, layer_names
+from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.table import labels, numbers
 
 FILES = ["design.csv", "profile.csv", "distributions.csv", "draws.csv", "design.png"]
 # With fewer rows than this, a layer's mean keeps much of the scatter of single tests.
@@ -70,7 +69,7 @@ class Design(Displayed):
 
 def design_values(
     band: Band,
-    layers: Mapping[str, tuple[float, float]] | None = None,
+    layers: Spans | None = None,
     kind: str = "mean",
     side: str | None = None,
     probability: float = 0.05,
@@ -133,10 +132,10 @@ def design_values(
     )
 
 
-def _keys(table: pd.DataFrame, spans: Mapping[str, tuple[float, float]], by_site: bool) -> tuple[Array, Array]:
+def _keys(table: pd.DataFrame, spans: Spans, by_site: bool) -> tuple[Array, Array]:
     """Each row's name in the results, and its layer."""
     layer = layer_at(numbers(table, "depth"), spans) if spans else labels(table, "layer")
-    name = layer if spans else np.where(layer == "", "no layer" if layer.any() else "all", layer)
+    name = layer if spans else layer_names(layer)
     return (np.where(name == "", "", labels(table, "site") + ": " + name) if by_site else name), layer
 
 
@@ -144,7 +143,7 @@ def _several_sites(band: Band) -> bool:
     return len(set(labels(band.rows, "site"))) > 1
 
 
-def _layers(band: Band, spans: Mapping[str, tuple[float, float]]) -> tuple[list[tuple[str, str, Array]], list[str]]:
+def _layers(band: Band, spans: Spans) -> tuple[list[tuple[str, str, Array]], list[str]]:
     """Each layer's name, label and rows, from the top down."""
     names, layer = _keys(band.rows, spans, _several_sites(band))
     depth, inputs = numbers(band.rows, "depth"), listing(band.leading._fit.correlation.inputs)
@@ -169,12 +168,12 @@ def _layers(band: Band, spans: Mapping[str, tuple[float, float]]) -> tuple[list[
     return found, notes
 
 
-def layer_rows(band: Band, layers: Mapping[str, tuple[float, float]]) -> dict[str, Array]:
+def layer_rows(band: Band, layers: Spans) -> dict[str, Array]:
     """The positions of each layer's rows."""
     return {name: at for name, _, at in _layers(band, checked_layers(layers))[0]}
 
 
-def _tests_in(band: Band, name: str, label: str, spans: Mapping[str, tuple[float, float]]) -> Array:
+def _tests_in(band: Band, name: str, label: str, spans: Spans) -> Array:
     """The positions, in the fit's data, of the tests in a layer."""
     fit = band.leading._fit
     used, (names, layer) = fit._observations.used, _keys(fit.data, spans, True)

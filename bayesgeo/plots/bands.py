@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, quietly
-from bayesgeo.filling import Columns
-from bayesgeo.inference.band import Band
-from bayesgeo.inference.calibration import calibrate
-from bayesgeo.inference.fit import Fit
+from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.plots import style
-from bayesgeo.quantities import QUANTITIES, Array
-from bayesgeo.table import bounds, labels, numbers
+from bayesgeo.results.band import Band
+from bayesgeo.results.fit import Fit
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.table import bounds, labels, numbers
 
 
 @dataclass(frozen=True)

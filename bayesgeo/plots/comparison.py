@@ -8,7 +8,7 @@ import numpy as np
 from bayesgeo.comparison.groups import Comparison
 from bayesgeo.comparison.ranking import Ranking
 from bayesgeo.errors import count, quietly
-from bayesgeo.inference.calibration import calibrate
+from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.plots import bands, style
 
 _MOST_BANDS = 5

@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgeo.classes import a_line
-from bayesgeo.filling import Columns
-from bayesgeo.inference.fit import Fit
-from bayesgeo.inference.observations import groups
 from bayesgeo.plots import style
-from bayesgeo.quantities import QUANTITIES
-from bayesgeo.table import labels, not_clay
+from bayesgeo.results.fit import Fit
+from bayesgeo.soil.classes import a_line
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.table import groups, labels, not_clay
 
 
 def plot_plasticity(data: pd.DataFrame, ax: Any = None) -> Any:

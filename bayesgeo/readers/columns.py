@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError
-from bayesgeo.quantities import QUANTITIES, Array
 from bayesgeo.readers import cells, units
 from bayesgeo.readers.headers import DOUBLE, Meaning
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log
+from bayesgeo.soil.quantities import QUANTITIES, Array
 
 # A column that stays under the limit is probably in the other unit.
 _SUSPECT = {

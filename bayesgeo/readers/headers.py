@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from bayesgeo.errors import InputError, suggest
-from bayesgeo.quantities import HEADERS, LABELS, QUANTITIES, TESTS, bound_column
 from bayesgeo.readers import units
-from bayesgeo.table import PLACE_COLUMNS
+from bayesgeo.soil.quantities import HEADERS, LABELS, QUANTITIES, TESTS, bound_column
+from bayesgeo.soil.table import PLACE_COLUMNS
 
 # Columns of text that the package itself reads, beside the labels.
 TEXT_COLUMNS = (*LABELS, "soil", "state", *PLACE_COLUMNS, *map(bound_column, QUANTITIES))

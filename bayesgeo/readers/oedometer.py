@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesgeo.quantities import Array
+from bayesgeo.soil.quantities import Array
 
 # The curve has reached the virgin line if its last increment is at most this much steeper than the one before ...
 _STRAIGHT = 1.25

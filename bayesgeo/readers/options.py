@@ -1,14 +1,12 @@
 """The choices that settle how a file is read."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from itertools import pairwise
-from numbers import Real
 from typing import Any
 
-from bayesgeo.errors import InputError, listing, suggest
-from bayesgeo.quantities import QUANTITIES
+from bayesgeo.errors import InputError, is_number, listing, suggest
+from bayesgeo.soil.layers import checked_layers, interval
+from bayesgeo.soil.quantities import QUANTITIES
 
 _LISTS = ("sheet", "missing", "site", "location", "layer", "as_clay")
 
@@ -45,7 +43,7 @@ class Options:
                 )
             if name in _LISTS:
                 chosen[name] = tuple(map(str, value)) if isinstance(value, list | tuple | set) else (str(value),)
-            elif name in ("water_table", "unit_weight", "pair_within") and not _is_number(value):
+            elif name in ("water_table", "unit_weight", "pair_within") and not is_number(value):
                 raise InputError(f"{name} is {value!r}. Give a number.")
             elif name in ("columns", "layers") and not isinstance(value, Mapping):
                 raise InputError(f"{name} is {value!r}. Give a table of names and what each stands for.")
@@ -60,24 +58,3 @@ class Options:
         if options.unit_weight is not None and not weight.low < options.unit_weight <= weight.high:
             raise InputError(f"The unit weight is {options.unit_weight:g}. Give it in kN/m³, {weight.limits}.")
         return options
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and math.isfinite(value)
-
-
-def interval(what: str, pair: Any) -> tuple[float, float]:
-    """A top and a base in m."""
-    if not (isinstance(pair, list | tuple) and len(pair) == 2 and all(map(_is_number, pair)) and pair[0] < pair[1]):
-        raise InputError(f"{what} is {pair!r}. Give two depths in m, the top first, such as 2 and 8.")
-    return float(pair[0]), float(pair[1])
-
-
-def checked_layers(layers: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
-    """The user's layers from the top down; an error if two overlap."""
-    spans = {str(name): interval(f"The layer {name}", pair) for name, pair in layers.items()}
-    ordered = sorted(spans.items(), key=lambda item: item[1])
-    for (upper, (_, base)), (lower, (top, _)) in pairwise(ordered):
-        if top < base:
-            raise InputError(f"The layers {upper} and {lower} overlap below {top:g} m. End one where the next begins.")
-    return dict(ordered)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from bayesgeo.errors import InputError
-from bayesgeo.table import place_of
+from bayesgeo.soil.table import place_of
 
 COLUMN_FIELDS = ("sheet", "header", "quantity", "unit", "remark")
 SET_ASIDE_FIELDS = ("file", "sheet", "line", "what", "reason")
@@ -15,7 +15,7 @@ SET_ASIDE_FIELDS = ("file", "sheet", "line", "what", "reason")
 class Reading:
     """A file as it was understood."""
 
-    # The tidy table, as `bayesgeo.table` describes it.
+    # The tidy table, as `bayesgeo.soil.table` describes it.
     table: pd.DataFrame
     # Each column or AGS heading: what it was taken for and in which unit, or why it was not used.
     columns: pd.DataFrame

@@ -1,22 +1,15 @@
-"""The user's own layers, and the choice of rows."""
+"""The rows that the user chose."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
-from bayesgeo.quantities import Array
 from bayesgeo.readers.options import Options
-from bayesgeo.table import labels, numbers
-
-
-def layer_at(depth: Array, layers: Mapping[str, tuple[float, float]]) -> Array:
-    """The layer that holds each depth, or ''. A depth on a boundary belongs to the layer below."""
-    names = np.full(len(depth), "", dtype=object)
-    for name, (top, base) in sorted(layers.items(), key=lambda item: item[1]):
-        names[(depth >= top) & (depth <= base)] = name
-    return names
+from bayesgeo.soil.layers import layer_at
+from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.table import labels, numbers
 
 
 def selected(table: pd.DataFrame, options: Options, where: str) -> pd.DataFrame:

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, count, listing
-from bayesgeo.quantities import QUANTITIES, SOILS, TESTS, Array, bound_column
 from bayesgeo.readers import cells, headers
 from bayesgeo.readers.columns import Column, convert
 from bayesgeo.readers.grids import Grid
@@ -18,7 +17,8 @@ from bayesgeo.readers.layout import Layout
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log
 from bayesgeo.readers.soils import soil_described
-from bayesgeo.table import PLACE_COLUMNS, labels
+from bayesgeo.soil.quantities import QUANTITIES, SOILS, TESTS, Array, bound_column
+from bayesgeo.soil.table import PLACE_COLUMNS, labels
 
 _SUMMARY = re.compile(
     r"(average|avg|mean|median|min(imum)?|max(imum)?|total|sum|count|st(andard|d)?\.? ?dev(iation)?|sd|std|cov)\W*",

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, count, listing, unreadable, warn
-from bayesgeo.quantities import LABELS, QUANTITIES, bound_column
 from bayesgeo.readers import grids, tables
 from bayesgeo.readers.ags.assembly import read_ags
 from bayesgeo.readers.ags.parsing import is_ags
@@ -17,7 +16,8 @@ from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log, Reading
 from bayesgeo.readers.selection import selected
 from bayesgeo.readers.stresses import with_stresses
-from bayesgeo.table import PLACE_COLUMNS, labels, places
+from bayesgeo.soil.quantities import LABELS, QUANTITIES, bound_column
+from bayesgeo.soil.table import PLACE_COLUMNS, labels, places
 
 Source: TypeAlias = str | Path | pd.DataFrame
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, count
-from bayesgeo.identities import WATER_UNIT_WEIGHT
-from bayesgeo.quantities import Array
 from bayesgeo.readers.options import Options
-from bayesgeo.table import labels, numbers
+from bayesgeo.soil.identities import WATER_UNIT_WEIGHT
+from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.table import labels, numbers
 
 
 def with_stresses(table: pd.DataFrame, options: Options) -> tuple[pd.DataFrame, list[str], list[str]]:

@@ -5,13 +5,13 @@ import copy
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
-from bayesgeo.quantities import QUANTITIES
 from bayesgeo.readers import headers, layout
 from bayesgeo.readers.grids import SEPARATORS, Grid, text_grid
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log
 from bayesgeo.readers.sheets import read_sheet
-from bayesgeo.table import labels
+from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.table import labels
 
 
 def separated(text: str, options: Options, log: Log) -> Grid:

@@ -13,7 +13,6 @@ import pandas as pd
 from bayesgeo.errors import InputError, count, listing, quietly, warn
 from bayesgeo.files import check_not_input, replacing_all, write_csv
 from bayesgeo.formatting import Displayed
-from bayesgeo.inference.observations import groups
 from bayesgeo.progress import step
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Reading
@@ -22,7 +21,8 @@ from bayesgeo.readers.soils import soil_described
 from bayesgeo.report import tables
 from bayesgeo.report.estimates import Estimate, estimate, measured
 from bayesgeo.report.project import Project, read_project
-from bayesgeo.table import labels, not_clay, numbers
+from bayesgeo.soil.layers import layer_names
+from bayesgeo.soil.table import groups, labels, not_clay, numbers
 
 # Strength, stiffness and compressibility are always tried, and the others where they were measured.
 _ALWAYS = ("su", "eu50", "cc")
@@ -138,7 +138,7 @@ def _clay_layers(table: pd.DataFrame, missing: list[tuple[str, str, str]]) -> It
     by_name = {name: soil_described(name.upper()) for name in set(layer)}
     soil = labels(table, "soil")
     table = table.assign(soil=np.where(soil == "", [by_name[name] for name in layer], soil))
-    names = np.where(layer == "", "no layer" if layer.any() else "all", layer)
+    names = layer_names(layer)
     found = groups(site + ": " + names if len(set(site)) > 1 else names)
     other, depth = not_clay(table), np.nan_to_num(numbers(table, "depth"))
     if sum((other[at] == "").any() for at in found.values()) > MOST_LAYERS:

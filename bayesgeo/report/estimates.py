@@ -12,13 +12,13 @@ from bayesgeo.correlations.library import correlation
 from bayesgeo.design.testing import more_tests
 from bayesgeo.design.values import Design, design_values
 from bayesgeo.errors import InputError, count
-from bayesgeo.filling import Columns
-from bayesgeo.inference.band import Band
-from bayesgeo.inference.calibration import calibrate
-from bayesgeo.inference.priors import shipped_populations
-from bayesgeo.quantities import TESTS
+from bayesgeo.fitting.calibration import calibrate
+from bayesgeo.model.priors import shipped_populations
 from bayesgeo.report.project import Project
-from bayesgeo.table import labels, numbers
+from bayesgeo.results.band import Band
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.quantities import TESTS
+from bayesgeo.soil.table import labels, numbers
 
 
 @dataclass(frozen=True)

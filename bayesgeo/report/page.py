@@ -13,10 +13,10 @@ from bayesgeo.errors import listing
 from bayesgeo.formatting import figure
 from bayesgeo.plots import style
 from bayesgeo.plots.soil import plot_checks, plot_plasticity
-from bayesgeo.quantities import QUANTITIES, TESTS
 from bayesgeo.report.assessment import Assessment
 from bayesgeo.report.estimates import Estimate
-from bayesgeo.table import labels
+from bayesgeo.soil.quantities import QUANTITIES, TESTS
+from bayesgeo.soil.table import labels
 
 # A correlation with less weight than this gets no plot of its own.
 _PLOTTED = 0.15

@@ -10,10 +10,10 @@ from typing import Any
 from bayesgeo.correlations.library import correlation
 from bayesgeo.design.code import partial_factor
 from bayesgeo.errors import InputError, listing, suggest, unreadable
-from bayesgeo.inference.averages import Case
-from bayesgeo.inference.calibration import generator
-from bayesgeo.quantities import QUANTITIES
+from bayesgeo.fitting.calibration import generator
 from bayesgeo.readers.options import Options
+from bayesgeo.results.averages import Case
+from bayesgeo.soil.quantities import QUANTITIES
 
 FORMAT = 1
 

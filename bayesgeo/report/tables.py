@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayesgeo import classes
 from bayesgeo.design.testing import readable
+from bayesgeo.engines.convergence import UNTRUSTED
 from bayesgeo.errors import count, listing
-from bayesgeo.filling import Columns
-from bayesgeo.inference.convergence import UNTRUSTED
-from bayesgeo.quantities import QUANTITIES
 from bayesgeo.report.estimates import Estimate
-from bayesgeo.table import labels, not_clay
+from bayesgeo.soil import classes
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.table import labels, not_clay
 from bayesgeo.version import __version__
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import bayesgeo as bg
-from bayesgeo.inference.priors import shipped_populations
-from bayesgeo.quantities import QUANTITIES
+from bayesgeo.model.priors import shipped_populations
+from bayesgeo.soil.quantities import QUANTITIES
 
 IDS = list(bg.catalogue().index)
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count, listing
-from bayesgeo.quantities import QUANTITIES
 from bayesgeo.readers import soils
 from bayesgeo.readers.ags import field, laboratory, pairing
 from bayesgeo.readers.ags.laboratory import Groups
@@ -16,7 +15,8 @@ from bayesgeo.readers.ags.parsing import parse
 from bayesgeo.readers.ags.values import LOCATION, Reader, Record
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log
-from bayesgeo.readers.selection import layer_at
+from bayesgeo.soil.layers import layer_at
+from bayesgeo.soil.quantities import QUANTITIES
 
 _INTERPRETED = ("SCPP", "CPTP", "DMTP")
 _MECHANICAL = {"su", "sur", "cc", "cr", "eoed", "sigma_p"}

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from bayesgeo.quantities import QUANTITIES, bound_column
 from bayesgeo.readers import cells, units
 from bayesgeo.readers.ags.parsing import Row
 from bayesgeo.readers.reading import Log
+from bayesgeo.soil.quantities import QUANTITIES, bound_column
 
 LOCATION = ("LOCA_ID", "HOLE_ID")
 # A specimen lies within its sample, which is no longer than this, in m.

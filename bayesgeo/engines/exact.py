@@ -1,0 +1,85 @@
+"""The exact update of one site: its terms integrate out in closed form, and its scatter lies on a grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayesgeo.engines.posterior import SitePosterior, square_root
+from bayesgeo.model.population import Population
+from bayesgeo.model.sites import Site
+from bayesgeo.soil.quantities import Array
+
+_SEARCH_POINTS, _POINTS = 48, 20
+# The grid ends where the log posterior has fallen by this much, which is five standard deviations of a normal.
+_REACH = 12.5
+_NEGLIGIBLE = 1e-7
+
+
+def site_prior(population: Population, region: str | None) -> tuple[Array, Array]:
+    """The mean of a new site's terms, and their covariance for each stretch."""
+    mean, covariance = population.regional(region)
+    return mean, covariance + population.stretches[:, None, None] ** 2 * np.diag(population.site_spread.variance)
+
+
+@dataclass(frozen=True)
+class ScatterLikelihood:
+    """A site's likelihood as a function of its scatter alone. Arrays have the axes (stretch, kernel, ...).
+
+    In the basis `axes`, the prior of the terms is standard normal and the tests' information is diagonal.
+    """
+
+    site: Site
+    floor: float
+    mean: Array
+    axes: Array
+    information: Array
+    pull: Array
+    misfit: Array
+
+    @classmethod
+    def of(cls, population: Population, site: Site) -> "ScatterLikelihood":
+        mean, covariances = site_prior(population, site.region)
+        roots = square_root(covariances)[:, None]
+        away = np.append(-mean, 1)
+        products = site.statistics @ away
+        information, rotation = np.linalg.eigh(roots.swapaxes(2, 3) @ site.statistics[:, :-1, :-1] @ roots)
+        axes = roots @ rotation
+        pull = np.einsum("skij,ki->skj", axes, products[:, :-1])
+        return cls(site, population.scatter_floor, mean, axes, np.maximum(information, 0), pull, products @ away)
+
+    def __call__(self, log_scatter: Array) -> Array:
+        """The log likelihood, up to a constant, at points on a last axis."""
+        variance = self.floor**2 + np.exp(2 * log_scatter)
+        total = variance[..., None] + self.information[:, :, None]
+        left = np.maximum(self.misfit[:, None] - (self.pull[:, :, None] ** 2 / total).sum(axis=-1), 0)
+        volume = (len(self.site) - len(self.mean)) * np.log(variance) + np.log(total).sum(axis=-1)
+        return -0.5 * (volume + self.site.profile.log_determinant[:, None] + left / variance)
+
+    def grid(self, centre: float, sd: float) -> tuple[Array, Array]:
+        """Evenly spaced values of ln(scatter) that hold its posterior under a normal prior, and their log weights."""
+        shape = self.pull.shape[:2]
+        low, high = np.full(shape, centre - 12 * sd), np.full(shape, centre + 12 * sd)
+        # Each pass narrows the grid; a sharp likelihood needs a second.
+        for size in (_SEARCH_POINTS, *[_POINTS] * (len(self.site) > 30), _POINTS):
+            points = low[..., None] + (high - low)[..., None] * np.linspace(0, 1, size)
+            step = (high - low) / (size - 1)
+            log_weight = self(points) - 0.5 * ((points - centre) / sd) ** 2 + np.log(step)[..., None]
+            held = log_weight > log_weight.max(axis=-1, keepdims=True) - _REACH
+            low = np.where(held, points, np.inf).min(axis=-1) - step
+            high = np.where(held, points, -np.inf).max(axis=-1) + step
+        return points, log_weight
+
+
+def update(population: Population, site: Site) -> SitePosterior:
+    """The posterior of a site with no censored tests, or with no tests at all."""
+    likelihood = ScatterLikelihood.of(population, site)
+    points, log_weight = likelihood.grid(*population.scatter_prior)
+    log_weight += np.log(np.outer(population.stretch_chances, population.kernel_counts))[..., None]
+    weight = np.exp(log_weight - log_weight.max())
+    stretch, kernel, _ = kept = np.nonzero(weight > _NEGLIGIBLE * weight.sum())
+    variance = population.scatter_floor**2 + np.exp(2 * points[kept])
+    total = variance[:, None] + likelihood.information[stretch, kernel]
+    axes = likelihood.axes[stretch, kernel]
+    mean = likelihood.mean + np.einsum("kij,kj->ki", axes, likelihood.pull[stretch, kernel] / total)
+    covariance = (axes * (variance[:, None] / total)[:, None, :]) @ axes.swapaxes(1, 2)
+    return SitePosterior(weight[kept] / weight[kept].sum(), mean, covariance, np.sqrt(variance), kernel, stretch)

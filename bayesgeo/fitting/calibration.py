@@ -1,0 +1,96 @@
+"""Calibrate a correlation on a table of tests."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from bayesgeo.correlations.definition import Correlation
+from bayesgeo.correlations.library import CorrelationLike
+from bayesgeo.correlations.library import correlation as find_correlation
+from bayesgeo.engines import exact, gibbs
+from bayesgeo.engines.pooling import Pool, Result
+from bayesgeo.errors import InputError, warn
+from bayesgeo.fitting import screening
+from bayesgeo.model.observations import Observations, observe
+from bayesgeo.model.population import Population
+from bayesgeo.model.priors import PriorLike, resolve
+from bayesgeo.model.sites import Site, sites_of, suited
+from bayesgeo.results.fit import Fit
+from bayesgeo.soil.table import Rows, as_table
+
+ENGINES = ("auto", "pymc")
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """Tests that have been read and screened, ready for an engine."""
+
+    observations: Observations
+    pool: Pool
+    notes: list[str]
+
+
+def calibrate(
+    correlation: CorrelationLike,
+    data: Rows = None,
+    prior: PriorLike = None,
+    engine: str = "auto",
+    seed: int = 0,
+    *,
+    keep_wild: bool = False,
+) -> Fit:
+    """Update a correlation with the tests in `data`: none, those of one site, or those of many.
+
+    `prior` is "literature", "world", a population or the path of one; by default "world" where one ships.
+    `engine="pymc"` forces the sampler. A value that looks like a slip is pointed out, and left out unless `keep_wild`.
+    """
+    if engine not in ENGINES:
+        raise InputError(f"The engine {engine!r} is not known. Use 'auto' or 'pymc'.")
+    rng = generator(seed)
+    population, notes = resolve(find_correlation(correlation), prior)
+    prepared = prepare(population, observe(population.correlation, as_table(data).copy()), keep_wild)
+    pool, used = prepared.pool, "exact"
+    if not pool.sites:
+        result = Result([], pool.prior)
+    elif engine == "pymc" or not population.correlation.linear:
+        from bayesgeo.engines.pymc import reference
+
+        result, used = reference.sample(pool, rng), "pymc"
+    elif len(pool.sites) > 1 or pool.sites[0].bound.any():
+        result = gibbs.sample(pool, rng)
+    else:
+        posterior = exact.update(pool.prior, pool.sites[0])
+        result = Result([posterior], pool.learned_from_one(posterior))
+    notes += prepared.notes + (result.diagnostics.notes if result.diagnostics else [])
+    return Fit(prepared.observations, pool, result, used, int(seed), warn(notes))
+
+
+def prepare(population: Population, observations: Observations, keep_wild: bool) -> Prepared:
+    """Fit the prior's terms to what the tests have, and screen each site."""
+    population = suited(population, observations)
+    sites = [screening.linearised(population, site) for site in sites_of(population, observations)]
+    wild = {row: value for site in sites for row, value in screening.wild_values(population, site).items()}
+    notes = [screening.wild_note(observations, wild, keep_wild)] if wild else []
+    if wild and not keep_wild:
+        observations = observations.leaving_out(dict.fromkeys(wild, screening.WILD))
+        sites = [site.select(~np.isin(site.rows, list(wild))) for site in sites]
+    return Prepared(observations, Pool(population, sites), notes + screening.doubts(population, observations, sites))
+
+
+def pymc_model(correlation: Correlation, data: Rows, prior: PriorLike) -> Any:
+    """The model that `calibrate` samples with `engine="pymc"`."""
+    from bayesgeo.engines.pymc import reference
+
+    population, notes = resolve(correlation, prior)
+    prepared = prepare(population, observe(population.correlation, as_table(data)), keep_wild=False)
+    warn(notes + prepared.notes)
+    return reference.build(prepared.pool if prepared.pool.sites else Pool(population, [Site.untested(population, "")]))
+
+
+def generator(seed: int) -> np.random.Generator:
+    """The random numbers of a seed."""
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed is {seed!r}. Give a whole number from 0 up.")
+    return np.random.default_rng(seed)

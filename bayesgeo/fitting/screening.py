@@ -1,0 +1,165 @@
+"""Look at a site's tests before they are fitted: wild values, and doubts that the user should hear."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import logsumexp
+
+from bayesgeo.engines import exact
+from bayesgeo.errors import count, listing
+from bayesgeo.formatting import figure
+from bayesgeo.model import overlap
+from bayesgeo.model.observations import SAME_SAMPLE, Observations
+from bayesgeo.model.population import Population
+from bayesgeo.model.provenance import region_notes, unfamiliar_soil
+from bayesgeo.model.sites import Site
+from bayesgeo.results.forecast import Forecast, NewRows
+from bayesgeo.soil.quantities import TESTS, Array
+from bayesgeo.soil.table import labels, place, places
+
+WILD, COUNTED_TWICE = "wild value", "they count twice"
+# A wild value is over this many times the expected one, or under its reciprocal ...
+_WILD_FACTOR = 4
+# ... and is better explained as a slip, which one test in 200 is, to anywhere within a factor of 100.
+_SLIP_DENSITY = 0.005 / (2 * np.log(100))
+# More suspects than this share are scatter, not slips.
+_MOST_WILD = 0.2
+# One site in a hundred is this many standard deviations from the prior by chance.
+_CONFLICT = 2.6
+
+
+def linearised(population: Population, site: Site) -> Site:
+    """The site with a formula that is not linear expanded about a robust best fit."""
+    if site.correlation.linear:
+        return site
+    from scipy.optimize import least_squares
+
+    size = len(site.about)
+    mean, covariances = exact.site_prior(population, site.region)
+    sd, scatter = np.sqrt(np.diag(covariances[0])[:size]), np.exp(population.log_scatter)
+
+    def misfit(z: Array) -> Array:
+        off = (site.value - site.correlation.curve(site.inputs, mean[:size] + sd * z)) / scatter
+        return np.concatenate([np.nan_to_num(off, nan=1e3, posinf=1e3, neginf=-1e3), z])
+
+    fitted = replace(site, about=mean[:size] + sd * least_squares(misfit, np.zeros(size), loss="soft_l1", f_scale=2).x)
+    return fitted if np.isfinite(fitted.linear).all() else site
+
+
+def wild_values(population: Population, site: Site) -> dict[int, float]:
+    """The rows of tests that look like slips, each with the value that the other tests suggest."""
+    site, scale = site.select(site.bound == 0), site.correlation.scale
+    unit = site.correlation.scatter.within / 0.25 if scale.name == "linear" else 1
+    limit = np.log(_WILD_FACTOR) * unit
+    if len(site) < 3:
+        return {}
+    off = site.linear @ np.append(-population.regional(site.region)[0], 1)
+    off = np.abs(off - np.median(off))
+    suspect = off > limit
+    most = max(1, int(_MOST_WILD * len(site)))
+    if not 0 < suspect.sum() <= most:
+        return {}
+    others, suspects = site.select(~suspect), site.select(suspect)
+    forecast = Forecast(population, others, exact.update(population, others))
+    rows = NewRows(suspects.inputs, list(suspects.given.T), suspects.depth, np.zeros(len(suspects), dtype=bool))
+    mean, sd = forecast.moments(rows)
+    weight = forecast.components.weight * np.isfinite(mean)
+    weight, mean = weight / weight.sum(axis=1, keepdims=True), np.nan_to_num(mean)
+    log_density = -0.5 * ((suspects.value[:, None] - mean) / sd) ** 2 - np.log(sd * np.sqrt(2 * np.pi))
+    expected = (weight * mean).sum(axis=1)
+    wild = logsumexp(log_density, b=weight, axis=1) < np.log(_SLIP_DENSITY / unit)
+    wild &= np.abs(suspects.value - expected) > limit
+    return dict(zip(suspects.rows[wild].tolist(), scale.back(expected[wild]).tolist(), strict=True))
+
+
+def wild_note(observations: Observations, wild: dict[int, float], kept: bool) -> str:
+    """Point the wild values out."""
+    correlation, row = observations.correlation, next(iter(wild))
+    name, per = correlation.output, 1.0
+    if observations.ratio_only[row] and correlation.ratio:
+        name, per = correlation.ratio[0], correlation.typical[correlation.ratio[1]]
+    more = f" So too {places(observations.table, list(wild)[1:])}." if len(wild) > 1 else ""
+    action = (
+        "Kept, as you asked, which widens the band."
+        if kept
+        else "Left out: correct it, or keep it with --keep-wild (keep_wild=True) if the soil really is so."
+    )
+    return (
+        f"{place(observations.table, row)}: {name} is {observations.measured[row] / per:g} where the other tests "
+        f"suggest about {figure(wild[row] / per, 2)}: a wild value, perhaps a slipped decimal point.{more} {action}"
+    )
+
+
+def doubts(prior: Population, observations: Observations, sites: Sequence[Site]) -> list[str]:
+    """What the user should know about these tests under this prior."""
+    table, used, correlation = observations.table, observations.used, prior.correlation
+    if not sites:
+        return [f"No test has a measured {correlation.output} and all the inputs: the band rests on the prior alone."]
+    notes = []
+    unusable = np.flatnonzero((observations.reason != "") & np.isfinite(observations.measured))
+    for reason in dict.fromkeys(observations.reason[unusable]):
+        rows = unusable[observations.reason[unusable] == reason]
+        if reason not in (WILD, SAME_SAMPLE):
+            notes.append(f"{count(len(rows), 'measured value')} left out ({reason}): {places(table, rows)}.")
+    for published in correlation.ranges:
+        outside = used[published.outside(observations.columns)[used]]
+        if len(outside):
+            notes.append(f"{count(len(outside), 'test')} outside the published range ({published}), and still used.")
+    if censored := np.count_nonzero(observations.bound[used]):
+        notes.append(f"{count(censored, 'censored test')} (such as '>110') used as a bound, not as a measurement.")
+    layers = [layer for layer in dict.fromkeys(labels(table, "layer")[used]) if layer]
+    if len(layers) > 1:
+        notes.append(f"The layers {listing(layers)} are fitted as one soil. Choose one with --layer if they differ.")
+    if len(sites) > 1 and any(not site.name for site in sites):
+        notes.append("The tests that name no site are taken as one site of their own.")
+    if repeated := [site for site in sites if (site.bound == 0).sum() > 2 and np.ptp(site.value[site.bound == 0]) == 0]:
+        notes.append(
+            f"All measured values{_at(repeated)} are the same. If they are rounded, copied or at the "
+            "instrument's limit, the band is too narrow: enter each test once, as it was measured."
+        )
+    mixed = [name for name in dict.fromkeys(observations.test[used]) if name in TESTS]
+    if len(mixed) > 1:
+        notes.append(f"The tests are of several types ({listing(mixed)}); the differences between them are fitted too.")
+    return notes + _against_prior(prior, observations, sites)
+
+
+def _against_prior(prior: Population, observations: Observations, sites: Sequence[Site]) -> list[str]:
+    notes = []
+    if conflicts := [(site, off) for site in sites if (off := _conflict(prior, site))]:
+        off, name = conflicts[0][1], prior.correlation.output
+        how = f"{off:+.2g} from" if prior.correlation.scale.name == "linear" else f"{figure(np.exp(off), 2)} times"
+        notes.append(
+            f"The tests{_at([site for site, _ in conflicts])} disagree strongly with the {prior.name} prior: {name} is "
+            f"about {how} what it expects. The band follows the tests. Check their units and the soil type."
+        )
+    if prior.provenance.fingerprints:
+        found = [overlap.seen(prior.provenance.fingerprints, overlap.keys(observations, site.rows)) for site in sites]
+        if twice := [site for site, hits in zip(sites, found, strict=True) if hits.sum() >= max(3, 0.6 * len(hits))]:
+            notes.append(
+                f"The {prior.name} prior seems to have been trained on the tests{_at(twice) or ' of this site'}, so "
+                f"{COUNTED_TWICE} and the band is too narrow. Use the literature prior (--prior literature)."
+            )
+    notes += region_notes(prior, [site.region for site in sites if site.region])
+    for site in sites:
+        values = {name: observations.columns[name][site.rows] for name in prior.provenance.ranges}
+        values[prior.correlation.output] = np.where(observations.ratio_only, np.nan, observations.measured)[site.rows]
+        notes += unfamiliar_soil(prior, values)
+    return notes
+
+
+def _conflict(prior: Population, site: Site) -> float:
+    """The tests' mean distance from the prior's curve, if that is too far for chance; else zero."""
+    measured = site.bound == 0
+    if not measured.any():
+        return 0
+    mean, covariances = exact.site_prior(prior, site.region)
+    average = site.linear[measured].mean(axis=0)
+    design, off = average[: len(mean)], average[-1] - average[: len(mean)] @ mean
+    variance = design @ covariances[0] @ design + np.exp(2 * prior.log_scatter) * (0.3 + 0.7 / measured.sum())
+    return float(off) if off**2 > _CONFLICT**2 * variance else 0
+
+
+def _at(sites: Sequence[Site]) -> str:
+    names = [site.name for site in sites if site.name]
+    return f" at {listing(names, most=4)}" if names else ""

@@ -1,0 +1,66 @@
+"""The literature prior: a population built from a model file alone."""
+
+import numpy as np
+
+from bayesgeo.correlations.definition import Correlation
+from bayesgeo.model.depth import KERNELS
+from bayesgeo.model.population import Population, Spread
+from bayesgeo.model.terms import DEPTH_TERMS, UNSTATED
+
+# How a coefficient's variance at an unknown site divides. A judgement, near what the public databases show.
+WORLD_SHARE, REGION_SHARE, SITE_SHARE = 0.3, 0.2, 0.5
+SPREAD_DOUBT = 0.45
+STRETCHES, STRETCH_CHANCES = (1.0, 4.0), (0.97, 0.03)
+# The sd of each depth term, over the scatter within a site: for the world's mean, and between sites.
+DEPTH_SPREADS = ((0.5, 0.7), (1.0, 1.5), (1.5, 2.5))
+# su by each test over su by CIUC. The consolidated tests are Kulhawy and Mayne's ratios at phi = 28 degrees, and the
+# field vane is simple shear over Bjerrum's correction at ip = 30%. The rest are judgements.
+STRENGTH_RATIOS = {
+    "vane": 0.66,
+    "lab_vane": 0.66,
+    "fall_cone": 0.66,
+    "uu": 0.72,
+    "uc": 0.62,
+    "ciuc": 1.0,
+    "ck0uc": 0.87,
+    "dss": 0.59,
+    "ck0ue": 0.43,
+}
+TEST_DOUBT, TEST_SITE_SPREAD = 0.15, 0.12
+
+
+def literature(correlation: Correlation) -> Population:
+    """The prior that the model file's widths describe."""
+    within, spread = correlation.scatter.within, correlation.scatter.spread
+    # Each term's mean, the sd of that mean, and the sd between sites.
+    terms = {c.name: (0.0, c.sd * WORLD_SHARE**0.5, c.sd * SITE_SHARE**0.5) for c in correlation.coefficients}
+    terms |= {d.name: (0.0, d.sd * 0.5**0.5, d.sd * 0.5**0.5) for d in correlation.departures}
+    terms |= {t: (0.0, within * a, within * b) for t, (a, b) in zip(DEPTH_TERMS, DEPTH_SPREADS, strict=True)}
+    if correlation.output == "su" and correlation.scale.name == "log":
+        reference = STRENGTH_RATIOS.get(correlation.test, STRENGTH_RATIOS["uu"])
+        for test, ratio in {**STRENGTH_RATIOS, UNSTATED: reference}.items():
+            doubt = 0.1 * TEST_DOUBT if test == correlation.test else TEST_DOUBT
+            terms[f"test:{test}"] = (np.log(ratio / reference), doubt, TEST_SITE_SPREAD)
+    mean, doubts, site_spread = np.array(list(terms.values())).T
+    least_spread = min(0.2, 0.4 * spread)
+    return Population(
+        name="literature",
+        correlation=correlation,
+        terms=tuple(terms),
+        mean=mean,
+        covariance=np.diag(doubts**2),
+        site_spread=Spread.about(site_spread, SPREAD_DOUBT),
+        region_spread=Spread.about([c.sd * REGION_SHARE**0.5 for c in correlation.coefficients], SPREAD_DOUBT),
+        regions={},
+        home="",
+        stretches=np.array(STRETCHES),
+        stretch_chances=np.array(STRETCH_CHANCES),
+        log_scatter=float(np.log(within)),
+        log_scatter_doubt=0.6 * spread,
+        scatter_spread=Spread.about([np.sqrt((0.8 * spread) ** 2 - least_spread**2)], SPREAD_DOUBT),
+        least_spread=least_spread,
+        # Real sites repeat one rounded value, and no test is better than about 2%.
+        scatter_floor=0.1 * within if correlation.scale.name == "linear" else 0.02,
+        kernel_counts=np.full(KERNELS, 1.5),
+        test=correlation.test,
+    )

@@ -1,0 +1,189 @@
+"""A prior: a distribution over what describes a population of sites. The literature prior is one too."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from bayesgeo.correlations.definition import Correlation
+from bayesgeo.errors import count
+from bayesgeo.soil.quantities import Array
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Standard deviations that are themselves uncertain: each is lognormal, with `doubt` the sd of its logarithm."""
+
+    median: Array
+    doubt: Array
+
+    @classmethod
+    def about(cls, root_mean_square: Sequence[float] | Array, doubt: float) -> "Spread":
+        values = np.asarray(root_mean_square, dtype=float)
+        return cls(values * np.exp(-(doubt**2)), np.full(len(values), doubt))
+
+    @property
+    def variance(self) -> Array:
+        """The mean square."""
+        return self.median**2 * np.exp(2 * self.doubt**2)
+
+    def __getitem__(self, which: Array) -> "Spread":
+        return Spread(self.median[which], self.doubt[which])
+
+
+@dataclass(frozen=True)
+class Region:
+    """A region's offset from the world's coefficients: normal, with mean `offset + slope @ world`."""
+
+    offset: Array
+    slope: Array
+    covariance: Array
+    sites: int = 0
+    tests: int = 0
+
+
+@dataclass(frozen=True)
+class Index:
+    """A term made from an index property: its logarithm, less what the terms before it explain, within ±`limit`."""
+
+    quantity: str
+    # The intercept, then a weight for each coefficient, departure and earlier index term.
+    explained: Array
+    limit: float
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What a population was learned from."""
+
+    sources: tuple[str, ...] = ()
+    sites: int = 0
+    tests: int = 0
+    # The range of each quantity over the tests, without the 1% at either end.
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    # Filters that tell whether a test was among them, and cannot give it back; see `overlap`.
+    fingerprints: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Population:
+    """What is known of a correlation before a site's own tests: from the literature, or learned by `bayesgeo.train`.
+
+    `name`, `sites`, `tests`, `sources`, `notes` and `save` are public. The other fields are explained, as the keys of
+    the JSON file, in docs/saved-formats.md.
+    """
+
+    name: str
+    correlation: Correlation
+    terms: tuple[str, ...]
+    mean: Array
+    covariance: Array
+    site_spread: Spread
+    region_spread: Spread
+    regions: Mapping[str, Region]
+    # The region of a site that names none.
+    home: str
+    # A site's terms are now and then several times further from its region's than `site_spread` says.
+    stretches: Array
+    stretch_chances: Array
+    # ln(site scatter) is normal about a mean that is itself normal, with a sd of hypot(least_spread, scatter_spread).
+    log_scatter: float
+    log_scatter_doubt: float
+    scatter_spread: Spread
+    least_spread: float
+    scatter_floor: float
+    # The Dirichlet prior of how often each depth kernel occurs.
+    kernel_counts: Array
+    indexes: tuple[Index, ...] = ()
+    # For a term that a row may lack: its standard deviation between sites, and within one.
+    variation: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    # The strength test that a band refers to when nothing else says.
+    test: str = ""
+    provenance: Provenance = field(default_factory=Provenance)
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Population for {self.correlation.id}: {self.description}>"
+
+    @property
+    def description(self) -> str:
+        """The name, and what it rests on."""
+        basis = f" ({count(self.tests, 'test')} at {count(self.sites, 'site')})" if self.sites else ""
+        return f"{self.name}{basis}"
+
+    @property
+    def sites(self) -> int:
+        """How many sites it was learned from."""
+        return self.provenance.sites
+
+    @property
+    def tests(self) -> int:
+        """How many tests it was learned from."""
+        return self.provenance.tests
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """Where those tests came from."""
+        return self.provenance.sources
+
+    def save(self, path: str | Path) -> None:
+        """Write it as a JSON file, which `prior=` and `bayesgeo.load` accept."""
+        from bayesgeo.model.population_file import write_population
+
+        write_population(self, path)
+
+    def region_name(self, label: str) -> str:
+        """The population's own spelling of a region, or the label itself if the region is new."""
+        label = label or self.home
+        return next((name for name in self.regions if name.casefold() == label.casefold()), label)
+
+    def region(self, label: str | None) -> Region:
+        """What is known of a region. None is a region about which nothing can be."""
+        known = None if label is None else self.regions.get(self.region_name(label))
+        size = len(self.region_spread.median)
+        return known or Region(np.zeros(size), np.zeros((size, len(self.terms))), np.diag(self.region_spread.variance))
+
+    def regional(self, label: str | None) -> tuple[Array, Array]:
+        """The mean and covariance of the terms of a region's average site."""
+        region = self.region(label)
+        size = len(region.offset)
+        carry = np.eye(len(self.terms))
+        carry[:size] += region.slope
+        mean, covariance = carry @ self.mean, carry @ self.covariance @ carry.T
+        mean[:size] += region.offset
+        covariance[:size, :size] += region.covariance
+        return mean, covariance
+
+    @property
+    def scatter_prior(self) -> tuple[float, float]:
+        """The mean and sd of ln(scatter) at a new site."""
+        variance = self.log_scatter_doubt**2 + self.least_spread**2 + self.scatter_spread.variance[0]
+        return self.log_scatter, float(np.sqrt(variance))
+
+    def without(self, dropped: Collection[str]) -> "Population":
+        """For tests that lack depth or an index property: what those terms explained goes back into the spreads."""
+        gone = np.isin(self.terms, list(dropped))
+        if not gone.any():
+            return self
+        power = (self.mean**2 + np.diag(self.covariance) + self.site_spread.variance)[gone]
+        between, within = power @ np.array([self.variation.get(t, (0, 0)) for t in np.array(self.terms)[gone]]) ** 2
+        median = self.site_spread.median.copy()
+        if between:
+            # Only a linear correlation whose first coefficient is a plain factor has any `variation`.
+            median[0] *= np.sqrt(1 + between / self.site_spread.variance[0])
+        kept = np.flatnonzero(~gone)
+        return replace(
+            self,
+            terms=tuple(self.terms[k] for k in kept),
+            mean=self.mean[kept],
+            covariance=self.covariance[np.ix_(kept, kept)],
+            site_spread=Spread(median[kept], self.site_spread.doubt[kept]),
+            regions={
+                name: replace(r, offset=r.offset + r.slope[:, gone] @ self.mean[gone], slope=r.slope[:, kept])
+                for name, r in self.regions.items()
+            },
+            log_scatter=0.5 * float(np.log(np.exp(2 * self.log_scatter) + within)),
+            indexes=tuple(index for index in self.indexes if f"index:{index.quantity}" not in dropped),
+            variation={term: sds for term, sds in self.variation.items() if term not in dropped},
+        )

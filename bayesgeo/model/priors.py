@@ -1,0 +1,69 @@
+"""Turn what a user gives as `prior` into a population."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from bayesgeo.correlations.definition import Correlation
+from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.files import shipped
+from bayesgeo.model.literature import literature
+from bayesgeo.model.population import Population
+from bayesgeo.model.population_file import read_population
+
+PriorLike = str | Path | Population | None
+
+
+def shipped_populations(correlation: Correlation) -> dict[str, Path]:
+    """The populations that ship for this correlation, by name."""
+    folder = shipped("models") / "populations"
+    return {path.name.split(".")[-2]: path for path in sorted(folder.glob(f"{correlation.id}.*.json"))}
+
+
+def resolve(correlation: Correlation, prior: PriorLike) -> tuple[Population, list[str]]:
+    """The population, and any doubts about it. None is `world` where one ships, else the literature."""
+    names = shipped_populations(correlation) if prior is None or isinstance(prior, str) else {}
+    if prior is None:
+        # A user's own file may reuse a shipped id for another formula.
+        fits = "world" in names and _form(_shipped(names["world"]).correlation) == _form(correlation)
+        prior = "world" if fits else "literature"
+    if isinstance(prior, str) and prior.lower() == "literature":
+        return literature(correlation), []
+    if isinstance(prior, Population):
+        population = prior
+    elif isinstance(prior, str) and prior.lower() in names:
+        population = _shipped(names[prior.lower()])
+    elif isinstance(prior, Path) or (isinstance(prior, str) and (Path(prior).suffix or Path(prior).is_file())):
+        population = read_population(prior)
+    else:
+        known = ["literature", *shipped_populations(correlation)]
+        shown = f"prior named {prior!r}" if isinstance(prior, str) else f"use for a {type(prior).__name__} as a prior"
+        raise InputError(
+            f"{correlation.id} has no {shown}.{suggest(prior, known)} "
+            f"Use {listing([*known, 'a population of your own (.json)'], 'or')}."
+        )
+    notes = list(population.notes)
+    if _form(population.correlation) == _form(correlation):
+        return replace(population, correlation=correlation), notes
+    if population.correlation.id != correlation.id:
+        raise InputError(
+            f"The prior {population.name} was trained for {population.correlation.id}, not {correlation.id}. "
+            f"Train one for {correlation.id}, or use the literature prior."
+        )
+    notes.append(
+        f"The model file of {correlation.id} has changed since the prior {population.name} was trained. "
+        "The formula saved with the prior is used."
+    )
+    return population, notes
+
+
+@cache
+def _shipped(path: Path) -> Population:
+    return read_population(path)
+
+
+def _form(c: Correlation) -> tuple[object, ...]:
+    """All that the meaning of a population's terms depends on."""
+    coefficients = [(k.name, k.centre, k.scale) for k in c.coefficients]
+    departures = [(d.name, d.along) for d in c.departures]
+    return c.output, c.expression, c.terms, c.constants, c.scale, c.pivot and c.typical, coefficients, departures

@@ -1,0 +1,66 @@
+"""What a population has learned from: record it, and say when a site lies outside it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bayesgeo.errors import listing
+from bayesgeo.formatting import figure
+from bayesgeo.model import overlap
+from bayesgeo.model.observations import Observations
+from bayesgeo.model.population import Population, Provenance
+from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.table import labels
+
+# What tells one kind of clay from another, beside a correlation's own inputs and output.
+_SOIL = ("w", "wl", "ip", "il", "ocr")
+
+
+def recorded(population: Population, observations: Observations, sources: Sequence[str] = ()) -> Population:
+    """The population with these tests added to its sources, counts, ranges and fingerprints."""
+    before, used, correlation = population.provenance, observations.used, population.correlation
+    if not len(used):
+        return population
+    ranges = dict(before.ranges)
+    for name in dict.fromkeys([correlation.output, *correlation.inputs, *_SOIL]):
+        own = name == correlation.output
+        values = np.where(observations.ratio_only, np.nan, observations.measured) if own else observations.columns[name]
+        values = values[used][np.isfinite(values[used])]
+        if len(values) >= len(used) / 3:
+            low, high = np.quantile(values, [0.01, 0.99])
+            old = ranges.get(name, (low, high))
+            ranges[name] = (float(min(low, old[0])), float(max(high, old[1])))
+    files = [file for file in dict.fromkeys(labels(observations.table, "file")[used]) if file]
+    provenance = Provenance(
+        sources=tuple(dict.fromkeys([*before.sources, *(sources or files or ["a table with no named source"])])),
+        sites=before.sites + len(observations.by_site()),
+        tests=before.tests + len(used),
+        ranges=ranges,
+        fingerprints=(*before.fingerprints, overlap.fingerprint(overlap.keys(observations, used))),
+    )
+    return replace(population, provenance=provenance)
+
+
+def region_notes(prior: Population, regions: Sequence[str]) -> list[str]:
+    """Say which regions a learned population has not seen."""
+    new = [name for name in dict.fromkeys(regions) if name and prior.region_name(name) not in prior.regions]
+    if not new or not prior.sites:
+        return []
+    known = listing(sorted(filter(None, prior.regions)), most=40) or "none by name"
+    return [f"The {prior.name} prior has not seen the region {listing(new)}, which is taken as new. It knows {known}."]
+
+
+def unfamiliar_soil(prior: Population, values: dict[str, Array]) -> list[str]:
+    """Say so if a third or more of a site's rows lie outside the soils that the population saw."""
+    outside = []
+    for name, (low, high) in prior.provenance.ranges.items():
+        known = values[name][np.isfinite(values[name])] if name in values else np.zeros(0)
+        if len(known) and ((known < low) | (known > high)).mean() >= 1 / 3:
+            outside.append(f"{name} from {figure(low, 2)} to {figure(high, 2)} {QUANTITIES[name].unit}".strip())
+    if not outside:
+        return []
+    return [
+        f"This soil lies outside those that the {prior.name} prior saw ({listing(outside)}). The prior may mislead "
+        "here: compare with the literature prior (--prior literature), and rely on the site's own tests."
+    ]

@@ -1,0 +1,136 @@
+"""One site's tests as the engines see them: arrays on the correlation's scale."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bayesgeo.correlations.definition import Correlation
+from bayesgeo.model.depth import Profile
+from bayesgeo.model.observations import Observations
+from bayesgeo.model.population import Population
+from bayesgeo.model.terms import DEPTH_TERMS, added_columns
+from bayesgeo.soil.quantities import Array
+
+
+@dataclass(frozen=True)
+class Site:
+    """A site's tests. Its unknowns are the population's terms, then how far each censored value is past its bound."""
+
+    correlation: Correlation
+    name: str
+    # None for a site that names no region among sites that do: it shares one with no other.
+    region: str | None
+    rows: Array
+    inputs: Mapping[str, Array]
+    value: Array
+    bound: Array
+    depth: Array
+    tests: Array
+    # The columns of the terms after the coefficients; NaN where a test lacks one.
+    given: Array
+    # The shifts about which a formula that is not linear is linearised.
+    about: Array
+
+    @classmethod
+    def untested(cls, population: Population, region: str | None) -> "Site":
+        correlation = population.correlation
+        size, none = len(correlation.coefficients), np.zeros(0)
+        inputs = dict.fromkeys(correlation.inputs, none)
+        given = np.zeros((0, len(population.terms) - size))
+        return cls(correlation, "", region, none.astype(int), inputs, none, none, none, none, given, np.zeros(size))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def select(self, keep: Array) -> "Site":
+        """The same site with only some of its tests."""
+        arrays = {name: getattr(self, name)[keep] for name in ("rows", "value", "bound", "depth", "tests", "given")}
+        return replace(self, inputs={name: values[keep] for name, values in self.inputs.items()}, **arrays)
+
+    @property
+    def test(self) -> str:
+        """The commonest test type."""
+        return Counter(self.tests).most_common(1)[0][0]
+
+    @cached_property
+    def profile(self) -> Profile:
+        return Profile(self.depth)
+
+    @cached_property
+    def usual(self) -> Array:
+        """The mean of each added column, which stands in where a row lacks it; NaN if no test has it."""
+        known = np.isfinite(self.given)
+        with np.errstate(invalid="ignore"):
+            return np.where(known, self.given, 0).sum(axis=0) / known.sum(axis=0)
+
+    @cached_property
+    def added(self) -> Array:
+        return np.where(np.isfinite(self.given), self.given, np.nan_to_num(self.usual))
+
+    @cached_property
+    def censoring(self) -> Array:
+        """A column for each censored test, such that residual = value - curve - censoring @ excess."""
+        censored = np.flatnonzero(self.bound)
+        result = np.zeros((len(self), len(censored)))
+        result[censored, np.arange(len(censored))] = -self.bound[censored]
+        return result
+
+    @cached_property
+    def linear(self) -> Array:
+        """W such that residuals = W @ [-unknowns, 1]; exact if the correlation is linear."""
+        slopes = self.correlation.slopes(self.inputs, self.about)
+        target = self.value - self.correlation.curve(self.inputs, self.about) + slopes @ self.about
+        return np.column_stack([slopes, self.added, self.censoring, target])
+
+    @cached_property
+    def statistics(self) -> Array:
+        """W' R⁻¹ W for each kernel: all that a linear model needs of the tests."""
+        products = self.linear.T @ self.profile.solve(self.linear)
+        return (products + products.swapaxes(1, 2)) / 2
+
+    def residuals(self, unknowns: Array) -> Array:
+        """A row for each test, and a column for each row of `unknowns`."""
+        size = len(self.about)
+        curve = self.correlation.curve({k: x[:, None] for k, x in self.inputs.items()}, unknowns.T[:size])
+        return self.value[:, None] - curve - np.column_stack([self.added, self.censoring]) @ unknowns.T[size:]
+
+
+def suited(population: Population, observations: Observations) -> Population:
+    """The population without the terms that most of the tests cannot feed."""
+    used = observations.used
+    if not len(used):
+        return population
+    columns = added_columns(population, observations.inputs, observations.columns, observations.test)
+    terms = population.terms[len(population.correlation.coefficients) :]
+    known = {term: np.isfinite(column[used]).mean() for term, column in zip(terms, columns, strict=True)}
+    return population.without([t for t, share in known.items() if share == 0 or (share < 0.5 and t not in DEPTH_TERMS)])
+
+
+def sites_of(population: Population, observations: Observations) -> list[Site]:
+    """The tested sites, in order of appearance."""
+    correlation = population.correlation
+    columns = added_columns(population, observations.inputs, observations.columns, observations.test)
+    given = np.column_stack(columns) if columns else np.zeros((len(observations.table), 0))
+    value = correlation.scale.forward(observations.measured)
+    by_site = observations.by_site()
+    spelling = {region.casefold(): region for region, _ in reversed(by_site.values())}
+    mixed = len(spelling) > 1 and not population.home
+    return [
+        Site(
+            correlation,
+            name,
+            None if mixed and not region else population.region_name(spelling[region.casefold()]),
+            rows,
+            {quantity: values[rows] for quantity, values in observations.inputs.items()},
+            value[rows],
+            observations.bound[rows],
+            observations.columns["depth"][rows],
+            observations.test[rows],
+            given[rows],
+            np.zeros(len(correlation.coefficients)),
+        )
+        for name, (region, rows) in by_site.items()
+    ]

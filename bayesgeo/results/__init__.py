@@ -1,0 +1,1 @@
+"""What a posterior gives: the fit, its bands, and its saved file."""

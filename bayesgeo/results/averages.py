@@ -1,0 +1,110 @@
+"""Cautious values of a band: at a point, of the rows' mean, or of their average over a length."""
+
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from bayesgeo.errors import InputError
+from bayesgeo.soil.quantities import QUANTITIES, Array
+
+KINDS, SIDES = ("mean", "point", "length"), ("low", "high")
+DRAWS = 4000
+
+
+@dataclass(frozen=True)
+class Case:
+    """What governs the limit state, and how cautious the value is."""
+
+    kind: str
+    side: str
+    probability: float
+    length: float | None
+
+    @classmethod
+    def of(cls, quantity: str, kind: str, side: str | None, probability: float, length: float | None) -> "Case":
+        """Check what a user gave. The side is by default the property's unfavourable one."""
+        side = side or QUANTITIES[quantity].unfavourable
+        kind = "length" if kind == "mean" and length is not None else kind
+        if kind not in KINDS:
+            raise InputError(f"The kind is {kind!r}. Use 'mean', 'point', or 'length' with a length.")
+        if side not in SIDES:
+            raise InputError(f"The side is {side!r}. Use 'low' or 'high'.")
+        if not (isinstance(probability, Real) and 0 < probability < 1):
+            raise InputError(f"The probability is {probability!r}. It must lie between 0 and 1, as 0.05 does for 5%.")
+        if (kind == "length") != (isinstance(length, Real) and 0 < length < np.inf):
+            raise InputError(
+                f"The kind is {kind!r} and the length {length!r}. A length in m goes with the kind 'length'."
+            )
+        return cls(kind, side, float(probability), length)
+
+    @property
+    def level(self) -> float:
+        return self.probability if self.side == "low" else 1 - self.probability
+
+
+def thicknesses(depth: Array, span: tuple[float, float] | None = None) -> Array:
+    """The share of the layer that each row stands for: halfway to its neighbours, shared among rows at one depth.
+
+    Without the layer's top and base, the end rows reach as far outwards as inwards. Without depths, rows weigh alike.
+    """
+    levels, which, repeats = np.unique(depth, return_inverse=True, return_counts=True)
+    if len(levels) < 2 or np.isnan(depth).any():
+        return np.full(len(depth), 1 / len(depth))
+    top, base = span or (max(1.5 * levels[0] - 0.5 * levels[1], 0), 1.5 * levels[-1] - 0.5 * levels[-2])
+    edges = np.concatenate([[top], (levels[1:] + levels[:-1]) / 2, [base]])
+    return (np.diff(edges) / repeats)[which] / (base - top)
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Joint draws, (draw, row), of the rows of one layer, with each row's depth and share of the thickness."""
+
+    draws: Array
+    depth: Array
+    weight: Array
+
+    def governing(self, case: Case) -> Array:
+        """Draws of what governs: the mean, or the value at a point or over a length anywhere in the layer."""
+        if case.kind == "mean":
+            return self.draws @ self.weight * self._unsampled()
+        local = self.local(case)
+        # Each draw is read at several evenly spread places, so that every place counts by its thickness.
+        places = (np.arange(25) + np.linspace(0, 1, len(local), endpoint=False)[:, None]) / 25
+        columns = np.minimum(np.searchsorted(np.cumsum(self.weight), places), len(self.weight) - 1)
+        return np.take_along_axis(local, columns, axis=1).ravel()
+
+    def _unsampled(self) -> Array:
+        """Draws of the factor by which an average errs for knowing the inputs only at the rows, not between them.
+
+        Each row misses its slice by about as much as its median misses the line through its neighbours' (the usual
+        estimate for a systematic sample). That is nothing for a smooth profile, and next to nothing for a dense one.
+        """
+        if len(self.depth) < 3 or np.isnan(self.depth).any():
+            return np.ones(len(self.draws))
+        order = np.argsort(self.depth, kind="stable")
+        depth, median = self.depth[order], np.median(self.draws[:1000], axis=0)[order]
+        reach = depth[2:] - depth[:-2]
+        share = np.divide(depth[1:-1] - depth[:-2], reach, out=np.full(len(reach), 0.5), where=reach > 0)
+        missed = median[1:-1] - (1 - share) * median[:-2] - share * median[2:]
+        variance = np.mean(missed**2 / (1 + share**2 + (1 - share) ** 2)) * (self.weight @ self.weight)
+        size = np.abs(median) @ self.weight[order]
+        return np.random.default_rng(0).lognormal(0, np.sqrt(variance) / size, len(self.draws))
+
+    def local(self, case: Case) -> Array:
+        """For each row, draws of its own value, or of the average over the length about it."""
+        if case.length is None:
+            return self.draws
+        if np.isnan(self.depth).any():
+            raise InputError("An average over a length needs a depth in every row. Add them, or use the kind 'mean'.")
+        order, half = np.argsort(self.depth, kind="stable"), case.length / 2
+        depth, weight = self.depth[order], self.weight[order]
+        # At the layer's ends the length slides inwards, so that it keeps its size.
+        middle = np.clip(self.depth, min(depth[0] + half, depth[-1] - half), max(depth[-1] - half, depth[0] + half))
+        middle = middle if depth[-1] - depth[0] > case.length else np.full_like(middle, (depth[0] + depth[-1]) / 2)
+        first = np.searchsorted(depth, np.minimum(middle - half, self.depth) - 1e-9)
+        last = np.searchsorted(depth, np.maximum(middle + half, self.depth) + 1e-9)
+        sums = np.zeros((len(self.draws), len(depth) + 1))
+        np.cumsum(self.draws[:, order] * weight, axis=1, out=sums[:, 1:])
+        totals = np.concatenate([[0], np.cumsum(weight)])
+        return (sums[:, last] - sums[:, first]) / (totals[last] - totals[first]) * self._unsampled()[:, None]

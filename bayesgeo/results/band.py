@@ -1,0 +1,156 @@
+"""A band: the joint predictive distribution of one quantity over some rows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.engines.convergence import UNTRUSTED
+from bayesgeo.errors import InputError, warn
+from bayesgeo.formatting import Displayed
+from bayesgeo.results.averages import DRAWS, Case, Zone, thicknesses
+from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.table import labels, numbers
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from bayesgeo.results.prediction import Prediction
+
+LEVELS = (0.05, 0.5, 0.95)
+# 1.6 GB of draws.
+_MOST_VALUES = 200_000_000
+
+
+class Band(Displayed, ABC):
+    """What a new test would give at each row. Get one from `predict`."""
+
+    # The rows as they were given.
+    rows: pd.DataFrame
+    quantity: str
+    # For each row: `reason` if it is empty, `outside_published`, `outside_calibrated`, `new_site` and `test`.
+    marks: pd.DataFrame
+    # The correlation and the prior, in words.
+    basis: str
+    notes: tuple[str, ...]
+    _last: tuple[tuple[int, int], Array] | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def quantile(self, levels: float | Sequence[float] | Array = LEVELS) -> pd.DataFrame:
+        """A row for each row, and a column for each level."""
+        wanted = probabilities(levels)
+        return pd.DataFrame(self._quantiles(wanted), index=self.rows.index, columns=wanted)
+
+    def draws(self, size: int = 1000, seed: int = 0) -> "xr.DataArray":
+        """Possible values of all the rows together, with the dimensions (draw, row), for a calculation of your own."""
+        import xarray as xr
+
+        return xr.DataArray(
+            self.sample(size, seed).copy(),
+            dims=("draw", "row"),
+            coords={"draw": np.arange(size), "row": self.rows.index.to_flat_index().to_numpy()},
+            name=self.quantity,
+            attrs={"units": QUANTITIES[self.quantity].unit, "basis": self.basis},
+        )
+
+    def sample(self, size: int, seed: int = 0) -> Array:
+        """`draws` as a bare array, for the package's own use. It must not be changed."""
+        if not all(isinstance(x, Integral) for x in (size, seed)) or size < 1 or seed < 0:
+            raise InputError(
+                f"The number of draws is {size!r} and the seed {seed!r}. Give whole numbers, as in (1000, 0)."
+            )
+        if size * len(self) > _MOST_VALUES:
+            raise InputError(f"{size:,} draws of {len(self):,} rows would not fit in memory. Take fewer of either.")
+        # A design needs the same draws several times over.
+        if self._last is None or self._last[0] != (size, seed):
+            self._last = (size, seed), self._draws(size, seed)
+        return self._last[1]
+
+    def forget_draws(self) -> None:
+        """Free the memory that `sample` keeps."""
+        self._last = None
+
+    def characteristic(
+        self,
+        kind: str = "mean",
+        side: str | None = None,
+        probability: float = 0.05,
+        length: float | None = None,
+        seed: int = 0,
+    ) -> float:
+        """The cautious value of the rows' "mean", of a "point" among them, or of their average over a "length" in m.
+
+        Rows weigh by the thickness that they stand for. `side` is "low" or "high"; by default the unfavourable one.
+        """
+        case = Case.of(self.quantity, kind, side, probability, length)
+        return float(np.quantile(self._zone(seed).governing(case), case.level))
+
+    def probability_below(
+        self, threshold: float, kind: str = "mean", length: float | None = None, seed: int = 0
+    ) -> float:
+        """The probability that the value of that kind is under a threshold."""
+        if not (isinstance(threshold, Real) and np.isfinite(threshold)):
+            raise InputError(f"The threshold is {threshold!r}. Give a number, as a value of {self.quantity}.")
+        return float((self._zone(seed).governing(Case.of(self.quantity, kind, None, 0.5, length)) < threshold).mean())
+
+    @property
+    def filled(self) -> Array:
+        """Which rows have a band."""
+        return (self.marks["reason"] == "").to_numpy()
+
+    def _zone(self, seed: int) -> Zone:
+        """All the rows that have a band, as one layer."""
+        if not self.filled.any():
+            raise InputError(f"No row has a band of {self.quantity}, so the layer is empty. Give rows with all inputs.")
+        depth = numbers(self.rows, "depth")[self.filled]
+        doubts = [note for note in self.notes if note.startswith(UNTRUSTED)]
+        if 0 < np.isnan(depth).sum() < len(depth):
+            doubts.append("Some rows have no depth, so all rows weigh alike, not by thickness.")
+        for label in ("site", "layer"):
+            if len(names := set(labels(self.rows, label)[self.filled])) > 1:
+                doubts.append(f"The rows of {len(names)} {label}s are taken as one layer. Predict each apart.")
+        warn(doubts)
+        return Zone(self.sample(DRAWS, seed)[:, self.filled], depth, thicknesses(depth))
+
+    def to_frame(self, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
+        """The quantiles, in columns such as `su_p05`, with the marks."""
+        table = self.quantile(levels).rename(columns=lambda level: f"{self.quantity}_p{100 * level:02g}")
+        return table.assign(**{str(name): column.to_numpy() for name, column in self.marks.items()})
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the band against depth on matplotlib axes, and return them."""
+        from bayesgeo.plots.bands import plot_profile
+
+        return plot_profile(self, ax=ax)
+
+    def _display(self) -> tuple[str, pd.DataFrame | None]:
+        heading = f"Band of {QUANTITIES[self.quantity].label} at {len(self):,} rows, from {self.basis}"
+        return heading, self.to_frame() if len(self) <= 5000 else None
+
+    @property
+    @abstractmethod
+    def leading(self) -> "Prediction":
+        """The prediction of the one fit that says most about this band."""
+
+    @abstractmethod
+    def _quantiles(self, levels: Array) -> Array: ...
+
+    @abstractmethod
+    def _draws(self, size: int, seed: int) -> Array:
+        """The same seed gives the same draws, and draws that are independent of another fit's."""
+
+
+def probabilities(levels: float | Sequence[float] | Array) -> Array:
+    """The levels as an array, each strictly between 0 and 1."""
+    try:
+        wanted = np.atleast_1d(np.asarray(levels, dtype=float))
+    except (TypeError, ValueError):
+        wanted = np.zeros(0)
+    if wanted.ndim != 1 or not len(wanted) or not ((wanted > 0) & (wanted < 1)).all():
+        raise InputError(f"A probability must lie between 0 and 1, as 0.05 does for 5%; here it is {levels}.")
+    return wanted

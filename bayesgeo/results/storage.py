@@ -1,0 +1,123 @@
+"""A fit as one NetCDF file. docs/saved-formats.md describes its contents."""
+
+import json
+import zlib
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.engines.convergence import Diagnostics
+from bayesgeo.engines.pooling import Pool, Result
+from bayesgeo.engines.posterior import SitePosterior
+from bayesgeo.errors import InputError, unreadable
+from bayesgeo.files import replacing
+from bayesgeo.model.observations import observe
+from bayesgeo.model.population import Population
+from bayesgeo.model.population_file import DAMAGE, check_format, from_document, read_population, to_document
+from bayesgeo.model.sites import sites_of
+from bayesgeo.results.fit import Fit
+from bayesgeo.soil.quantities import Array
+from bayesgeo.version import __version__
+
+KIND, FORMAT = "bayesgeo fit", 1
+_BY_COMPONENT = ("weight", "scatter", "kernel", "stretch")
+
+
+def save_fit(fit: Fit, path: str | Path) -> None:
+    """Write it under a temporary name, then rename it."""
+    import xarray as xr
+
+    posteriors, diagnostics = fit._result.posteriors, fit._result.diagnostics
+    description = {
+        "engine": fit.engine,
+        "seed": fit.seed,
+        "notes": fit.notes,
+        "diagnostics": asdict(diagnostics) if diagnostics else None,
+        "prior": to_document(fit.prior),
+        "population": to_document(fit._result.population),
+        "data": _table_document(fit.data),
+        "reasons": fit._observations.reason.tolist(),
+        "sites": [
+            {"name": site.name, "about": site.about.tolist(), "shape": posterior.mean.shape}
+            for site, posterior in zip(fit._pool.sites, posteriors, strict=True)
+        ],
+    }
+    arrays = {"description": np.frombuffer(json.dumps(description, default=str).encode(), dtype=np.uint8)}
+    for name in (*_BY_COMPONENT, "mean", "covariance"):
+        parts = [getattr(posterior, name) for posterior in posteriors]
+        if parts and parts[0] is not None:
+            arrays[name] = np.concatenate([part.ravel() for part in parts])
+    attributes = {"kind": KIND, "format": FORMAT, "bayesgeo": __version__, "checksum": _checksum(arrays)}
+    dataset = xr.Dataset({name: (f"{name}_entry", values) for name, values in arrays.items()}, attrs=attributes)
+    # Built in memory, because HDF5 does not survive a write that fails.
+    content = dataset.to_netcdf(engine="h5netcdf", encoding={name: {"zlib": True} for name in arrays})
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
+
+
+def load(path: str | Path) -> Fit | Population:
+    """Open a fit (.nc) or a population (.json) that this or any earlier release saved."""
+    import io
+
+    import xarray as xr
+
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise unreadable(path, error) from error
+    if content.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{"):
+        return read_population(path)
+    try:
+        dataset = xr.load_dataset(io.BytesIO(content), engine="h5netcdf", decode_cf=False)
+        check_format(dataset.attrs, KIND, FORMAT, str(path))
+        arrays = {str(name): variable.to_numpy() for name, variable in dataset.data_vars.items()}
+        if _checksum(arrays) != dataset.attrs["checksum"]:
+            raise ValueError("the checksum differs")
+        return _restored(arrays, str(path))
+    except InputError:
+        raise
+    except (*DAMAGE, OSError, RuntimeError) as error:
+        raise InputError(
+            f"{path}: is damaged, or is not a fit that bayesgeo saved. Restore it from a copy, or calibrate again."
+        ) from error
+
+
+def _restored(arrays: dict[str, Array], where: str) -> Fit:
+    description = json.loads(arrays.pop("description").tobytes())
+    prior = from_document(description["prior"], where)
+    observations = observe(prior.correlation, _table(description["data"]))
+    observations = replace(observations, reason=np.array(description["reasons"], dtype=object))
+    sites, posteriors = [], []
+    for site, saved in zip(sites_of(prior, observations), description["sites"], strict=True):
+        components, unknowns = saved["shape"]
+        shapes: dict[str, tuple[int, ...]] = dict.fromkeys(_BY_COMPONENT, (components,))
+        shapes |= {"mean": (components, unknowns), "covariance": (components, unknowns, unknowns)}
+        fields: dict[str, Any] = {"covariance": None}
+        for name in arrays:
+            own, arrays[name] = np.split(arrays[name], [np.prod(shapes[name])])
+            fields[name] = own.reshape(shapes[name])
+        sites.append(replace(site, about=np.array(saved["about"])))
+        posteriors.append(SitePosterior(**fields))
+    diagnostics = Diagnostics(**description["diagnostics"]) if description["diagnostics"] else None
+    result = Result(posteriors, from_document(description["population"], where), diagnostics)
+    notes = tuple(description["notes"])
+    return Fit(observations, Pool(prior, sites), result, description["engine"], description["seed"], notes)
+
+
+def _checksum(arrays: dict[str, Array]) -> str:
+    return " ".join(f"{zlib.crc32(arrays[name].tobytes()):08x}" for name in sorted(arrays))
+
+
+def _table_document(table: pd.DataFrame) -> dict[str, Any]:
+    cells = table.astype(object).where(table.notna(), None)
+    columns = [[name, [x.item() if isinstance(x, np.generic) else x for x in cells[name]]] for name in table]
+    return {"index": table.index.to_flat_index().tolist(), "columns": columns}
+
+
+def _table(document: dict[str, Any]) -> pd.DataFrame:
+    index = [tuple(label) if isinstance(label, list) else label for label in document["index"]]
+    columns = {str(name): [np.nan if cell is None else cell for cell in cells] for name, cells in document["columns"]}
+    return pd.DataFrame(columns, index=index)

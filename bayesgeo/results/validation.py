@@ -1,0 +1,62 @@
+"""Each test against what the site's other tests predict for it."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import logsumexp, ndtr, softmax
+
+from bayesgeo.engines import exact
+from bayesgeo.engines.posterior import SitePosterior
+from bayesgeo.model.population import Population
+from bayesgeo.model.sites import Site
+from bayesgeo.results.forecast import Forecast
+from bayesgeo.results.mixture import mixture_quantiles
+from bayesgeo.soil.quantities import Array
+
+
+def given_the_others(site: Site, posterior: SitePosterior) -> tuple[Array, Array]:
+    """The mean and sd of each test given the other tests: a row for each test, a column for each component.
+
+    With precision matrix P and residuals r, the test is off by (P r) / diag(P), with variance 1 / diag(P).
+    """
+    pulled, precision = np.empty((2, len(site), len(posterior.weight)))
+    diagonal = site.profile.precision_diagonal()
+    for kernel in np.unique(posterior.kernel):
+        which = np.flatnonzero(posterior.kernel == kernel)
+        variance = posterior.scatter[which] ** 2
+        precision[:, which] = diagonal[kernel, :, None] / variance
+        if posterior.covariance is None:
+            pulled[:, which] = site.profile.solve(site.residuals(posterior.mean[which]), kernel) / variance
+        else:
+            solved = site.profile.solve(site.linear, kernel)
+            pulled[:, which] = (solved[:, -1:] - solved[:, :-1] @ posterior.mean[which].T) / variance
+            spread = np.einsum("kip,ip->ik", solved[:, :-1] @ posterior.covariance[which], solved[:, :-1])
+            precision[:, which] -= spread / variance**2
+    latent = (
+        site.value[:, None] - site.censoring @ posterior.mean[:, posterior.mean.shape[1] - site.censoring.shape[1] :].T
+    )
+    return latent - pulled / precision, precision**-0.5
+
+
+def normal_log_density(value: Array, mean: Array, sd: Array) -> Array:
+    return -0.5 * ((value - mean) / sd) ** 2 - np.log(sd * np.sqrt(2 * np.pi))
+
+
+def leave_one_out(population: Population, forecast: Forecast, levels: Array) -> tuple[Array, Array, Array]:
+    """For each test: its quantiles, the share of its band that lies under it, and its log density; on the scale.
+
+    It is exact for one site of a linear correlation. Otherwise the formula is linearised at the posterior mean, and
+    a censored test stands at its expected value.
+    """
+    site, count = forecast.site, len(population.terms)
+    best = forecast.posterior.weight @ forecast.posterior.mean
+    value = site.value - site.censoring @ best[count:]
+    site = replace(site, value=value, bound=np.zeros(len(site)), about=best[: len(site.about)])
+    posterior = exact.update(population, site)
+    mean, sd = given_the_others(site, posterior)
+    log_density = normal_log_density(value[:, None], mean, sd)
+    # Dividing a component's weight by the test's own density takes the test out of the posterior.
+    log_weight = np.log(posterior.weight) - log_density
+    weight = softmax(log_weight, axis=1)
+    below = (weight * ndtr((value[:, None] - mean) / sd)).sum(axis=1)
+    return mixture_quantiles(weight, mean, sd, levels), below, -logsumexp(log_weight, axis=1)

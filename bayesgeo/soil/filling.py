@@ -1,0 +1,120 @@
+"""Fill a table's missing values from exact identities, never overwriting a measured one."""
+
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.soil import identities
+from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.table import bounds, numbers
+
+
+@dataclass(frozen=True)
+class Identity:
+    """One quantity from others, which the function's argument names give."""
+
+    gives: str
+    function: Callable[..., Array]
+
+    @cached_property
+    def needs(self) -> tuple[str, ...]:
+        return tuple(inspect.signature(self.function).parameters)
+
+
+IDENTITIES = (
+    Identity("ip", identities.plasticity_index),
+    Identity("wp", lambda wl, ip: wl - ip),
+    Identity("wl", lambda wp, ip: wp + ip),
+    Identity("il", identities.liquidity_index),
+    Identity("w", lambda il, wp, ip: wp + il * ip),
+    Identity("sigma_v_eff", lambda sigma_v, u0: sigma_v - u0),
+    Identity("sigma_v", lambda sigma_v_eff, u0: sigma_v_eff + u0),
+    Identity("ocr", identities.overconsolidation_ratio),
+    Identity("sigma_p", lambda ocr, sigma_v_eff: ocr * sigma_v_eff),
+    Identity("sigma_v_eff", lambda sigma_p, ocr: sigma_p / ocr),
+    Identity("st", identities.sensitivity),
+    Identity("sur", lambda su, st: su / st),
+    Identity("su", lambda sur, st: sur * st),
+    Identity("su", lambda su_ratio, sigma_v_eff: su_ratio * sigma_v_eff),
+    Identity("eu50", lambda eu50_ratio, su: eu50_ratio * su),
+    Identity("eu10", lambda eu10_ratio, su: eu10_ratio * su),
+    Identity("w_intergrain", lambda w, w_interlayer: w - w_interlayer),
+    Identity("w_interlayer", lambda montmorillonite: identities.interlayer_water(montmorillonite)),
+    Identity("activity", identities.activity),
+    Identity("e0", identities.void_ratio),
+    Identity("eu50", identities.undrained_modulus),
+    Identity("gu50", lambda eu50: eu50 / 3),
+    Identity("cc", identities.compression_index),
+    Identity("cam_lambda", lambda cc: cc / np.log(10)),
+    Identity("cam_lambda", lambda lambda_star, e0: lambda_star * (1 + e0)),
+    Identity("lambda_star", lambda modulus_number: 1 / modulus_number),
+    Identity("lambda_star", identities.modified_compression_index),
+    Identity("modulus_number", lambda lambda_star: 1 / lambda_star),
+    Identity("sigma_e", identities.equivalent_stress),
+)
+
+
+class Columns:
+    """A table's quantities, each read and completed when it is first asked for.
+
+    `without` names quantities that may feed no identity: the one being predicted, so that no input is built out of
+    it. `given` holds arrays that stand in for columns; their last axis runs over the rows. A value that is only a
+    bound ('>110'), and an identity's result that is physically impossible, count as missing.
+    """
+
+    def __init__(
+        self, table: pd.DataFrame, without: Collection[str] = (), given: Mapping[str, Array] | None = None
+    ) -> None:
+        self._table = table
+        self._without = frozenset(without)
+        self._measured = dict(given or {})
+        self._filled: dict[str, Array] = {}
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._filled:
+            self._filled[name] = self._complete(name, self._without)
+        return self._filled[name]
+
+    def subset(self, rows: Array, given: Mapping[str, Array] | None = None) -> "Columns":
+        """The same for some rows only, perhaps with other arrays, already cut to those rows, standing in."""
+        known = {name: values[..., rows] for name, values in self._measured.items()}
+        return Columns(self._table.iloc[rows], self._without, {**known, **(given or {})})
+
+    def reachable(self, name: str) -> bool:
+        """Whether the table has the columns, however empty, from which this quantity can be had."""
+        return self._reachable(name, self._without)
+
+    def _reachable(self, name: str, barred: frozenset[str]) -> bool:
+        return name in self._table or name in self._measured or bool(self._routes(name, barred))
+
+    def _routes(self, name: str, barred: frozenset[str]) -> list[Identity]:
+        barred = barred | {name}
+        return [
+            identity
+            for identity in IDENTITIES
+            if identity.gives == name
+            and barred.isdisjoint(identity.needs)
+            and all(self._reachable(need, barred) for need in identity.needs)
+        ]
+
+    def _complete(self, name: str, barred: frozenset[str]) -> Array:
+        if name not in self._measured:
+            self._measured[name] = np.where(bounds(self._table, name) == 0, numbers(self._table, name), np.nan)
+        values = self._measured[name]
+        for identity in self._routes(name, barred) if np.isnan(values).any() else ():
+            with np.errstate(all="ignore"):
+                derived = identity.function(*(self._complete(need, barred | {name}) for need in identity.needs))
+            values = np.where(np.isnan(values), QUANTITIES[name].possible_only(derived), values)
+        return values
+
+
+def how_to_supply(name: str, without: Collection[str] = ()) -> str:
+    """The way out of a missing column: 'Add that column, or wl and wp.'"""
+    if name in ("sigma_v", "sigma_v_eff"):
+        return "Add that column, or give --water-table and --unit-weight."
+    routes = [i.needs for i in IDENTITIES if i.gives == name and set(without).isdisjoint(i.needs)]
+    return f"Add that column, or {' and '.join(routes[0])}." if routes else "Add that column."

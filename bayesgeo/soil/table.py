@@ -1,0 +1,135 @@
+"""The tidy table that every part of the package shares: a row for each sample, a column for each quantity.
+
+Beside the quantities and labels, a table from a file has ``file``, ``sheet`` and ``line``, so that a message can point
+to a row, and ``su_bound`` (or the like) with '>' or '<' where a value is only a bound.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.soil.quantities import QUANTITIES, SOILS, TESTS, Array, bound_column
+
+Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | None
+PLACE_COLUMNS = ("file", "sheet", "line")
+
+
+def as_table(data: Rows) -> pd.DataFrame:
+    """A DataFrame from a DataFrame, a dict of columns or single values, a list of rows, or nothing."""
+    if data is None:
+        return pd.DataFrame()
+    if isinstance(data, pd.Series):
+        data = data.to_dict()
+    if isinstance(data, Mapping) and data and all(np.ndim(value) == 0 for value in data.values()):
+        data = [dict(data)]
+    if isinstance(data, Mapping | list):
+        try:
+            data = pd.DataFrame(data)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"The data are not a table ({error}). Give columns of one length.") from error
+    if not isinstance(data, pd.DataFrame):
+        raise InputError(f"The data must be a DataFrame, not {type(data).__name__}. For a file, use bg.read(path).")
+    if data.columns.has_duplicates:
+        twice = listing(data.columns[data.columns.duplicated()].unique())
+        raise InputError(f"The table has two columns named {twice}. Keep the one that is meant.")
+    return data
+
+
+def place(table: pd.DataFrame, position: int) -> str:
+    """Where a row came from: 'site.xlsx, sheet "Lab", row 14', or its index label."""
+    file, sheet, line = (table[name].iloc[position] if name in table else None for name in PLACE_COLUMNS)
+    if pd.isna(line) or pd.isna(file):
+        return f"row {table.index[position]}"
+    return place_of(str(file), "" if pd.isna(sheet) else str(sheet), int(line) if isinstance(line, float) else line)
+
+
+def place_of(file: str, sheet: str, line: object) -> str:
+    """A place in a file, in words. An AGS file's sheets are its groups."""
+    if file.lower().endswith(".ags"):
+        return f"{file}, {sheet}, line {line}"
+    return f'{file}, sheet "{sheet}", row {line}' if sheet else f"{file}, row {line}"
+
+
+def numbers(table: pd.DataFrame, name: str) -> Array:
+    """A quantity's column as floats, NaN where it is empty or absent. Text and impossible values are errors."""
+    if name not in table:
+        return np.full(len(table), np.nan)
+    column = table[name]
+    if column.dtype.kind not in "fiu":
+        cells = column.astype("string").str.strip().replace("", pd.NA)
+        column = pd.to_numeric(cells, errors="coerce")
+        text = np.flatnonzero(cells.notna() & np.isnan(column.to_numpy(dtype=float, na_value=np.nan)))
+        if len(text):
+            raise InputError(
+                f"{place(table, text[0])}: {name} is {cells.iloc[text[0]]!r}, which is not a number. "
+                "Correct it or empty it, or pass the table through bg.read, which knows forms such as '>110'."
+            )
+    values = column.to_numpy(dtype=float, na_value=np.nan)
+    quantity = QUANTITIES[name]
+    wrong = np.flatnonzero(quantity.impossible(values))
+    if len(wrong):
+        raise InputError(
+            f"{place(table, wrong[0])}: {name} is {values[wrong[0]]:g}, which no soil can have "
+            f"(it must be {quantity.limits}). Check the unit, and correct the value or empty it."
+        )
+    return values
+
+
+def bounds(table: pd.DataFrame, name: str) -> Array:
+    """+1 where the true value is above the one given, -1 where it is below, 0 where it was measured."""
+    column = bound_column(name)
+    if column not in table:
+        return np.zeros(len(table), dtype=np.int8)
+    marks = labels(table, column)
+    wrong = np.flatnonzero(~np.isin(marks, ["", ">", "<"]))
+    if len(wrong):
+        raise InputError(f"{place(table, wrong[0])}: {column} is {marks[wrong[0]]!r}. Write '>', '<' or nothing.")
+    return (marks == ">").astype(np.int8) - (marks == "<").astype(np.int8)
+
+
+def labels(table: pd.DataFrame, name: str) -> Array:
+    """A label column as trimmed text, '' where it is empty or absent. 7 and 7.0 are the same label."""
+    if name not in table:
+        return np.full(len(table), "", dtype=object)
+    codes, distinct = pd.factorize(table[name])
+    text = [f"{int(x)}" if isinstance(x, float) and x.is_integer() else str(x).strip() for x in distinct]
+    return np.array([*text, ""], dtype=object)[codes]
+
+
+def groups(keys: Array) -> dict[str, Array]:
+    """The positions of each distinct key, in order of appearance."""
+    codes, distinct = pd.factorize(keys)
+    order = np.argsort(codes, kind="stable")
+    return dict(zip(distinct, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=False))
+
+
+def not_clay(table: pd.DataFrame) -> Array:
+    """For each row, the soil that the `soil` column gives if correlations are not for it; else ''."""
+    soil = labels(table, "soil")
+    return np.where(np.isin(soil, SOILS[2:]), soil, "") if "soil" in table else soil
+
+
+def strength_tests(table: pd.DataFrame) -> Array:
+    """The ``test`` column in lower case, checked against the known test types."""
+    codes, distinct = pd.factorize(labels(table, "test"))
+    for code, name in enumerate(distinct):
+        if name:
+            check_test(name, f"{place(table, int(np.argmax(codes == code)))}: ")
+    return np.array([name.lower() for name in distinct], dtype=object)[codes]
+
+
+def check_test(name: str, where: str = "") -> str:
+    """A test type's name in lower case, or an error that lists the known ones."""
+    if str(name).lower() not in TESTS:
+        raise InputError(f"{where}the test {name!r} is not known.{suggest(name, TESTS)} Use {listing(TESTS, 'or', 9)}.")
+    return name.lower()
+
+
+def places(table: pd.DataFrame, positions: Iterable[int], most: int = 3) -> str:
+    """The places of the first few rows, and how many more there are."""
+    rows = list(positions)
+    shown = "; ".join(place(table, position) for position in rows[:most])
+    return f"{shown} and {len(rows) - most:,} more" if len(rows) > most else shown
