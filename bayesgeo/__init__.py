@@ -13,7 +13,7 @@ from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.fitting.training import train
 from bayesgeo.readers.site import read
 from bayesgeo.report.assessment import assess
-from bayesgeo.results.storage import load
+from bayesgeo.results.loading import load
 from bayesgeo.version import __version__
 
 __all__ = [

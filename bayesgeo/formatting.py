@@ -2,6 +2,7 @@
 
 import html
 import math
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -21,7 +22,10 @@ def figure(value: float, digits: int = 3) -> str:
 class Displayed:
     """A result that shows a heading, a table and its notes, in a terminal and in a notebook."""
 
-    notes: tuple[str, ...]
+    if TYPE_CHECKING:
+        # A field or a property will do.
+        @property
+        def notes(self) -> tuple[str, ...]: ...
 
     def _display(self) -> tuple[str, pd.DataFrame | None]:
         raise NotImplementedError

@@ -42,7 +42,7 @@ def positions(engine, sites, seed=0):
         if site["cc"][TESTED].max() > 40:
             continue
         fit = bg.calibrate("cc-koppula", site[TESTED], prior, engine, seed=len(found), keep_wild=True)
-        draws, band = fit._result.posteriors[0].sample(2000, rng), fit.predict(site[~TESTED].drop(columns="cc"))
+        draws, band = fit.forecasts[0].posterior.sample(2000, rng), fit.predict(site[~TESTED].drop(columns="cc"))
         values, truth = band.draws(2000).to_numpy(), site["cc"][~TESTED].to_numpy()
         below = [
             draws.mean[:, 1] < tilt,

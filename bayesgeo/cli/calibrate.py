@@ -48,7 +48,7 @@ def present(fit: Fit, test: str | None, out: Path | None, as_json: bool) -> None
         return
     fits.print_fit(fit)
     if len(table):
-        fits.print_bands(table, fit)
+        fits.print_bands(table, fit.correlation.inputs)
     for line in fit.data.attrs.get("assumptions", ()):
         say(f"\n{line}")
     if written:

@@ -50,17 +50,18 @@ def command(
     data, seed = read(file, **reading), settings["seed"]
     saved = name.lower().endswith(".nc") or Path(name, "fit.nc").is_file()
     fit = load_fit(Path(name)) if saved else calibrate(name, data, prior, seed=seed, keep_wild=keep_wild)
-    band = fit.predict(data, test or (fit.test if fit.test in TESTS else None))
+    test = test or fit.named_test or None
+    band = fit.predict(data, test)
     # A layer that --layer or --depth leaves out is not an empty one.
     layers = reading.get("layers", {})
     chosen = "layer" in reading or "depth" in reading
     layers = {label: span for label, span in layers.items() if not chosen or label in set(data["layer"])}
     design = design_values(band, layers, **settings)
-    side, by = design.table["side"].iloc[0], test or fit.test
+    side = design.table["side"].iloc[0]
     with quietly():
         parts = {
             layer: more_tests(
-                fit.predict(data.iloc[at], by if by in TESTS else None),
+                fit.predict(data.iloc[at], test),
                 side=side,
                 probability=settings["probability"],
                 seed=seed,
@@ -79,7 +80,7 @@ def command(
         print_json(fits.describe(fit) | tables | {"more_tests": further, "notes": design.notes, "files": written})
         return
     table, label = design.table, QUANTITIES[band.quantity].label
-    say(f"From {band.basis}" + (f"; for {TESTS[by]} tests" if by in TESTS else ""))
+    say(f"From {band.basis}" + (f"; for {TESTS[test]} tests" if test else ""))
     shown = ["layer", "top", "base", "tests", "side", "best", "characteristic", "factor", "design", "line"]
     kind = f"average over {settings['length']:g} m" if settings["length"] else settings["kind"]
     title = f"{label}: the {kind}, {settings['probability']:.3g} chance of a worse value; z is the depth in m"

@@ -1,5 +1,6 @@
 """How the commands print and write a fit and its band."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +26,7 @@ def with_band(band: Band) -> pd.DataFrame:
 
 def own_bands(fit: Fit, test: str | None) -> tuple[pd.DataFrame, Band | None]:
     """The band at the fit's own rows. Where the tests give only a ratio, it is the band of that ratio."""
-    observed, ratio = fit._observations, fit.correlation.ratio
-    if ratio and np.isnan(observed.columns[ratio[1]]).all() and observed.ratio_only.any():
+    if (ratio := fit.correlation.ratio) and fit.gives_ratio_alone:
         divisor = fit.correlation.typical[ratio[1]]
         with quietly():
             table = with_band(fit.predict(fit.data, test, **{ratio[1]: divisor})).drop(columns=ratio[1])
@@ -37,12 +37,12 @@ def own_bands(fit: Fit, test: str | None) -> tuple[pd.DataFrame, Band | None]:
     return with_band(band), band
 
 
-def print_bands(table: pd.DataFrame, fit: Fit) -> None:
+def print_bands(table: pd.DataFrame, inputs: Sequence[str]) -> None:
     """The 5, 50 and 95% values beside what identifies each row."""
     levels = [name for name in table if name.endswith(("_p05", "_p50", "_p95"))][-3:]
     shown, filled = levels[0].removesuffix("_p05"), table[table[levels[1]].notna()]
     names = [name for name in LABELS[:4] if len(set(labels(filled, name))) > 1]
-    names += [n for n in dict.fromkeys(["depth", *fit.correlation.inputs, shown, bound_column(shown)]) if n in table]
+    names += [n for n in dict.fromkeys(["depth", *inputs, shown, bound_column(shown)]) if n in table]
     tests = [TESTS.get(test, "of unstated type") for test in dict.fromkeys(labels(filled, "band_test")) if test]
     names += ["band_test"] if len(tests) > 1 else []
     outside = np.select([filled["outside_published"], filled["outside_calibrated"]], ["published", "calibrated"], "")
@@ -70,7 +70,7 @@ def print_fit(fit: Fit) -> None:
         rows = np.flatnonzero(left["reason"] == reason)
         say(f"  {reason} ({len(rows):,}): {places(left, rows)}")
     which = " of the average site" if len(fit.sites) > 1 else ""
-    test = f", for {TESTS[fit.test]} tests" if fit.test in TESTS else ""
+    test = f", for {TESTS[fit.test]} tests" if fit.named_test else ""
     print_table(fit.summary().reset_index(), f"Coefficients{which}{test}; low and high hold 90%")
     if 1 < len(fit.sites) <= 40:
         first = fit.correlation.coefficients[0].name

@@ -11,7 +11,7 @@ from bayesgeo.errors import InputError, warn
 from bayesgeo.files import check_not_input, write_csv
 from bayesgeo.readers.site import read
 from bayesgeo.results.fit import Fit
-from bayesgeo.results.storage import load
+from bayesgeo.results.loading import load
 
 
 @click.command("predict")
@@ -36,7 +36,7 @@ def command(
         print_json(fits.describe(fit) | {"bands": table, "notes": band.notes})
         return
     say(f"From {fit.basis}")
-    fits.print_bands(table, fit)
+    fits.print_bands(table, fit.correlation.inputs)
     if out:
         say(f"\nWrote {out}")
 

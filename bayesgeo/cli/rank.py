@@ -58,6 +58,6 @@ def command(
     print_table(tables["ranking"], "Scored on tests left out in turn; higher is better, and error is the typical share")
     say(f"\n{ranking.verdict}")
     print_table(tables["left_out"].groupby("reason")["id"].agg(", ".join).reset_index(), "Left out")
-    fits.print_bands(tables["bands"], band.leading._fit)
+    fits.print_bands(tables["bands"], band.correlation.inputs)
     if out:
         say(f"\nWrote {', '.join(names)} in {out}")

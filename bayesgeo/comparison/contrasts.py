@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.correlations.definition import Correlation
-from bayesgeo.engines.posterior import square_root
+from bayesgeo.engines.normals import normal_draws
 from bayesgeo.model.population import Population
+from bayesgeo.results.summary import interval
 from bayesgeo.soil.quantities import Array
 
 DRAWS = 4000
@@ -31,12 +32,11 @@ class Group:
 
 def regional_terms(population: Population, regions: Sequence[str], rng: np.random.Generator) -> dict[str, Array]:
     """Joint draws, (draw, term), of each region's average site."""
-    world = population.mean + rng.standard_normal((DRAWS, len(population.mean))) @ square_root(population.covariance).T
-    result = {}
+    world, result = normal_draws(population.mean, population.covariance, DRAWS, rng), {}
     for name in regions:
         region, result[name] = population.region(name), world.copy()
-        own = rng.standard_normal((DRAWS, len(region.offset))) @ square_root(region.covariance).T
-        result[name][:, : len(region.offset)] += region.offset + world @ region.slope.T + own
+        offset = normal_draws(region.offset + world @ region.slope.T, region.covariance, DRAWS, rng)
+        result[name][:, : len(region.offset)] += offset
     return result
 
 
@@ -45,7 +45,7 @@ def _values(correlation: Correlation, soil: Mapping[str, float], shifts: Array) 
 
 
 def _interval(name: str, draws: Array) -> dict[str, float]:
-    return dict(zip((name, f"{name}_low", f"{name}_high"), np.nanquantile(draws, [0.5, 0.05, 0.95]), strict=True))
+    return dict(zip((name, f"{name}_low", f"{name}_high"), interval(draws), strict=True))
 
 
 def group_table(correlation: Correlation, groups: Sequence[Group]) -> pd.DataFrame:

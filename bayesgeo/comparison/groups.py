@@ -1,5 +1,6 @@
 """Compare regions, or any groups of tests, in one joint fit."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -14,12 +15,13 @@ from bayesgeo.comparison.placing import named_regions, place
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.library import CorrelationLike
 from bayesgeo.correlations.library import correlation as find_correlation
-from bayesgeo.errors import InputError, count, listing, quietly, suggest, warn
-from bayesgeo.fitting.calibration import calibrate, generator
+from bayesgeo.errors import InputError, count, listing, suggest, warn
+from bayesgeo.fitting.calibration import calibrate, generator, uncalibrated
 from bayesgeo.formatting import Displayed
 from bayesgeo.model.observations import observe
 from bayesgeo.model.population import Population
 from bayesgeo.model.priors import PriorLike, resolve
+from bayesgeo.model.sites import joined_inputs
 from bayesgeo.model.terms import UNSTATED
 from bayesgeo.results.coefficients import folded
 from bayesgeo.results.fit import Fit
@@ -43,14 +45,15 @@ class Comparison(Displayed):
     # The joint fit; with no tests of the user's, the prior alone.
     fit: Fit
     notes: tuple[str, ...]
-    _population: Population
+    # What is known of every group; `prior` gives it for one.
+    population: Population
 
     def prior(self, group: str) -> Population:
         """The prior for a new site in this group, for `calibrate`."""
         if group not in self.groups.index:
             names = list(self.groups.index)
             raise InputError(f"There is no group {group!r}.{suggest(group, names)} There are {listing(names)}.")
-        return replace(self._population, name=group, home=group)
+        return replace(self.population, name=group, home=group)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each group's bias with its interval on matplotlib axes, and return them."""
@@ -108,19 +111,25 @@ def compare(
         raise InputError(f"{by} has {len(names)} groups. Compare up to {_MOST_GROUPS}, by a column of labels.")
     notes = [f"{count(n, 'test')} with no {by} left out."] if (n := int((group[used] == "").sum())) else []
     fit = calibrate(chosen, nested[group != ""], prior or "literature", seed=seed, keep_wild=keep_wild)
-    sites, population, test = fit._pool.sites, fit.population, fit._test_at_new_site
-    members = {name: [site for site in sites if site.region == name] for name in fit._pool.regions if name}
+    return _among_groups(fit, margin, rng, notes)
+
+
+def _among_groups(fit: Fit, margin: float, rng: np.random.Generator, notes: list[str]) -> Comparison:
+    """From a joint fit whose regions are the groups."""
+    chosen, population, sites = fit.correlation, fit.population, [each.site for each in fit.forecasts]
+    members = defaultdict(list)
+    for each in fit.forecasts:
+        members[each.site.region or ""].append(each)
     regional = any(len(own) > 1 for own in members.values())
     terms, groups = contrasts.regional_terms(population, list(members), rng), []
-    for name, own in members.items():
-        posteriors = [fit._forecasts[site.name].posterior for site in own]
+    for name, forecasts in members.items():
+        own = [each.site for each in forecasts]
         if regional:
-            shifts = folded(population, sites, test, terms[name])
+            shifts = folded(population, sites, fit.test, terms[name])
         else:
-            shifts = folded(population, own, test, posteriors[0].sample(DRAWS, generator(seed)).mean)
-        inputs = {key: np.concatenate([site.inputs[key] for site in own]) for key in chosen.inputs}
-        scatter = np.exp(np.mean([np.log(posterior.scatter).mean() for posterior in posteriors]))
-        groups.append(Group(name, shifts, inputs, scatter, len(own), sum(map(len, own))))
+            shifts = folded(population, own, fit.test, forecasts[0].posterior.sample(DRAWS, generator(fit.seed)).mean)
+        scatter = np.exp(np.mean([np.log(each.posterior.scatter).mean() for each in forecasts]))
+        groups.append(Group(name, shifts, joined_inputs(own), scatter, len(own), sum(map(len, own))))
     if not regional:
         notes.append("Each group is a single site, so this compares those sites, and says little of their regions.")
     elif single := [group.name for group in groups if group.sites == 1]:
@@ -148,7 +157,7 @@ def _among_regions(
     fit = (
         calibrate(chosen, table, population, seed=seed, keep_wild=keep_wild)
         if len(table)
-        else _prior_alone(population, seed)
+        else uncalibrated(population.correlation, population, seed)
     )
     inputs = {name: np.array([value]) for name, value in chosen.typical.items()}
     groups = [
@@ -173,8 +182,3 @@ def _among_regions(
         fit.notes if fit.sites else (),
         population,
     )
-
-
-def _prior_alone(population: Population, seed: int) -> Fit:
-    with quietly():
-        return calibrate(population.correlation, None, population, seed=seed)

@@ -7,7 +7,6 @@ import numpy as np
 from bayesgeo.engines import exact
 from bayesgeo.errors import listing
 from bayesgeo.model.population import Population
-from bayesgeo.model.sites import Site
 from bayesgeo.results.fit import Fit
 
 # A region with fewer sites is not named.
@@ -35,11 +34,11 @@ def named_regions(population: Population) -> list[str]:
 
 def place(fit: Fit) -> Placement:
     """Where a fit's one site stands among its prior's sites, at the same inputs, depths and test type."""
-    population, (forecast,) = fit.prior, fit._forecasts.values()
+    population, (forecast,) = fit.prior, fit.forecasts
     count, rng = len(population.terms), np.random.default_rng(fit.seed)
     average = forecast.site.linear[:, :count].mean(axis=0)
     own = forecast.posterior.sample(4000, rng).mean[:, :count] @ average
-    anywhere = exact.update(population, Site.untested(population, None)).sample(4000, rng).mean @ average
+    anywhere = exact.untested(population, None).sample(4000, rng).mean @ average
     share = float((own > anywhere).mean())
     distance = {
         name: abs(population.regional(name)[0] @ average - np.median(own)) for name in named_regions(population)

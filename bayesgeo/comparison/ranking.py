@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax, stdtrit
 
-from bayesgeo.comparison.stacking import Stack, stacking_weights
+from bayesgeo.comparison.stacking import stacking_weights
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.library import CorrelationLike, correlation, model_files
 from bayesgeo.errors import InputError, count, listing, quietly, suggest, warn
@@ -21,8 +21,9 @@ from bayesgeo.model.priors import PriorLike, resolve
 from bayesgeo.model.provenance import unfamiliar_soil
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
+from bayesgeo.results.stack import Stack
 from bayesgeo.soil.filling import Columns
-from bayesgeo.soil.quantities import TESTS, Array
+from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import Rows, as_table, labels
 
 _OTHER_STATES = ("normally consolidated", "remoulded", "reconstituted")
@@ -44,11 +45,16 @@ class Ranking(Displayed):
     verdict: str
     notes: tuple[str, ...]
 
+    @property
+    def leader(self) -> Fit:
+        """The fit with the most weight."""
+        return self.fits[self.table["weight"].idxmax()]
+
     def predict(self, rows: Rows = None, test: str | None = None, **inputs: Any) -> Band:
         """The combined band, as `Fit.predict` gives one correlation's."""
-        leader = self.fits[self.table["weight"].idxmax()]
+        leader = self.leader
         table = leader.data if rows is None else as_table(rows)
-        if leader.test in TESTS:
+        if leader.named_test:
             named = labels(table, "test")
             table = table.assign(test=np.where(named == "", leader.test, named))
         members, errors = {}, []
@@ -212,8 +218,8 @@ def _with_tests_in_common(used: Mapping[str, set[int]], left_out: dict[str, str]
 
 def _by_position(fit: Fit) -> pd.DataFrame:
     """`Fit.loo`, indexed by position, since a user's index may repeat."""
-    observed = fit._observations
-    return fit.loo().set_axis(observed.used[observed.bound[observed.used] == 0])
+    tests = fit.tests
+    return fit.loo().set_axis(tests.rows[tests.bound == 0])
 
 
 def _prior_widths(fits: Sequence[Fit]) -> Array:

@@ -177,6 +177,10 @@ class Correlation:
         """The formula on the output's scale. `shifts[k]` moves coefficient k from its centre, as in `values`."""
         return self.scale.forward(self._formula({**inputs, **self.values(shifts, xp)}, xp), xp)
 
+    def centre(self, inputs: Mapping[str, Any]) -> Any:
+        """`curve` with no coefficient moved."""
+        return self.curve(inputs, np.zeros(len(self.coefficients)))
+
     def values(self, shifts: Any, xp: ModuleType = np) -> dict[str, Any]:
         """The coefficients for given shifts on their own scales.
 
@@ -207,7 +211,7 @@ class Correlation:
         inputs = self._trial_inputs(rng)
         sds = np.array([c.sd for c in self.coefficients])
         one, other = rng.normal(size=(2, len(sds), 32, 1)) * 3 * sds[:, None, None]
-        centre = self.curve(inputs, np.zeros(len(sds)))
+        centre = self.centre(inputs)
         with np.errstate(invalid="ignore"):
             gap = self.curve(inputs, one + other) - self.curve(inputs, one) - self.curve(inputs, other) + centre
         # Far from any soil, an exponential overflows.
@@ -228,6 +232,11 @@ class Correlation:
                 if np.allclose(rise[np.isfinite(rise)], 1):
                     return quantity.name, per
         return None
+
+    @property
+    def all_published(self) -> bool:
+        """False if the centre of any coefficient is a judgement, so that there is no published curve to show."""
+        return all(coefficient.published for coefficient in self.coefficients)
 
     @property
     def typical(self) -> dict[str, float]:

@@ -225,5 +225,5 @@ def _verify(correlation: Correlation) -> None:
                 f"checks: at {dict(check.inputs)} the formula {gives}, not {check.value:g}. Correct one of them."
             )
     typical = {name: np.asarray(x) for name, x in correlation.typical.items()}
-    if not np.isfinite(correlation.curve(typical, np.zeros(len(correlation.coefficients)))):
+    if not np.isfinite(correlation.centre(typical)):
         raise InputError("pivot: the formula is undefined there, or the first coefficient has no effect. Move it.")

@@ -12,7 +12,6 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bayesgeo.errors import InputError
-from bayesgeo.model.depth import SHARES
 from bayesgeo.results.averages import DRAWS, Case, thicknesses
 from bayesgeo.results.band import Band
 from bayesgeo.soil.table import numbers
@@ -36,8 +35,8 @@ def more_tests(
     case = Case.of(band.quantity, "mean", side, probability, None)
     if not all(isinstance(number, int) and 0 < number <= 200 for number in counts):
         raise InputError(f"The numbers of tests are {counts}. Give whole numbers from 1 to 200.")
-    mean = band._zone(seed).governing(case)
-    scale, rows = band.leading._fit.correlation.scale, np.flatnonzero(band.filled)
+    mean = band.zone(seed).governing(case)
+    scale, rows = band.correlation.scale, np.flatnonzero(band.filled)
     depth = numbers(band.rows, "depth")[rows]
     weight = thicknesses(depth)
     places = np.argsort(depth, kind="stable")[np.unique(np.linspace(0, len(rows) - 1, _CANDIDATES).round().astype(int))]
@@ -45,9 +44,7 @@ def more_tests(
     covariance = np.cov(np.column_stack([scale.forward(band.sample(DRAWS, seed)[:, rows[places]]), target]).T)
 
     # A new test shares all with its row but the part of the scatter that no neighbour predicts.
-    posterior = band.leading.posterior_at(rows[0])
-    unshared = np.where(np.isnan(depth[places, None]), 1, 1 - SHARES[posterior.kernel])
-    own = unshared @ (posterior.weight * posterior.scatter**2)
+    own = band.posterior_at(rows[0]).unshared_variance(depth[places])
     own = np.minimum(own, 0.95 * np.diag(covariance)[:-1])
     every = np.arange(len(places))
     covariance[every, every] -= own

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +10,13 @@ import pandas as pd
 
 from bayesgeo.design import code
 from bayesgeo.design.profile import profile, safe_line
-from bayesgeo.engines.convergence import UNTRUSTED
+from bayesgeo.engines.posterior import SitePosterior
 from bayesgeo.errors import InputError, count, listing, quietly, warn
 from bayesgeo.files import replacing_all, write_csv
 from bayesgeo.formatting import Displayed, figure
-from bayesgeo.model.depth import LENGTHS
-from bayesgeo.results.averages import DRAWS, SIDES, Case, Zone, thicknesses
+from bayesgeo.model.observations import Tests
+from bayesgeo.results.averages import DRAWS, SIDES, Case, Zone, check_threshold, thicknesses
 from bayesgeo.results.band import Band
-from bayesgeo.results.prediction import Prediction
 from bayesgeo.soil.layers import Spans, checked_layers, layer_at, layer_names
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import labels, numbers
@@ -85,20 +83,20 @@ def design_values(
     """
     if not isinstance(band, Band):
         raise InputError(f"Design values come from a band, not a {type(band).__name__}. Give fit.predict(rows).")
-    if threshold is not None and not (isinstance(threshold, Real) and np.isfinite(threshold)):
-        raise InputError(f"The threshold is {threshold!r}. Give a number, as a value of {band.quantity}.")
+    if threshold is not None:
+        check_threshold(threshold, band.quantity)
     quantity, depth = band.quantity, numbers(band.rows, "depth")
     cases = [Case.of(quantity, kind, each, probability, length) for each in (SIDES if side == "both" else [side])]
     gamma, spans = code.partial_factor(quantity, factor), checked_layers(layers or {})
     found, notes = _layers(band, spans)
     sample, rows, profiles, distributions, draws = band.sample(DRAWS, seed), [], [], [], {}
-    published = band.leading.published()
+    published = band.published()
     for name, label, at in found:
         zone = Zone(sample[:, at], depth[at], thicknesses(depth[at], spans.get(label)))
         span = spans.get(label, (np.min(depth[at]), np.max(depth[at])))
         governing, tests = zone.governing(cases[0]), _tests_in(band, name, label, spans)
         draws[name] = governing[:: len(governing) // DRAWS]
-        distributions.append({"layer": name, **_distribution(governing, zone, band.leading, at)})
+        distributions.append({"layer": name, **_distribution(governing, zone, band.posterior_at(at[0]))})
         for case in cases:
             value = np.quantile(governing, case.level)
             row = {
@@ -146,7 +144,7 @@ def _several_sites(band: Band) -> bool:
 def _layers(band: Band, spans: Spans) -> tuple[list[tuple[str, str, Array]], list[str]]:
     """Each layer's name, label and rows, from the top down."""
     names, layer = _keys(band.rows, spans, _several_sites(band))
-    depth, inputs = numbers(band.rows, "depth"), listing(band.leading._fit.correlation.inputs)
+    depth, inputs = numbers(band.rows, "depth"), listing(band.correlation.inputs)
     for label, (top, base) in spans.items():
         if not (band.filled & (layer == label)).any():
             raise InputError(
@@ -173,32 +171,27 @@ def layer_rows(band: Band, layers: Spans) -> dict[str, Array]:
     return {name: at for name, _, at in _layers(band, checked_layers(layers))[0]}
 
 
-def _tests_in(band: Band, name: str, label: str, spans: Spans) -> Array:
-    """The positions, in the fit's data, of the tests in a layer."""
-    fit = band.leading._fit
-    used, (names, layer) = fit._observations.used, _keys(fit.data, spans, True)
-    own = used[layer[used] == label] if spans or label or layer.any() else used
-    if _several_sites(band):
-        return own[names[own] == name]
-    site = band.leading._site[0]
-    return own[fit._observations.site[own] == site]
+def _tests_in(band: Band, name: str, label: str, spans: Spans) -> Tests:
+    """The tests in a layer."""
+    tests = band.tests
+    names, layer = _keys(tests.table, spans, True)
+    at_site = names[tests.rows] == name if _several_sites(band) else tests.site == band.site_at(0)
+    return tests.select(at_site & (layer[tests.rows] == label) if spans or label or layer.any() else at_site)
 
 
-def _by_the_code(band: Band, tests: Array, case: Case) -> float:
+def _by_the_code(band: Band, tests: Tests, case: Case) -> float:
     """The code's formula on the layer's measured values alone."""
-    observed = band.leading._fit._observations
-    values = observed.measured[tests[(observed.bound[tests] == 0) & ~observed.ratio_only[tests]]]
+    values = tests.measured[(tests.bound == 0) & ~tests.ratio_only]
     if len(values) < 2:
         return np.nan
-    distribution = "normal" if observed.correlation.scale.name == "linear" else "lognormal"
+    distribution = "normal" if band.correlation.scale.name == "linear" else "lognormal"
     with quietly():
         return code.characteristic_value(
             values, case.kind, distribution, None, case.side, probability=case.probability, length=case.length
         )
 
 
-def _distribution(governing: Array, zone: Zone, prediction: Prediction, at: Array) -> dict[str, float]:
-    posterior = prediction.posterior_at(at[0])
+def _distribution(governing: Array, zone: Zone, posterior: SitePosterior) -> dict[str, float]:
     logarithm = np.log(governing) if governing.min() > 0 else np.full(1, np.nan)
     points = zone.governing(Case("point", "low", 0.5, None))
     return {
@@ -207,15 +200,15 @@ def _distribution(governing: Array, zone: Zone, prediction: Prediction, at: Arra
         "ln_mean": logarithm.mean(),
         "ln_sd": logarithm.std(),
         "point_cov": points.std() / abs(points.mean()),
-        "scale_of_fluctuation": float(np.exp(posterior.weight @ np.log(LENGTHS[posterior.kernel]))),
+        "scale_of_fluctuation": posterior.fluctuation,
     }
 
 
 def _cautions(band: Band, at: Array, zone: Zone, tests: int, case: Case) -> Iterator[str]:
     marks = band.marks.iloc[at]
-    if any(note.startswith(UNTRUSTED) for note in band.notes):
+    if not band.trusted:
         yield "the calculation failed its checks, so do not use this value"
-    if not band.leading._fit.sites:
+    if not band.tests:
         yield "rests on the prior alone"
     elif marks["new_site"].all():
         yield "rests on other sites alone"

@@ -51,6 +51,11 @@ class Diagnostics:
         ]
 
 
+def failures(notes: Iterable[str]) -> tuple[str, ...]:
+    """The notes which say that a sampler failed its checks."""
+    return tuple(note for note in notes if note.startswith(UNTRUSTED))
+
+
 def mixing(chains: Array) -> tuple[Array, Array]:
     """Split R-hat and bulk effective sample size of each column (Vehtari et al. 2021), for (chain, draw, column).
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayesgeo.engines.posterior import SitePosterior, square_root
+from bayesgeo.engines.normals import square_root
+from bayesgeo.engines.posterior import SitePosterior
 from bayesgeo.model.population import Population
 from bayesgeo.model.sites import Site
 from bayesgeo.soil.quantities import Array
@@ -83,3 +84,8 @@ def update(population: Population, site: Site) -> SitePosterior:
     mean = likelihood.mean + np.einsum("kij,kj->ki", axes, likelihood.pull[stretch, kernel] / total)
     covariance = (axes * (variance[:, None] / total)[:, None, :]) @ axes.swapaxes(1, 2)
     return SitePosterior(weight[kept] / weight[kept].sum(), mean, covariance, np.sqrt(variance), kernel, stretch)
+
+
+def untested(population: Population, region: str | None) -> SitePosterior:
+    """What the population alone says of a site in this region."""
+    return update(population, Site.untested(population, region))

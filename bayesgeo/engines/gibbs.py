@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
 from bayesgeo.engines.convergence import Diagnostics
+from bayesgeo.engines.normals import choose, square_root
 from bayesgeo.engines.pooling import Draws, Pool, Result, stretch_log_odds
-from bayesgeo.engines.posterior import choose, square_root
 from bayesgeo.model.population import Spread
 from bayesgeo.progress import step
 from bayesgeo.soil.quantities import Array

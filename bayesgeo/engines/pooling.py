@@ -9,7 +9,8 @@ from scipy.special import logsumexp, softmax
 
 from bayesgeo.engines.convergence import Diagnostics
 from bayesgeo.engines.exact import ScatterLikelihood, site_prior
-from bayesgeo.engines.posterior import SitePosterior, choose, square_root
+from bayesgeo.engines.normals import choose, square_root
+from bayesgeo.engines.posterior import SitePosterior
 from bayesgeo.model.population import Population, Region, Spread
 from bayesgeo.model.sites import Site
 from bayesgeo.soil.quantities import Array

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bayesgeo.engines.normals import square_root
+from bayesgeo.model.depth import LENGTHS, SHARES
 from bayesgeo.soil.quantities import Array
 
 # Components whose scatters differ by less than this, on the log scale, can be merged: it moves a 5% line by under
@@ -27,6 +29,15 @@ class SitePosterior:
     @classmethod
     def of_draws(cls, unknowns: Array, scatter: Array, kernel: Array, stretch: Array) -> "SitePosterior":
         return cls(np.full(len(scatter), 1 / len(scatter)), unknowns, None, scatter, kernel, stretch)
+
+    @property
+    def fluctuation(self) -> float:
+        """The scale of fluctuation in m: the geometric mean of the kernels' lengths."""
+        return float(np.exp(self.weight @ np.log(LENGTHS[self.kernel])))
+
+    def unshared_variance(self, depth: Array) -> Array:
+        """At each depth, the variance of the scatter that no neighbouring test predicts; all of it with no depth."""
+        return np.where(np.isnan(depth[:, None]), 1, 1 - SHARES[self.kernel]) @ (self.weight * self.scatter**2)
 
     def sample(self, size: int, rng: np.random.Generator) -> "SitePosterior":
         """Draws, with each component as near to its share as can be.
@@ -58,15 +69,3 @@ class SitePosterior:
             covariance += np.tensordot(share, self.covariance, 1)
         scatter = np.sqrt(share @ self.scatter**2)
         return SitePosterior(weight, mean, covariance, scatter, self.kernel[first], self.stretch[first])
-
-
-def square_root(covariance: Array) -> Array:
-    """Lower triangular L with L L' = covariance, for one matrix or a stack; rounding may have left it singular."""
-    scale = np.diagonal(covariance, axis1=-2, axis2=-1)[..., None]
-    return np.linalg.cholesky(covariance + (1e-9 * scale + 1e-24) * np.eye(covariance.shape[-1]))
-
-
-def choose(log_odds: Array, rng: np.random.Generator) -> Array:
-    """A random position along the last axis, with these unnormalised log probabilities."""
-    running = np.cumsum(np.exp(log_odds - log_odds.max(axis=-1, keepdims=True)), axis=-1)
-    return (running < rng.random((*log_odds.shape[:-1], 1)) * running[..., -1:]).sum(axis=-1)

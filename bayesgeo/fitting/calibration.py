@@ -11,13 +11,14 @@ from bayesgeo.correlations.library import CorrelationLike
 from bayesgeo.correlations.library import correlation as find_correlation
 from bayesgeo.engines import exact, gibbs
 from bayesgeo.engines.pooling import Pool, Result
-from bayesgeo.errors import InputError, warn
+from bayesgeo.errors import InputError, quietly, warn
 from bayesgeo.fitting import screening
 from bayesgeo.model.observations import Observations, observe
 from bayesgeo.model.population import Population
 from bayesgeo.model.priors import PriorLike, resolve
 from bayesgeo.model.sites import Site, sites_of, suited
 from bayesgeo.results.fit import Fit
+from bayesgeo.results.solution import Solution
 from bayesgeo.soil.table import Rows, as_table
 
 ENGINES = ("auto", "pymc")
@@ -64,7 +65,13 @@ def calibrate(
         posterior = exact.update(pool.prior, pool.sites[0])
         result = Result([posterior], pool.learned_from_one(posterior))
     notes += prepared.notes + (result.diagnostics.notes if result.diagnostics else [])
-    return Fit(prepared.observations, pool, result, used, int(seed), warn(notes))
+    return Fit(Solution(prepared.observations, pool, result, used, int(seed), warn(notes)))
+
+
+def uncalibrated(correlation: CorrelationLike, prior: PriorLike, seed: int = 0) -> Fit:
+    """The fit of no tests, without the warning that it rests on the prior alone."""
+    with quietly():
+        return calibrate(correlation, None, prior, seed=seed)
 
 
 def prepare(population: Population, observations: Observations, keep_wild: bool) -> Prepared:

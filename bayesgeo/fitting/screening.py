@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from bayesgeo.engines import exact
+from bayesgeo.engines.normals import normal_log_density
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
 from bayesgeo.model import overlap
@@ -66,7 +67,7 @@ def wild_values(population: Population, site: Site) -> dict[int, float]:
     mean, sd = forecast.moments(rows)
     weight = forecast.components.weight * np.isfinite(mean)
     weight, mean = weight / weight.sum(axis=1, keepdims=True), np.nan_to_num(mean)
-    log_density = -0.5 * ((suspects.value[:, None] - mean) / sd) ** 2 - np.log(sd * np.sqrt(2 * np.pi))
+    log_density = normal_log_density(suspects.value[:, None], mean, sd)
     expected = (weight * mean).sum(axis=1)
     wild = logsumexp(log_density, b=weight, axis=1) < np.log(_SLIP_DENSITY / unit)
     wild &= np.abs(suspects.value - expected) > limit
@@ -76,9 +77,8 @@ def wild_values(population: Population, site: Site) -> dict[int, float]:
 def wild_note(observations: Observations, wild: dict[int, float], kept: bool) -> str:
     """Point the wild values out."""
     correlation, row = observations.correlation, next(iter(wild))
-    name, per = correlation.output, 1.0
-    if observations.ratio_only[row] and correlation.ratio:
-        name, per = correlation.ratio[0], correlation.typical[correlation.ratio[1]]
+    name = correlation.ratio[0] if observations.ratio_only[row] and correlation.ratio else correlation.output
+    per = observations.divisor[row]
     more = f" So too {places(observations.table, list(wild)[1:])}." if len(wild) > 1 else ""
     action = (
         "Kept, as you asked, which widens the band."
@@ -142,9 +142,7 @@ def _against_prior(prior: Population, observations: Observations, sites: Sequenc
             )
     notes += region_notes(prior, [site.region for site in sites if site.region])
     for site in sites:
-        values = {name: observations.columns[name][site.rows] for name in prior.provenance.ranges}
-        values[prior.correlation.output] = np.where(observations.ratio_only, np.nan, observations.measured)[site.rows]
-        notes += unfamiliar_soil(prior, values)
+        notes += unfamiliar_soil(prior, {name: observations.known(name)[site.rows] for name in prior.provenance.ranges})
     return notes
 
 

@@ -19,6 +19,28 @@ _STRUCTURED = ("cc", "cr", "cam_lambda", "lambda_star", "modulus_number", "eoed"
 
 
 @dataclass(frozen=True)
+class Tests:
+    """The rows of a table that a fit used. Every array has an entry for each test, and means as in `Observations`."""
+
+    # The whole table, and the tests' positions in it.
+    table: pd.DataFrame
+    rows: Array
+    site: Array
+    inputs: Mapping[str, Array]
+    measured: Array
+    bound: Array
+    ratio_only: Array
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def select(self, keep: Array) -> "Tests":
+        """Some of them."""
+        arrays = {name: getattr(self, name)[keep] for name in ("rows", "site", "measured", "bound", "ratio_only")}
+        return replace(self, inputs={name: values[keep] for name, values in self.inputs.items()}, **arrays)
+
+
+@dataclass(frozen=True)
 class Observations:
     """A table read for one correlation. Every array has an entry for each row of the table."""
 
@@ -40,6 +62,23 @@ class Observations:
     def used(self) -> Array:
         """The positions of the tests."""
         return np.flatnonzero(self.reason == "")
+
+    @property
+    def tests(self) -> Tests:
+        rows = np.arange(len(self.table))
+        every = Tests(self.table, rows, self.site, self.inputs, self.measured, self.bound, self.ratio_only)
+        return every.select(self.used)
+
+    @property
+    def divisor(self) -> Array:
+        """What turns `measured` back into the ratio that a row gave; 1 at the other rows."""
+        ratio = self.correlation.ratio
+        return np.where(self.ratio_only, self.correlation.typical[ratio[1]] if ratio else 1.0, 1.0)
+
+    def known(self, name: str) -> Array:
+        """A quantity at every row, where it was given or follows from an identity. A ratio alone gives no output."""
+        own = name == self.correlation.output
+        return np.where(self.ratio_only, np.nan, self.measured) if own else self.columns[name]
 
     def leaving_out(self, reasons: Mapping[int, str]) -> "Observations":
         reason = self.reason.copy()
@@ -69,7 +108,7 @@ def why_not(correlation: Correlation, table: pd.DataFrame, inputs: Mapping[str, 
     patterns, which = np.unique(missing @ (1 << np.arange(missing.shape[-1])), return_inverse=True)
     names = [[name for k, name in enumerate(correlation.inputs) if pattern >> k & 1] for pattern in patterns]
     reason = np.array([f"no {listing(lacking, 'or')}" if lacking else "" for lacking in names], dtype=object)[which]
-    centre = correlation.curve(inputs, np.zeros(len(correlation.coefficients)))
+    centre = correlation.centre(inputs)
     defined = np.isfinite(centre + sum(departure_columns(correlation, inputs)))
     reason[~defined & ~missing.any(axis=-1)] = f"the formula gives no possible {correlation.output} for these inputs"
     for soil, rows in groups(not_clay(table)).items():
@@ -83,7 +122,7 @@ def observe(correlation: Correlation, table: pd.DataFrame) -> Observations:
     output = correlation.output
     bound = bounds(table, output)
     everything = Columns(table)
-    measured = np.where(bound != 0, numbers(table, output), everything[output])
+    measured = everything.with_bounds(output)
     ratio_name, per = correlation.ratio or ("", "")
     ratio = everything[ratio_name] if ratio_name else np.full(len(table), np.nan)
     if np.isfinite(measured).any() or np.isfinite(ratio).any():

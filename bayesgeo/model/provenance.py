@@ -24,8 +24,7 @@ def recorded(population: Population, observations: Observations, sources: Sequen
         return population
     ranges = dict(before.ranges)
     for name in dict.fromkeys([correlation.output, *correlation.inputs, *_SOIL]):
-        own = name == correlation.output
-        values = np.where(observations.ratio_only, np.nan, observations.measured) if own else observations.columns[name]
+        values = observations.known(name)
         values = values[used][np.isfinite(values[used])]
         if len(values) >= len(used) / 3:
             low, high = np.quantile(values, [0.01, 0.99])

@@ -1,7 +1,7 @@
 """One site's tests as the engines see them: arrays on the correlation's scale."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -96,6 +96,11 @@ class Site:
         size = len(self.about)
         curve = self.correlation.curve({k: x[:, None] for k, x in self.inputs.items()}, unknowns.T[:size])
         return self.value[:, None] - curve - np.column_stack([self.added, self.censoring]) @ unknowns.T[size:]
+
+
+def joined_inputs(sites: Sequence[Site]) -> dict[str, Array]:
+    """The inputs of these sites' tests, end to end."""
+    return {name: np.concatenate([site.inputs[name] for site in sites]) for name in sites[0].inputs}
 
 
 def suited(population: Population, observations: Observations) -> Population:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, quietly
-from bayesgeo.fitting.calibration import calibrate
+from bayesgeo.fitting.calibration import uncalibrated
 from bayesgeo.plots import style
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
@@ -28,20 +28,15 @@ class Sweep:
     per: str
 
 
-def sweep(fits: Sequence[Fit]) -> Sweep:
+def sweep(fit: Fit) -> Sweep:
     """Vary the input that moves the formula most over the tests. A ratio is shown where the formula is one."""
-    correlation = fits[0].correlation
+    correlation, tests = fit.correlation, fit.tests
     shown, per = correlation.ratio if correlation.ratio and len(correlation.inputs) > 1 else (correlation.output, "")
-    sites = [site for fit in fits for site in fit._pool.sites]
-    seen = {
-        name: np.concatenate([site.inputs[name] for site in sites]) if sites else np.array([value])
-        for name, value in correlation.typical.items()
-    }
+    seen = tests.inputs if tests else {name: np.array([value]) for name, value in correlation.typical.items()}
     middle = {name: np.median(values) for name, values in seen.items()}
-    centre = np.zeros(len(correlation.coefficients))
     along = max(
         (name for name in correlation.inputs if name != per),
-        key=lambda name: np.nan_to_num(np.std(correlation.curve(middle | {name: seen[name]}, centre))),
+        key=lambda name: np.nan_to_num(np.std(correlation.centre(middle | {name: seen[name]}))),
     )
     low, high = seen[along].min(), seen[along].max()
     margin = 0.15 * (high - low) or 0.5 * abs(high) or 1
@@ -59,21 +54,21 @@ def draw_band(ax: Any, fit: Fit, path: Sweep, colour: str, label: str, median: b
         ax.plot(path.rows[path.along], band[:, 1], color=colour)
 
 
-def draw_tests(ax: Any, fit: Fit, path: Sweep, rows: Array | None = None, **look: Any) -> None:
-    """A fit's tests, or some `rows` of them, each moved along the published formula to the sweep's other inputs."""
-    observed, correlation = fit._observations, fit.correlation
-    centre, used = np.zeros(len(correlation.coefficients)), observed.used if rows is None else rows
-    inputs = {name: values[used] for name, values in observed.inputs.items()}
-    held = {name: path.rows[name].iloc[0] for name in inputs} | {path.along: inputs[path.along]}
-    shift = correlation.curve(held, centre) - correlation.curve(inputs, centre)
-    values = correlation.scale.back(correlation.scale.forward(observed.measured[used]) + shift)
-    _points(ax, inputs[path.along], values / (held[path.per] if path.per else 1), observed.bound[used], "^v", **look)
+def draw_tests(ax: Any, fit: Fit, path: Sweep, sites: Sequence[str] = (), **look: Any) -> None:
+    """A fit's tests, or those of some `sites`, each moved along the published formula to the sweep's other inputs."""
+    tests, correlation = fit.tests, fit.correlation
+    tests = tests.select(np.isin(tests.site, sites)) if sites else tests
+    along = tests.inputs[path.along]
+    held = {name: path.rows[name].iloc[0] for name in tests.inputs} | {path.along: along}
+    shift = correlation.centre(held) - correlation.centre(tests.inputs)
+    values = correlation.scale.back(correlation.scale.forward(tests.measured) + shift)
+    _points(ax, along, values / (held[path.per] if path.per else 1), tests.bound, "^v", **look)
 
 
 def finish_curve(ax: Any, fit: Fit, path: Sweep) -> Any:
     """Add the published curve, the labels and the scale."""
     correlation = fit.correlation
-    if all(coefficient.published for coefficient in correlation.coefficients):
+    if correlation.all_published:
         published = correlation.published({name: path.rows[name].to_numpy() for name in correlation.inputs})
         divisor = path.rows[path.per] if path.per else 1
         ax.plot(path.rows[path.along], published / divisor, "--", color=style.PUBLISHED, label="published")
@@ -88,9 +83,8 @@ def finish_curve(ax: Any, fit: Fit, path: Sweep) -> Any:
 
 def plot_curve(fit: Fit, ax: Any = None) -> Any:
     """The published curve, the prior band, the calibrated band and the tests, against the main input."""
-    ax, path = style.axes(ax), sweep([fit])
-    with quietly():
-        before = calibrate(fit.correlation, prior=fit.prior)
+    ax, path = style.axes(ax), sweep(fit)
+    before = uncalibrated(fit.correlation, fit.prior)
     draw_band(ax, before, path, style.PRIOR, f"{style.plain(fit.prior.name)} prior, 5 to 95%", median=not fit.sites)
     if fit.sites:
         label = "calibrated, 5 to 95%" + (", at a new site" if len(fit.sites) > 1 else "")
@@ -128,8 +122,7 @@ def plot_profile(band: Band, ax: Any = None) -> Any:
 
 def draw_measured(ax: Any, rows: pd.DataFrame, quantity: str, label: str = "tests") -> None:
     """A table's measured values against depth."""
-    bound = bounds(rows, quantity)
-    measured = np.where(bound != 0, numbers(rows, quantity), Columns(rows)[quantity])
+    measured, bound = Columns(rows).with_bounds(quantity), bounds(rows, quantity)
     _points(ax, measured, numbers(rows, "depth"), bound, "><", color=style.TESTS, label=label)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from bayesgeo.comparison.groups import Comparison
 from bayesgeo.comparison.ranking import Ranking
-from bayesgeo.errors import count, quietly
-from bayesgeo.fitting.calibration import calibrate
+from bayesgeo.errors import count
+from bayesgeo.fitting.calibration import uncalibrated
 from bayesgeo.plots import bands, style
 
 _MOST_BANDS = 5
@@ -34,17 +34,16 @@ def plot_forest(comparison: Comparison, ax: Any = None) -> Any:
 def plot_group_bands(comparison: Comparison, ax: Any = None) -> Any:
     """The 5% to 95% bands of the best-tested groups, with their tests."""
     ax, fit = style.axes(ax), comparison.fit
-    path, own_groups = bands.sweep([fit]), len(fit.sites) > 1
-    with quietly():
-        source = fit if own_groups else calibrate(fit.correlation, prior=comparison._population)
+    path, own_groups = bands.sweep(fit), len(fit.sites) > 1
+    source = fit if own_groups else uncalibrated(fit.correlation, comparison.population)
     colours = [colour for colour in style.GROUPS if colour != style.PUBLISHED]
     for name, colour in zip(comparison.groups["tests"].nlargest(_MOST_BANDS).index, colours, strict=False):
-        own = [site for site in fit._pool.sites if own_groups and site.region == name]
+        own = [each.site.name for each in fit.forecasts if own_groups and each.site.region == name]
         alone = comparison.groups["sites"].max() == 1
-        rows = path.rows.assign(region=name, site=own[0].name if alone else "")
+        rows = path.rows.assign(region=name, site=own[0] if alone else "")
         bands.draw_band(ax, source, replace(path, rows=rows), colour, style.plain(name))
         if own:
-            bands.draw_tests(ax, fit, path, np.concatenate([site.rows for site in own]), color=colour)
+            bands.draw_tests(ax, fit, path, own, color=colour)
     if len(fit.sites) == 1:
         bands.draw_tests(ax, fit, path, color=style.TESTS, label="this site")
     return bands.finish_curve(ax, fit, path)

@@ -16,8 +16,8 @@ from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.model.priors import shipped_populations
 from bayesgeo.report.project import Project
 from bayesgeo.results.band import Band
+from bayesgeo.results.fit import Fit
 from bayesgeo.soil.filling import Columns
-from bayesgeo.soil.quantities import TESTS
 from bayesgeo.soil.table import labels, numbers
 
 
@@ -37,7 +37,12 @@ class Estimate:
     @property
     def test(self) -> str:
         """The type of strength test that it refers to, if any."""
-        return _test_of(self.ranking)
+        return self.ranking.leader.named_test
+
+    @property
+    def fit(self) -> Fit:
+        """The fit that says most about its band."""
+        return self.ranking.fits[self.design.band.correlation.id]
 
 
 def estimate(layer: str, quantity: str, rows: pd.DataFrame, project: Project, strength: Estimate | None) -> Estimate:
@@ -64,23 +69,23 @@ def estimate(layer: str, quantity: str, rows: pd.DataFrame, project: Project, st
     if chained and strength:
         band: Band = ranking.predict(rows, su=strength.ranking.predict(rows, strength.test or None))
     else:
-        band = ranking.predict(rows, _test_of(ranking) or None)
+        band = ranking.predict(rows, ranking.leader.named_test or None)
     if not chained and not any(fit.sites for fit in ranking.fits.values()):
         # With no test to hold it, a formula taken past its range can give any number at all.
         inside = band.filled & ~band.marks["outside_published"].to_numpy()
         if not inside.any():
             raise InputError("It has no test, and the soil is outside the range of the correlations.")
         rows = rows[inside]
-        band = ranking.predict(rows, _test_of(ranking) or None)
+        band = ranking.predict(rows, ranking.leader.named_test or None)
     spans = {name: span for name, span in project.reading.get("layers", {}).items() if name in labels(rows, "layer")}
     factor = project.partial_factors.get(quantity)
     design = design_values(
         band, spans, project.kind, None, project.probability, project.length, factor, None, project.seed
     )
 
-    fit = band.leading._fit
+    fit = ranking.fits[band.correlation.id]
     tests = max(len(each.used) for each in ranking.fits.values())
-    basis = count(tests, "test") + (f", as {fit.test}" if fit.test in TESTS else "") if tests else "prior alone"
+    basis = count(tests, "test") + (f", as {fit.test}" if fit.named_test else "") if tests else "prior alone"
     placement, further = "", pd.DataFrame()
     if fit.sites and "world" in shipped_populations(fit.correlation):
         among = fit if fit.prior.name == "world" else calibrate(fit.correlation, rows, "world", seed=project.seed)
@@ -94,11 +99,6 @@ def estimate(layer: str, quantity: str, rows: pd.DataFrame, project: Project, st
 
 def measured(rows: pd.DataFrame, quantity: str) -> bool:
     return bool(np.isfinite(numbers(rows, quantity)).any())
-
-
-def _test_of(ranking: Ranking) -> str:
-    test = ranking.fits[ranking.table["weight"].idxmax()].test
-    return test if test in TESTS else ""
 
 
 def _suitable(candidates: list[Correlation], rows: pd.DataFrame, left_out: dict[str, str]) -> list[Correlation]:

@@ -56,7 +56,7 @@ def _section(each: Estimate, tables: Mapping[str, pd.DataFrame]) -> dict[str, An
     leading = [name for name in weights.nlargest(2).index if weights[name] >= min(_PLOTTED, weights.max())]
     plots += [each.ranking.fits[name].plot for name in leading if each.ranking.fits[name].sites]
     if len(checks) > 2:
-        plots.append(lambda ax: plot_checks(each.design.band.leading._fit, ax))
+        plots.append(lambda ax: plot_checks(each.fit, ax))
     outside = int((np.abs(checks["below"] - 0.5) > 0.45).sum()) if len(checks) else 0
     return {
         "estimate": each,

@@ -45,8 +45,7 @@ def values(estimates: Sequence[Estimate]) -> pd.DataFrame:
             cautions.insert(0, "no stiffness test; the formula is for ocr under 2")
         elif 0 < table["tests"].iloc[0] < _FEW_TESTS:
             cautions.insert(0, "few tests")
-        observed = each.design.band.leading._fit._observations
-        if len(observed.used) and observed.bound[observed.used].all():
+        if each.fit.sites and each.fit.tests.bound.all():
             cautions.insert(0, "the tests give only bounds")
         if not 1 / _USELESS < (table["characteristic"] / table["best"]).iloc[0] < _USELESS:
             cautions.insert(0, "too uncertain to design on: test it")
@@ -104,7 +103,7 @@ def _coefficients(each: Estimate) -> pd.DataFrame:
 
 
 def _checks(each: Estimate) -> pd.DataFrame:
-    fit = each.design.band.leading._fit
+    fit = each.fit
     checks = fit.loo().drop(columns="log_density")
     where = [name for name in ("location", "depth", "sheet", "line") if name in fit.data]
     return fit.data.loc[checks.index, where].assign(correlation=fit.correlation.id).join(checks)

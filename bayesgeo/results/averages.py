@@ -5,7 +5,7 @@ from numbers import Real
 
 import numpy as np
 
-from bayesgeo.errors import InputError
+from bayesgeo.errors import InputError, is_number
 from bayesgeo.soil.quantities import QUANTITIES, Array
 
 KINDS, SIDES = ("mean", "point", "length"), ("low", "high")
@@ -41,6 +41,11 @@ class Case:
     @property
     def level(self) -> float:
         return self.probability if self.side == "low" else 1 - self.probability
+
+
+def check_threshold(threshold: object, quantity: str) -> None:
+    if not is_number(threshold):
+        raise InputError(f"The threshold is {threshold!r}. Give a number, as a value of {quantity}.")
 
 
 def thicknesses(depth: Array, span: tuple[float, float] | None = None) -> Array:

@@ -2,25 +2,28 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from numbers import Integral, Real
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.engines.convergence import UNTRUSTED
+from bayesgeo.correlations.definition import Correlation
+from bayesgeo.engines.convergence import failures
+from bayesgeo.engines.posterior import SitePosterior
 from bayesgeo.errors import InputError, warn
 from bayesgeo.formatting import Displayed
-from bayesgeo.results.averages import DRAWS, Case, Zone, thicknesses
+from bayesgeo.model.observations import Tests
+from bayesgeo.results.averages import DRAWS, Case, Zone, check_threshold, thicknesses
+from bayesgeo.results.targets import Targets
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import labels, numbers
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from bayesgeo.results.prediction import Prediction
-
 LEVELS = (0.05, 0.5, 0.95)
+FLAGS = ("outside_published", "outside_calibrated", "new_site")
 # 1.6 GB of draws.
 _MOST_VALUES = 200_000_000
 
@@ -31,11 +34,13 @@ class Band(Displayed, ABC):
     # The rows as they were given.
     rows: pd.DataFrame
     quantity: str
-    # For each row: `reason` if it is empty, `outside_published`, `outside_calibrated`, `new_site` and `test`.
+    # For each row: each of `FLAGS`, its `test`, and the `reason` if it is empty.
     marks: pd.DataFrame
     # The correlation and the prior, in words.
     basis: str
     notes: tuple[str, ...]
+    # The rows as the fit that says most about this band sees them. Only this folder reads it.
+    targets: Targets
     _last: tuple[tuple[int, int], Array] | None = None
 
     def __len__(self) -> int:
@@ -43,8 +48,8 @@ class Band(Displayed, ABC):
 
     def quantile(self, levels: float | Sequence[float] | Array = LEVELS) -> pd.DataFrame:
         """A row for each row, and a column for each level."""
-        wanted = probabilities(levels)
-        return pd.DataFrame(self._quantiles(wanted), index=self.rows.index, columns=wanted)
+        wanted = _probabilities(levels)
+        return pd.DataFrame(self.quantile_array(wanted), index=self.rows.index, columns=wanted)
 
     def draws(self, size: int = 1000, seed: int = 0) -> "xr.DataArray":
         """Possible values of all the rows together, with the dimensions (draw, row), for a calculation of your own."""
@@ -57,23 +62,6 @@ class Band(Displayed, ABC):
             name=self.quantity,
             attrs={"units": QUANTITIES[self.quantity].unit, "basis": self.basis},
         )
-
-    def sample(self, size: int, seed: int = 0) -> Array:
-        """`draws` as a bare array, for the package's own use. It must not be changed."""
-        if not all(isinstance(x, Integral) for x in (size, seed)) or size < 1 or seed < 0:
-            raise InputError(
-                f"The number of draws is {size!r} and the seed {seed!r}. Give whole numbers, as in (1000, 0)."
-            )
-        if size * len(self) > _MOST_VALUES:
-            raise InputError(f"{size:,} draws of {len(self):,} rows would not fit in memory. Take fewer of either.")
-        # A design needs the same draws several times over.
-        if self._last is None or self._last[0] != (size, seed):
-            self._last = (size, seed), self._draws(size, seed)
-        return self._last[1]
-
-    def forget_draws(self) -> None:
-        """Free the memory that `sample` keeps."""
-        self._last = None
 
     def characteristic(
         self,
@@ -88,34 +76,14 @@ class Band(Displayed, ABC):
         Rows weigh by the thickness that they stand for. `side` is "low" or "high"; by default the unfavourable one.
         """
         case = Case.of(self.quantity, kind, side, probability, length)
-        return float(np.quantile(self._zone(seed).governing(case), case.level))
+        return float(np.quantile(self.zone(seed).governing(case), case.level))
 
     def probability_below(
         self, threshold: float, kind: str = "mean", length: float | None = None, seed: int = 0
     ) -> float:
         """The probability that the value of that kind is under a threshold."""
-        if not (isinstance(threshold, Real) and np.isfinite(threshold)):
-            raise InputError(f"The threshold is {threshold!r}. Give a number, as a value of {self.quantity}.")
-        return float((self._zone(seed).governing(Case.of(self.quantity, kind, None, 0.5, length)) < threshold).mean())
-
-    @property
-    def filled(self) -> Array:
-        """Which rows have a band."""
-        return (self.marks["reason"] == "").to_numpy()
-
-    def _zone(self, seed: int) -> Zone:
-        """All the rows that have a band, as one layer."""
-        if not self.filled.any():
-            raise InputError(f"No row has a band of {self.quantity}, so the layer is empty. Give rows with all inputs.")
-        depth = numbers(self.rows, "depth")[self.filled]
-        doubts = [note for note in self.notes if note.startswith(UNTRUSTED)]
-        if 0 < np.isnan(depth).sum() < len(depth):
-            doubts.append("Some rows have no depth, so all rows weigh alike, not by thickness.")
-        for label in ("site", "layer"):
-            if len(names := set(labels(self.rows, label)[self.filled])) > 1:
-                doubts.append(f"The rows of {len(names)} {label}s are taken as one layer. Predict each apart.")
-        warn(doubts)
-        return Zone(self.sample(DRAWS, seed)[:, self.filled], depth, thicknesses(depth))
+        check_threshold(threshold, self.quantity)
+        return float((self.zone(seed).governing(Case.of(self.quantity, kind, None, 0.5, length)) < threshold).mean())
 
     def to_frame(self, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
         """The quantiles, in columns such as `su_p05`, with the marks."""
@@ -128,24 +96,85 @@ class Band(Displayed, ABC):
 
         return plot_profile(self, ax=ax)
 
+    # What the other folders ask of a band. None of it is public. Of a combined band, the leading fit answers.
+
+    @property
+    def correlation(self) -> Correlation:
+        return self.targets.solution.correlation
+
+    @property
+    def tests(self) -> Tests:
+        """The tests that it was calibrated on."""
+        return self.targets.solution.observations.tests
+
+    @property
+    def trusted(self) -> bool:
+        """False if a sampler anywhere behind it failed its checks."""
+        return not failures(self.notes)
+
+    def published(self) -> Array:
+        """The published value at each row; in a chain, at the median of the earlier step."""
+        correlation = self.correlation
+        return correlation.published(self.targets.inputs) if correlation.all_published else np.full(len(self), np.nan)
+
+    def site_at(self, row: int) -> str:
+        """The site that a row is taken to be at, which it need not name."""
+        return self.targets.site[row]
+
+    def posterior_at(self, row: int) -> SitePosterior:
+        """The posterior of a row's site."""
+        return self.targets.forecast_at(row).posterior
+
+    @property
+    def filled(self) -> Array:
+        """Which rows have a band."""
+        return (self.marks["reason"] == "").to_numpy()
+
+    def zone(self, seed: int) -> Zone:
+        """All the rows that have a band, as one layer."""
+        if not self.filled.any():
+            raise InputError(f"No row has a band of {self.quantity}, so the layer is empty. Give rows with all inputs.")
+        depth = numbers(self.rows, "depth")[self.filled]
+        doubts = list(failures(self.notes))
+        if 0 < np.isnan(depth).sum() < len(depth):
+            doubts.append("Some rows have no depth, so all rows weigh alike, not by thickness.")
+        for label in ("site", "layer"):
+            if len(names := set(labels(self.rows, label)[self.filled])) > 1:
+                doubts.append(f"The rows of {len(names)} {label}s are taken as one layer. Predict each apart.")
+        warn(doubts)
+        return Zone(self.sample(DRAWS, seed)[:, self.filled], depth, thicknesses(depth))
+
+    def sample(self, size: int, seed: int = 0) -> Array:
+        """`draws` as a bare array, for the package's own use. It must not be changed."""
+        if not all(isinstance(x, Integral) for x in (size, seed)) or size < 1 or seed < 0:
+            raise InputError(
+                f"The number of draws is {size!r} and the seed {seed!r}. Give whole numbers, as in (1000, 0)."
+            )
+        if size * len(self) > _MOST_VALUES:
+            raise InputError(f"{size:,} draws of {len(self):,} rows would not fit in memory. Take fewer of either.")
+        # A design needs the same draws several times over.
+        if self._last is None or self._last[0] != (size, seed):
+            self._last = (size, seed), self.draw_array(size, seed)
+        return self._last[1]
+
+    def forget_draws(self) -> None:
+        """Free the memory that `sample` keeps."""
+        self._last = None
+
     def _display(self) -> tuple[str, pd.DataFrame | None]:
         heading = f"Band of {QUANTITIES[self.quantity].label} at {len(self):,} rows, from {self.basis}"
         return heading, self.to_frame() if len(self) <= 5000 else None
 
-    @property
     @abstractmethod
-    def leading(self) -> "Prediction":
-        """The prediction of the one fit that says most about this band."""
-
-    @abstractmethod
-    def _quantiles(self, levels: Array) -> Array: ...
+    def quantile_array(self, levels: Array) -> Array:
+        """(row, level); NaN in a row that has no band."""
 
     @abstractmethod
-    def _draws(self, size: int, seed: int) -> Array:
-        """The same seed gives the same draws, and draws that are independent of another fit's."""
+    def draw_array(self, size: int, seed: int) -> Array:
+        """(draw, row). The same seed gives the same draws, and draws that are independent of another fit's."""
 
 
-def probabilities(levels: float | Sequence[float] | Array) -> Array:
+def _probabilities(levels: float | Sequence[float] | Array) -> Array:
     """The levels as an array, each strictly between 0 and 1."""
     try:
         wanted = np.atleast_1d(np.asarray(levels, dtype=float))

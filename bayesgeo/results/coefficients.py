@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.model.population import Population
-from bayesgeo.model.sites import Site
+from bayesgeo.model.sites import Site, joined_inputs
 from bayesgeo.model.terms import added_columns
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import Array
@@ -26,7 +26,7 @@ def folded(population: Population, sites: Sequence[Site], test: str, unknowns: A
     correlation = population.correlation
     size, names = len(correlation.coefficients), population.terms
     if sites:
-        inputs = {name: np.concatenate([site.inputs[name] for site in sites]) for name in correlation.inputs}
+        inputs = joined_inputs(sites)
         added = np.vstack([site.added for site in sites])
         for k, term in enumerate(names[size:]):
             if term.startswith("test:"):

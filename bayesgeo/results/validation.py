@@ -3,15 +3,34 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy.special import logsumexp, ndtr, softmax
 
 from bayesgeo.engines import exact
+from bayesgeo.engines.normals import normal_log_density
 from bayesgeo.engines.posterior import SitePosterior
 from bayesgeo.model.population import Population
 from bayesgeo.model.sites import Site
+from bayesgeo.results.band import LEVELS
 from bayesgeo.results.forecast import Forecast
 from bayesgeo.results.mixture import mixture_quantiles
+from bayesgeo.results.solution import Solution
 from bayesgeo.soil.quantities import Array
+
+
+def loo(solution: Solution) -> pd.DataFrame:
+    """See `Fit.loo`."""
+    scale, observed, divisor = solution.correlation.scale, solution.observations, solution.observations.divisor
+    population = solution.pool.prior if len(solution.tested) == 1 else solution.result.population
+    result = np.full((len(observed.table), 6), np.nan)
+    for forecast in solution.tested.values():
+        rows = forecast.site.rows
+        quantiles, below, log_density = _leave_one_out(population, forecast, np.array(LEVELS))
+        values = np.column_stack([observed.measured[rows], scale.back(quantiles)]) / divisor[rows, None]
+        log_density += scale.log_slope(observed.measured[rows]) + np.log(divisor[rows])
+        result[rows] = np.column_stack([values, below, log_density])
+    table = pd.DataFrame(result, observed.table.index, ["measured", "p05", "p50", "p95", "below", "log_density"])
+    return table[(observed.reason == "") & (observed.bound == 0)]
 
 
 def given_the_others(site: Site, posterior: SitePosterior) -> tuple[Array, Array]:
@@ -38,11 +57,7 @@ def given_the_others(site: Site, posterior: SitePosterior) -> tuple[Array, Array
     return latent - pulled / precision, precision**-0.5
 
 
-def normal_log_density(value: Array, mean: Array, sd: Array) -> Array:
-    return -0.5 * ((value - mean) / sd) ** 2 - np.log(sd * np.sqrt(2 * np.pi))
-
-
-def leave_one_out(population: Population, forecast: Forecast, levels: Array) -> tuple[Array, Array, Array]:
+def _leave_one_out(population: Population, forecast: Forecast, levels: Array) -> tuple[Array, Array, Array]:
     """For each test: its quantiles, the share of its band that lies under it, and its log density; on the scale.
 
     It is exact for one site of a linear correlation. Otherwise the formula is linearised at the posterior mean, and

@@ -79,6 +79,10 @@ class Columns:
             self._filled[name] = self._complete(name, self._without)
         return self._filled[name]
 
+    def with_bounds(self, name: str) -> Array:
+        """A quantity with each bound in place of the value that it stands for."""
+        return np.where(bounds(self._table, name) != 0, numbers(self._table, name), self[name])
+
     def subset(self, rows: Array, given: Mapping[str, Array] | None = None) -> "Columns":
         """The same for some rows only, perhaps with other arrays, already cut to those rows, standing in."""
         known = {name: values[..., rows] for name, values in self._measured.items()}

@@ -16,6 +16,7 @@ from bayesgeo.engines import exact, gibbs
 from bayesgeo.engines.convergence import Diagnostics, mixing
 from bayesgeo.engines.pymc import marginal, sampling
 from bayesgeo.model import depth
+from bayesgeo.results.fit import Fit
 from bayesgeo.results.mixture import mixture_quantiles
 
 slow = pytest.mark.slow
@@ -103,7 +104,8 @@ def test_censored_tests_against_quadrature():
 
 def test_conditional_updates_agree_with_the_exact_update():
     fit = bg.calibrate("su-shansep", shansep_site(), "literature")
-    sampled = replace(fit, _result=gibbs.sample(fit._pool, np.random.default_rng(0)))
+    solution = fit._solution
+    sampled = Fit(replace(solution, result=gibbs.sample(solution.pool, np.random.default_rng(0))))
     rows = pd.DataFrame({"depth": [1, 6, 25, 6], "ocr": 2, "sigma_v_eff": 80, "site": ["", "", "", "new"]})
     assert apart(fit, sampled, rows) < 0.05
 
@@ -134,7 +136,7 @@ def test_pymc_model_is_an_ordinary_model():
 def test_training_likelihood_and_gradient():
     """Against dense normal densities summed over the same nodes, and against finite differences."""
     data = pd.concat([shansep_site(5, site="A", su_bound=""), shansep_site(3, depths=False, site="B", su_bound=">")])
-    pool = bg.calibrate("su-shansep", data, "literature")._pool
+    pool = bg.calibrate("su-shansep", data, "literature")._solution.pool
     arrays, count, rng = marginal.pack(pool), len(pool.active), np.random.default_rng(0)
     means, excess, spreads = rng.normal(0, 0.2, (2, count)), rng.uniform(0, 0.3, 3), rng.uniform(0.1, 0.3, count)
     shares = rng.dirichlet(np.ones(depth.KERNELS))
@@ -181,7 +183,7 @@ def test_leave_one_out_matches_refitting():
 
 def test_scatter_grid_follows_a_sharp_likelihood():
     fit = bg.calibrate("su-shansep", shansep_site(5000, depths=False), "literature")
-    posterior = exact.update(fit.prior, fit._pool.sites[0])
+    posterior = exact.update(fit.prior, fit.forecasts[0].site)
     logs = np.log(posterior.scatter)
     assert np.sqrt(np.cov(logs, aweights=posterior.weight, ddof=0)) == pytest.approx(1 / np.sqrt(2 * 5000), rel=0.05)
 

@@ -8,8 +8,8 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayesgeo.engines.normals import square_root
 from bayesgeo.engines.pooling import Draws, Pool
-from bayesgeo.engines.posterior import square_root
 from bayesgeo.model.population import Spread
 from bayesgeo.soil.quantities import Array
 

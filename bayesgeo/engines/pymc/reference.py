@@ -6,12 +6,13 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayesgeo.engines.normals import choose
 from bayesgeo.engines.pooling import Pool, Result
-from bayesgeo.engines.posterior import choose
 from bayesgeo.engines.pymc import sampling
 from bayesgeo.engines.pymc.hierarchy import Hierarchy, coordinates, hierarchy, population_draws
 from bayesgeo.errors import InputError
 from bayesgeo.model import depth
+from bayesgeo.model.sites import joined_inputs
 from bayesgeo.soil.quantities import Array
 
 ATTEMPTS = (sampling.Effort(4, 500, 1500, 0.9), sampling.Effort(4, 1000, 3000, 0.98))
@@ -74,7 +75,7 @@ def _observe(pool: Pool, above: Hierarchy, terms: Any, scatter: Any) -> None:
             "or use a linear correlation with the default engine."
         )
     site_of, starts = np.repeat(np.arange(len(sites)), lengths), np.cumsum(lengths) - lengths
-    inputs = {name: np.concatenate([site.inputs[name] for site in sites]) for name in correlation.inputs}
+    inputs = joined_inputs(sites)
     added = np.vstack([site.added for site in sites])[:, pool.active[size:] - size]
     bound = np.concatenate([site.bound for site in sites])
     own = terms[site_of]

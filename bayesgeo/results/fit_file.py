@@ -1,5 +1,6 @@
 """A fit as one NetCDF file. docs/saved-formats.md describes its contents."""
 
+import io
 import json
 import zlib
 from dataclasses import asdict, replace
@@ -12,13 +13,12 @@ import pandas as pd
 from bayesgeo.engines.convergence import Diagnostics
 from bayesgeo.engines.pooling import Pool, Result
 from bayesgeo.engines.posterior import SitePosterior
-from bayesgeo.errors import InputError, unreadable
+from bayesgeo.errors import InputError
 from bayesgeo.files import replacing
 from bayesgeo.model.observations import observe
-from bayesgeo.model.population import Population
-from bayesgeo.model.population_file import DAMAGE, check_format, from_document, read_population, to_document
+from bayesgeo.model.population_file import DAMAGE, check_format, from_document, to_document
 from bayesgeo.model.sites import sites_of
-from bayesgeo.results.fit import Fit
+from bayesgeo.results.solution import Solution
 from bayesgeo.soil.quantities import Array
 from bayesgeo.version import __version__
 
@@ -26,23 +26,23 @@ KIND, FORMAT = "bayesgeo fit", 1
 _BY_COMPONENT = ("weight", "scatter", "kernel", "stretch")
 
 
-def save_fit(fit: Fit, path: str | Path) -> None:
+def write_solution(solution: Solution, path: str | Path) -> None:
     """Write it under a temporary name, then rename it."""
     import xarray as xr
 
-    posteriors, diagnostics = fit._result.posteriors, fit._result.diagnostics
+    posteriors, diagnostics = solution.result.posteriors, solution.result.diagnostics
     description = {
-        "engine": fit.engine,
-        "seed": fit.seed,
-        "notes": fit.notes,
+        "engine": solution.engine,
+        "seed": solution.seed,
+        "notes": solution.notes,
         "diagnostics": asdict(diagnostics) if diagnostics else None,
-        "prior": to_document(fit.prior),
-        "population": to_document(fit._result.population),
-        "data": _table_document(fit.data),
-        "reasons": fit._observations.reason.tolist(),
+        "prior": to_document(solution.pool.prior),
+        "population": to_document(solution.result.population),
+        "data": _table_document(solution.observations.table),
+        "reasons": solution.observations.reason.tolist(),
         "sites": [
             {"name": site.name, "about": site.about.tolist(), "shape": posterior.mean.shape}
-            for site, posterior in zip(fit._pool.sites, posteriors, strict=True)
+            for site, posterior in zip(solution.pool.sites, posteriors, strict=True)
         ],
     }
     arrays = {"description": np.frombuffer(json.dumps(description, default=str).encode(), dtype=np.uint8)}
@@ -58,18 +58,10 @@ def save_fit(fit: Fit, path: str | Path) -> None:
         temporary.write_bytes(content)
 
 
-def load(path: str | Path) -> Fit | Population:
-    """Open a fit (.nc) or a population (.json) that this or any earlier release saved."""
-    import io
-
+def read_solution(content: bytes, path: str | Path) -> Solution:
+    """The reverse of `write_solution`, from the file's content."""
     import xarray as xr
 
-    try:
-        content = Path(path).read_bytes()
-    except OSError as error:
-        raise unreadable(path, error) from error
-    if content.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{"):
-        return read_population(path)
     try:
         dataset = xr.load_dataset(io.BytesIO(content), engine="h5netcdf", decode_cf=False)
         check_format(dataset.attrs, KIND, FORMAT, str(path))
@@ -85,7 +77,7 @@ def load(path: str | Path) -> Fit | Population:
         ) from error
 
 
-def _restored(arrays: dict[str, Array], where: str) -> Fit:
+def _restored(arrays: dict[str, Array], where: str) -> Solution:
     description = json.loads(arrays.pop("description").tobytes())
     prior = from_document(description["prior"], where)
     observations = observe(prior.correlation, _table(description["data"]))
@@ -104,7 +96,7 @@ def _restored(arrays: dict[str, Array], where: str) -> Fit:
     diagnostics = Diagnostics(**description["diagnostics"]) if description["diagnostics"] else None
     result = Result(posteriors, from_document(description["population"], where), diagnostics)
     notes = tuple(description["notes"])
-    return Fit(observations, Pool(prior, sites), result, description["engine"], description["seed"], notes)
+    return Solution(observations, Pool(prior, sites), result, description["engine"], description["seed"], notes)
 
 
 def _checksum(arrays: dict[str, Array]) -> str:

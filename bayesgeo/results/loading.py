@@ -1,0 +1,20 @@
+"""Open a saved file of either kind."""
+
+from pathlib import Path
+
+from bayesgeo.errors import unreadable
+from bayesgeo.model.population import Population
+from bayesgeo.model.population_file import read_population
+from bayesgeo.results.fit import Fit
+from bayesgeo.results.fit_file import read_solution
+
+
+def load(path: str | Path) -> Fit | Population:
+    """Open a fit (.nc) or a population (.json) that this or any earlier release saved."""
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise unreadable(path, error) from error
+    if content.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{"):
+        return read_population(path)
+    return Fit(read_solution(content, path))

@@ -1,0 +1,89 @@
+"""The rows of a band as one fit sees them: each row's site, inputs and test type, and what to be wary of there."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import InputError
+from bayesgeo.model.observations import why_not
+from bayesgeo.model.sites import Site, joined_inputs
+from bayesgeo.model.terms import added_columns
+from bayesgeo.results.forecast import Forecast, NewRows
+from bayesgeo.results.solution import Solution
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.table import check_test, groups, labels, strength_tests
+
+
+class Targets:
+    """Every array has an entry for each row. `given` holds the inputs that an earlier step of a chain supplies."""
+
+    def __init__(self, solution: Solution, rows: pd.DataFrame, test: str | None, given: Mapping[str, Array]) -> None:
+        self.solution, correlation = solution, solution.correlation
+        self.columns = correlation.columns(rows, given) if len(rows) else Columns(rows)
+        self.inputs = {name: self.columns[name] for name in correlation.inputs}
+        # Why a row has no band; empty where it has one.
+        self.reason = why_not(correlation, rows, self.inputs)
+        self.usable = np.flatnonzero(self.reason == "")
+        self.site, self.region = labels(rows, "site"), labels(rows, "region")
+        if len(solution.tested) == 1:
+            self.site[self.site == ""] = next(iter(solution.tested))
+        self.test = _tests_asked_for(solution, rows, test)
+        # Rows at a site with no tests; beyond the tests' inputs or depths; in another borehole than all the tests.
+        self.new, self.beyond = np.ones((2, len(rows)), dtype=bool)
+        self._apart = np.zeros(len(rows), dtype=bool)
+        location, tested = labels(rows, "location"), labels(solution.observations.table, "location")
+        for forecast, at in self.by_site():
+            site = forecast.site
+            self.test[at[self.test[at] == ""]] = site.test if len(site) else solution.usual_test
+            self.new[at], self.beyond[at] = not len(site), self._beyond(site, at)
+            # One borehole cannot show how far its ups and downs carry to the next.
+            if len(holes := set(tested[site.rows])) == 1 and "" not in holes:
+                self._apart[at] = (location[at] != "") & (location[at] != holes.pop())
+
+    def by_site(self) -> Iterator[tuple[Forecast, Array]]:
+        """Each site's forecast and usable rows."""
+        for name, within in groups(self.site[self.usable]).items():
+            at = self.usable[within]
+            if name in self.solution.tested:
+                yield self.solution.tested[name], at
+            else:
+                for region, inner in groups(self.region[at]).items():
+                    yield self.solution.new_site(region), at[inner]
+
+    def forecast_at(self, row: int) -> Forecast:
+        return self.solution.tested.get(self.site[row]) or self.solution.new_site(self.region[row])
+
+    def new_rows(self, forecast: Forecast, at: Array, drawn: Mapping[str, Array] | None = None) -> NewRows:
+        """Some rows of one site as its forecast takes them, perhaps with draws of the inputs that a chain supplies."""
+        columns = self.columns.subset(at, drawn)
+        inputs = {name: columns[name] for name in self.inputs}
+        added = added_columns(forecast.population, inputs, columns, self.test[at])
+        return NewRows(inputs, added, self.columns["depth"][at], self._apart[at])
+
+    def _beyond(self, site: Site, at: Array) -> Array:
+        """A tested site is judged by its own inputs and depths, and a new one by the inputs of all the others."""
+        if not self.solution.tested:
+            return np.ones(len(at), dtype=bool)
+        tested = {**site.inputs, "depth": site.depth} if len(site) else joined_inputs(self.solution.pool.sites)
+        beyond = np.zeros(len(at), dtype=bool)
+        for name, seen in tested.items():
+            if np.isfinite(seen).any():
+                beyond |= (self.columns[name][at] < np.nanmin(seen)) | (self.columns[name][at] > np.nanmax(seen))
+        return beyond
+
+
+def _tests_asked_for(solution: Solution, rows: pd.DataFrame, test: str | None) -> Array:
+    """The type that the user named, or else each row's own; '' for the site's usual one."""
+    correlation = solution.correlation
+    if correlation.output != "su":
+        if test is not None:
+            raise InputError(
+                f"A test type applies to su, and {correlation.id} gives {correlation.output}. Leave it out."
+            )
+        return np.full(len(rows), "", dtype=object)
+    tests = strength_tests(rows)
+    if test is not None:
+        tests[:] = check_test(test)
+    return tests
