@@ -1,29 +1,35 @@
-"""What the engines that pool sites share: the unknowns that the tests bear on, and the population that results."""
+"""Sites under one prior, as every engine takes them, and what every engine gives back.
+
+The numbers are the equations of docs/method.md. An engine samples only the *active* terms, which some test bears on.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.special import logsumexp, softmax
 
 from bayesgeo.engines.convergence import Diagnostics
-from bayesgeo.engines.exact import ScatterLikelihood, site_prior
-from bayesgeo.engines.normals import choose, square_root
+from bayesgeo.engines.exact import ScatterLikelihood
+from bayesgeo.engines.normals import choose, normal_draws
 from bayesgeo.engines.posterior import SitePosterior
-from bayesgeo.model.population import Population, Region, Spread
+from bayesgeo.model.population import Population, Spread
 from bayesgeo.model.sites import Site
 from bayesgeo.soil.quantities import Array
 
 
 @dataclass(frozen=True)
 class Draws:
-    """A sampler's draws of what describes the population, over the active terms. The first axis runs over draws."""
+    """A sampler's draws of what describes the population."""
 
+    # μ, (draw, active term), and δ, (draw, region, coefficient).
     world: Array
     offsets: Array
+    # τ, (draw, active term), and ω, (draw, coefficient).
     site_spread: Array
     region_spread: Array
+    # a and b, (draw), and π, (draw, kernel).
     log_scatter: Array
     scatter_spread: Array
     kernel_shares: Array
@@ -81,13 +87,34 @@ class Pool:
         )
         return site, region, scatter
 
+    @property
+    def learns_kernels(self) -> bool:
+        """One site says next to nothing about how often each kernel occurs."""
+        return sum(len(site.profile.nodes) > 1 for site in self.sites) > 1
+
     def world_prior(self) -> tuple[Array, Array]:
-        """The mean and covariance of the world's active terms."""
+        """m and C of Eq 3, over the active terms."""
         return self.prior.mean[self.active], self.prior.covariance[np.ix_(self.active, self.active)]
 
+    @cached_property
+    def given_active(self) -> tuple[Array, Array, Array]:
+        """Eq 22: all the world's terms, given the active ones, are normal about `base + carry @ active`.
+
+        Returns `base`, (term); `carry`, (term, active term); and the covariance that is left, (term, term).
+        """
+        mean, covariance = self.world_prior()
+        across = self.prior.covariance[:, self.active]
+        carry = np.linalg.solve(covariance, across.T).T
+        rest = self.prior.covariance - carry @ across.T
+        rest[self.active], rest[:, self.active] = 0, 0
+        return self.prior.mean - carry @ mean, carry, rest
+
     def region_priors(self) -> tuple[Array, Array, Array]:
-        """Each region's offset, slope and covariance given the world's active terms alone."""
-        base, carry, rest = self._inactive
+        """o, B and V of Eq 3, given the world's active terms alone.
+
+        The axes are (region, coefficient), then for B the active terms, and for V the coefficients again.
+        """
+        base, carry, rest = self.given_active
         regions = [self.prior.region(name) for name in self.regions]
         return (
             np.array([r.offset + r.slope @ base for r in regions]),
@@ -96,23 +123,16 @@ class Pool:
         )
 
     def scatter_nodes(self, size: int) -> Array:
-        """For each site and kernel, evenly spaced values of ln(scatter) that any likely population leaves room in.
+        """Evenly spaced values of l, (site, kernel, node), that any likely population leaves room in.
 
-        They span the site's posterior under a wider prior, about a centre that the sites themselves set.
+        They span each site's posterior under a wider prior, about a centre that the sites themselves set.
         """
         likelihoods = [ScatterLikelihood.of(self.prior, site.select(site.bound == 0)) for site in self.sites]
-        centre, sd = self.prior.scatter_prior
+        (centre, sd), votes = self.prior.scatter_prior, [*(min(len(site), 5) for site in self.sites), 5]
         for _ in range(3):
-            means, sds = np.zeros((2, len(self.sites), len(self.prior.kernel_counts)))
-            overall = np.zeros(len(self.sites))
-            for j, likelihood in enumerate(likelihoods):
-                points, log_weight = likelihood.grid(centre, 1.3 * sd)
-                log_weight += np.log(self.prior.stretch_chances)[:, None, None]
-                weight = softmax(log_weight, axis=(0, 2))
-                means[j] = (weight * points).sum(axis=(0, 2))
-                sds[j] = np.sqrt((weight * (points - means[j, :, None]) ** 2).sum(axis=(0, 2)))
-                overall[j] = softmax(logsumexp(log_weight, axis=(0, 2))) @ means[j]
-            centre = np.average([*overall, self.prior.log_scatter], weights=[*(min(len(s), 5) for s in self.sites), 5])
+            moments = [_scatter_moments(self.prior, likelihood, centre, 1.3 * sd) for likelihood in likelihoods]
+            means, sds, overall = map(np.array, zip(*moments, strict=True))
+            centre = np.average([*overall, self.prior.log_scatter], weights=votes)
         # The trapezium rule on a normal is good to 0.2% up to a step of 1.7 standard deviations.
         step = np.minimum(1.1 * sds, 1.7 * self.prior.least_spread) * min(1, np.sqrt(12 / size))
         return means[..., None] + step[..., None] * (np.arange(size) - (size - 1) / 2)
@@ -120,10 +140,14 @@ class Pool:
     def site_posteriors(
         self, draws: Draws, terms: Array, excess: Array, scatter: Array, kernel: Array, rng: np.random.Generator
     ) -> list[SitePosterior]:
-        """Each site's draws, with the terms that no test bears on drawn from their prior."""
+        """Each site's draws, with the terms that no test bears on drawn from Eq 22 and Eq 2.
+
+        `terms` is (draw, site, active term); `excess` is (draw, censored test), site after site; `scatter` and
+        `kernel` are (draw, site).
+        """
         prior, size = self.prior, draws.offsets.shape[2]
-        base, carry, rest = self._inactive
-        world = base + draws.world @ carry.T + rng.standard_normal((len(terms), len(base))) @ square_root(rest).T
+        base, carry, rest = self.given_active
+        world = normal_draws(base + draws.world @ carry.T, rest, len(terms), rng)
         spread = np.sqrt(prior.site_spread.variance)
         ends = np.cumsum([site.censoring.shape[1] for site in self.sites])
         result = []
@@ -136,106 +160,21 @@ class Pool:
             result.append(SitePosterior.of_draws(np.hstack([full, own_excess]), scatter[:, j], kernel[:, j], stretch))
         return result
 
-    def learned(self, draws: Draws) -> Population:
-        """The population with the same means and covariances as the draws."""
-        joint = np.hstack([draws.world, draws.offsets.reshape(len(draws.world), -1)])
-        shares = draws.kernel_shares.mean(axis=0)
-        counts = self.prior.kernel_counts
-        if sum(len(site.profile.nodes) > 1 for site in self.sites) > 1:
-            counts = shares * ((shares * (1 - shares)).sum() / draws.kernel_shares.var(axis=0).sum() - 1)
-        population = replace(
-            self._with_means(joint.mean(axis=0), np.cov(joint.T)),
-            log_scatter=float(draws.log_scatter.mean()),
-            log_scatter_doubt=float(draws.log_scatter.std()),
-        )
-        if len(self.sites) == 1:
-            return population
-        return replace(
-            population,
-            site_spread=_matched(self.prior.site_spread, self.active, draws.site_spread),
-            region_spread=_matched(self.prior.region_spread, slice(None), draws.region_spread),
-            scatter_spread=_matched(self.prior.scatter_spread, slice(None), draws.scatter_spread[:, None]),
-            kernel_counts=counts,
-        )
 
-    def learned_from_one(self, posterior: SitePosterior) -> Population:
-        """The same for the exact update of a single site."""
-        assert posterior.covariance is not None
-        prior, region = self.prior, self.prior.region(self.sites[0].region)
-        count, size = len(prior.terms), len(region.offset)
-        stacked = np.vstack([np.eye(count), region.slope])
-        mean = np.concatenate([prior.mean, region.offset + region.slope @ prior.mean])
-        covariance = stacked @ prior.covariance @ stacked.T
-        covariance[count:, count:] += region.covariance
-        with_site = covariance @ np.hstack([np.eye(count), np.eye(count, size)]).T
-        site_mean, site_covariances = site_prior(prior, self.sites[0].region)
-        gain = (with_site @ np.linalg.inv(site_covariances))[posterior.stretch]
-        moves = np.einsum("kij,kj->ki", gain, posterior.mean - site_mean)
-        change = gain @ (posterior.covariance - site_covariances[posterior.stretch]) @ gain.swapaxes(1, 2)
-        move = posterior.weight @ moves
-        covariance += np.tensordot(posterior.weight, change, 1) + ((moves - move).T * posterior.weight) @ (moves - move)
-        kept = np.concatenate([self.active, count + np.arange(size)])
-
-        own = 0.5 * np.log(np.maximum(posterior.scatter**2 - prior.scatter_floor**2, 1e-300))
-        centre, sd = prior.scatter_prior
-        share = prior.log_scatter_doubt**2 / sd**2
-        own_mean = posterior.weight @ own
-        doubt = prior.log_scatter_doubt**2 + share**2 * (posterior.weight @ (own - own_mean) ** 2 - sd**2)
-        return replace(
-            self._with_means((mean + move)[kept], covariance[np.ix_(kept, kept)]),
-            log_scatter=float(centre + share * (own_mean - centre)),
-            log_scatter_doubt=float(np.sqrt(doubt)),
-        )
-
-    @cached_property
-    def _inactive(self) -> tuple[Array, Array, Array]:
-        """All the world's terms given the active ones: normal about `base + carry @ active`, with this covariance."""
-        mean, covariance = self.world_prior()
-        across = self.prior.covariance[:, self.active]
-        carry = np.linalg.solve(covariance, across.T).T
-        rest = self.prior.covariance - carry @ across.T
-        rest[self.active], rest[:, self.active] = 0, 0
-        return self.prior.mean - carry @ mean, carry, rest
-
-    def _with_means(self, mean: Array, covariance: Array) -> Population:
-        """The prior with a new normal distribution of the world's active terms, followed by each region's offset."""
-        count, size = len(self.active), len(self.prior.region_spread.median)
-        base, carry, rest = self._inactive
-        regions = dict(self.prior.regions)
-        for k, name in enumerate(self.regions):
-            if name is None:
-                continue
-            own = slice(count + k * size, count + (k + 1) * size)
-            slope = np.zeros((size, len(base)))
-            slope[:, self.active] = np.linalg.solve(covariance[:count, :count], covariance[:count, own]).T
-            members = [site for site in self.sites if site.region == name]
-            before = self.prior.region(name)
-            regions[name] = Region(
-                mean[own] - slope[:, self.active] @ mean[:count],
-                slope,
-                covariance[own, own] - slope[:, self.active] @ covariance[:count, own],
-                before.sites + len(members),
-                before.tests + sum(map(len, members)),
-            )
-        return replace(
-            self.prior,
-            mean=base + carry @ mean[:count],
-            covariance=carry @ covariance[:count, :count] @ carry.T + rest,
-            regions=regions,
-            home=(next(iter(regions)) if len(regions) == len(self.regions) == 1 else self.prior.home),
-        )
+def _scatter_moments(
+    prior: Population, likelihood: ScatterLikelihood, centre: float, sd: float
+) -> tuple[Array, Array, float]:
+    """A site's posterior of l under the prior N(centre, sd²): its mean and sd by kernel, and its mean over all."""
+    points, log_weight = likelihood.grid(centre, sd)  # (stretch, kernel, point)
+    log_weight += np.log(prior.stretch_chances)[:, None, None]
+    weight = softmax(log_weight, axis=(0, 2))
+    means = (weight * points).sum(axis=(0, 2))
+    sds = np.sqrt((weight * (points - means[:, None]) ** 2).sum(axis=(0, 2)))
+    return means, sds, softmax(logsumexp(log_weight, axis=(0, 2))) @ means
 
 
 def stretch_log_odds(prior: Population, standardised: Array) -> Array:
-    """The log odds of each stretch, on a last axis, given a site's terms less its region's, over `site_spread`."""
+    """Eq 12: the log odds, (..., stretch), given (β - c) / τ, (..., term)."""
     distance = (standardised**2).sum(axis=-1, keepdims=True)
     volume = standardised.shape[-1] * np.log(prior.stretches)
     return np.log(prior.stretch_chances) - volume - 0.5 * distance / prior.stretches**2
-
-
-def _matched(spread: Spread, which: Array | slice, draws: Array) -> Spread:
-    """The lognormal with the draws' mean square and the sd of their logarithm, in place of some entries."""
-    median, doubt = spread.median.copy(), spread.doubt.copy()
-    doubt[which] = np.log(draws).std(axis=0)
-    median[which] = np.sqrt((draws**2).mean(axis=0)) * np.exp(-(doubt[which] ** 2))
-    return Spread(median, doubt)

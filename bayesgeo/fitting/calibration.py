@@ -10,6 +10,7 @@ from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.library import CorrelationLike
 from bayesgeo.correlations.library import correlation as find_correlation
 from bayesgeo.engines import exact, gibbs
+from bayesgeo.engines.learning import learned_from_one
 from bayesgeo.engines.pooling import Pool, Result
 from bayesgeo.errors import InputError, quietly, warn
 from bayesgeo.fitting import screening
@@ -63,7 +64,7 @@ def calibrate(
         result = gibbs.sample(pool, rng)
     else:
         posterior = exact.update(pool.prior, pool.sites[0])
-        result = Result([posterior], pool.learned_from_one(posterior))
+        result = Result([posterior], learned_from_one(pool, posterior))
     notes += prepared.notes + (result.diagnostics.notes if result.diagnostics else [])
     return Fit(Solution(prepared.observations, pool, result, used, int(seed), warn(notes)))
 

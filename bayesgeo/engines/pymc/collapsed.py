@@ -10,6 +10,7 @@ from pytensor.gradient import DisconnectedType
 from pytensor.graph import Apply, Op
 from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_default_op_cache_key
 
+from bayesgeo.engines.learning import learned
 from bayesgeo.engines.pooling import Pool, Result
 from bayesgeo.engines.pymc import marginal, sampling
 from bayesgeo.engines.pymc.hierarchy import coordinates, hierarchy, population_draws
@@ -65,4 +66,4 @@ def build(pool: Pool) -> Any:
 def sample(pool: Pool, rng: np.random.Generator) -> Result:
     """The population alone: the sites have no draws."""
     variables, diagnostics = sampling.sample(build(pool), ATTEMPTS, int(rng.integers(2**31)))
-    return Result([], pool.learned(population_draws(pool, variables)), diagnostics)
+    return Result([], learned(pool, population_draws(pool, variables)), diagnostics)

@@ -61,8 +61,7 @@ def hierarchy(pool: Pool) -> Hierarchy:
     pm.Deterministic("region_offset", offsets, dims=("region", "coefficient"))
     padding = np.zeros((len(pool.sites), len(pool.active) - size))
     log_shares = pt.as_tensor(np.log(prior.kernel_counts / prior.kernel_counts.sum()))
-    # One site says next to nothing about how often each kernel occurs.
-    if sum(len(site.profile.nodes) > 1 for site in pool.sites) > 1:
+    if pool.learns_kernels:
         log_shares = pt.log(pm.Dirichlet("kernel_shares", prior.kernel_counts))
     censored = sum(site.censoring.shape[1] for site in pool.sites)
     start = np.full(censored, np.exp(prior.log_scatter))

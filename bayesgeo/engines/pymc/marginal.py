@@ -1,9 +1,10 @@
 """The likelihood of many sites with everything that is a site's own integrated out, and its gradient, in Numba.
 
-For each kernel, stretch and node of the scatter (a *lane*), a site's terms integrate out in closed form. With D the
-spreads, A = X' R⁻¹ X and v = D X' R⁻¹ r, sweeping the matrix [[D A D + κ I, v], [v', r' R⁻¹ r]] at κ = (scatter /
-stretch)² leaves the determinant, the misfit and the posterior moments that the gradient needs. The lanes are the
-innermost loop, so that the processor works on several at once.
+The numbers are the equations of docs/method.md. For each kernel, stretch and node of the scatter (a *lane*), a site's
+terms integrate out in closed form, by Eq 19. Sweeping the matrix [[K, v], [v', r'R⁻¹r]] leaves the determinant, the
+misfit and the posterior moments that the gradient needs. The lanes are the last axis and the innermost loop, so that
+the processor works on several at once. A site's `column`s are those of its W that are not all zero; its `term`s are the
+first of those, which are integrated out.
 """
 
 import zlib
@@ -20,10 +21,19 @@ NODES = 12
 VERSION = zlib.crc32(Path(__file__).read_bytes())
 # Each site's row of `layout`.
 _TESTS, _TERMS, _WIDTH, _KERNELS, _FIRST_COLUMN, _FIRST_STATISTIC = range(6)
+# The rows of `lanes`: Eq 20's summand, first as a logarithm; 1 / σ²; κ; |K|; and the z of l. The last two are scratch.
+_WEIGHT, _PRECISION, _RIDGE, _VOLUME, _STANDARD, _FACTOR, _PIVOT = range(7)
+# The steps of `log_likelihood` are compiled into it.
+_step = numba.njit(inline="always")
 
 
 def pack(pool: Pool, shared_scatter: bool = False) -> tuple[Array, ...]:
-    """The arrays that `log_likelihood` takes after its first argument. Each site keeps only the columns that it has."""
+    """The arrays that `log_likelihood` takes after its first argument, in order:
+
+    `layout`, (site, 6); each site's `columns` as positions in `point`, end to end; its `statistics` S, (kernel, column,
+    column), flat and end to end; `determinants` ln|R|, (site, kernel); `nodes` l, (site, kernel, node); `stretches`
+    above their chances; and `settings`, the scatter's floor and the number of active terms.
+    """
     count, excess_at = len(pool.active), len(pool.sites) * len(pool.active)
     layout, columns, statistics = [], [], []
     first_column = first_statistic = 0
@@ -64,7 +74,7 @@ def log_likelihood(
     stretches: Array,
     settings: Array,
 ) -> Array:
-    """The gradient by `point`, followed by the value.
+    """The gradient by `point` (Eq 21), followed by the value: the sum over the sites of the logarithm of Eq 20.
 
     `point` holds each site's prior mean of each term, the excess of each censored test, ln of each term's spread, ln of
     each kernel's share, and the mean and sd of ln(scatter). With a single node, all sites have the mean scatter.
@@ -77,14 +87,11 @@ def log_likelihood(
     centre, sd = point[at_mean], point[at_mean + 1]
     spreads = np.exp(point[at_spreads:at_shares])
     per_kernel = size * stretches.shape[1]
-    log_stretch, log_chance = np.log(stretches[0]), np.log(stretches[1])
+    log_stretches = np.log(stretches)
 
     result = np.zeros(len(point) + 1)
     swept = np.empty((count + 1, count + 1, all_kernels * per_kernel))
     lanes = np.empty((7, all_kernels * per_kernel))
-    weight, precision, ridge, volume, factor, pivot, standard = (
-        lanes[0], lanes[1], lanes[2], lanes[3], lanes[4], lanes[5], lanes[6],
-    )  # fmt: skip
     widest = layout[:, _WIDTH].max()
     away, spread, pull = np.empty(widest), np.empty(count), np.empty(count)
     products = np.empty((all_kernels, widest))
@@ -95,6 +102,7 @@ def log_likelihood(
         first = layout[j, _FIRST_STATISTIC]
         matrices = statistics[first : first + kernels * width * width].reshape(kernels, width, width)
         used = kernels * per_kernel
+        # u = (-c, -e, 1), (column), and the diagonal of D, (term).
         for a in range(width - 1):
             away[a] = -point[own[a]]
         away[width - 1] = 1.0
@@ -102,83 +110,165 @@ def log_likelihood(
             spread[a] = spreads[own[a] - j * count]
 
         for g in range(kernels):
-            start = g * per_kernel
-            misfit = 0.0
-            for a in range(width):
-                total = 0.0
-                for b in range(width):
-                    total += matrices[g, a, b] * away[b]
-                products[g, a] = total
-                misfit += total * away[a]
-            for a in range(terms):
-                for b in range(a + 1):
-                    _fill(swept[a, b], start, per_kernel, spread[a] * spread[b] * matrices[g, a, b])
-                _fill(swept[terms, a], start, per_kernel, spread[a] * products[g, a])
-            _fill(swept[terms, terms], start, per_kernel, misfit)
+            _lay_out(swept, g * per_kernel, per_kernel, matrices, g, away, spread, terms, products)
             base = -0.5 * determinants[j, g] + (point[at_shares + g] if kernels > 1 else 0.0)
             if size > 1:
                 base += np.log((nodes[j, g, 1] - nodes[j, g, 0]) / sd)
             for i in range(size):
                 node = nodes[j, g, i] if size > 1 else centre
-                variance = floor * floor + np.exp(2 * node)
-                z = (node - centre) / sd
+                variance, z = floor * floor + np.exp(2 * node), (node - centre) / sd
                 own_base = base - 0.5 * z * z - 0.5 * (tests - terms) * np.log(variance)
-                for s in range(len(log_stretch)):
-                    lane = start + s * size + i
-                    precision[lane], standard[lane], volume[lane] = 1 / variance, z, 1.0
-                    ridge[lane] = variance / stretches[0, s] ** 2
-                    weight[lane] = own_base + log_chance[s] - terms * log_stretch[s]
+                _start_lanes(lanes, g * per_kernel + i, size, variance, z, own_base, terms, stretches, log_stretches)
+        _sweep(swept, terms, used, lanes[_RIDGE], lanes[_VOLUME], lanes[_FACTOR], lanes[_PIVOT])
+        result[-1] += _sum_lanes(lanes, swept, terms, used)
 
-        _sweep(swept, terms, used, ridge, volume, factor, pivot)
-
-        best = -1e300
-        for lane in range(used):
-            weight[lane] -= 0.5 * (np.log(volume[lane]) + swept[terms, terms, lane] * precision[lane])
-            best = max(best, weight[lane])
-        total = 0.0
-        for lane in range(used):
-            weight[lane] = np.exp(weight[lane] - best) if weight[lane] > best - 30 else 0.0
-            total += weight[lane]
-        result[-1] += best + np.log(total)
-        for lane in range(used):
-            weight[lane] /= total
-            factor[lane] = weight[lane] * precision[lane]
-
+        # With a single node, a moves σ itself: d ln σ / da.
+        follows = 1 - floor * floor * lanes[_PRECISION, 0]
         for a in range(terms):
-            total = -1.0
-            for lane in range(used):
-                mean = swept[terms, a, lane]
-                total += ridge[lane] * (factor[lane] * mean * mean - weight[lane] * swept[a, a, lane])
+            total = _by_log_spread(lanes, swept, terms, used, a)
             result[at_spreads + own[a] - j * count] += total
             if size == 1:
                 # Scaling the scatter and every spread together scales the whole covariance.
-                result[at_mean] -= total * (1 - floor * floor * precision[0])
-        for lane in range(used):
-            if size > 1:
-                result[at_mean] += weight[lane] * standard[lane] / sd
-                result[at_mean + 1] += weight[lane] * (standard[lane] ** 2 - 1) / sd
-            else:
-                whole = factor[lane] * swept[terms, terms, lane] - weight[lane] * tests
-                result[at_mean] += whole * (1 - floor * floor * precision[0])
+                result[at_mean] -= total * follows
+        _by_scatter(result, at_mean, lanes, swept, terms, used, tests, sd, size, follows)
         for g in range(kernels):
             start, stop = g * per_kernel, (g + 1) * per_kernel
             if kernels > 1:
-                result[at_shares + g] += weight[start:stop].sum()
-            held = factor[start:stop].sum()
-            for a in range(terms):
-                total = 0.0
-                for lane in range(start, stop):
-                    total += factor[lane] * swept[terms, a, lane]
-                pull[a] = total * spread[a]
-            for a in range(width - 1):
-                total = held * products[g, a]
-                for b in range(terms):
-                    total -= matrices[g, a, b] * pull[b]
-                result[own[a]] += total
+                result[at_shares + g] += lanes[_WEIGHT][start:stop].sum()
+            _by_centres(result, own, lanes, swept, start, stop, matrices, g, products, spread, terms, pull)
     return result
 
 
-@numba.njit(cache=True, inline="always")
+@_step
+def _lay_out(
+    swept: Array,
+    start: int,
+    length: int,
+    matrices: Array,
+    g: int,
+    away: Array,
+    spread: Array,
+    terms: int,
+    products: Array,
+) -> None:
+    """Fill kernel g's lanes with the lower triangle of [[D X'R⁻¹X D, v], [v', r'R⁻¹r]], and keep Su in `products`."""
+    width, misfit = matrices.shape[1], 0.0
+    for a in range(width):
+        total = 0.0
+        for b in range(width):
+            total += matrices[g, a, b] * away[b]
+        products[g, a] = total
+        misfit += total * away[a]
+    for a in range(terms):
+        for b in range(a + 1):
+            _fill(swept[a, b], start, length, spread[a] * spread[b] * matrices[g, a, b])
+        _fill(swept[terms, a], start, length, spread[a] * products[g, a])
+    _fill(swept[terms, terms], start, length, misfit)
+
+
+@_step
+def _start_lanes(
+    lanes: Array,
+    first: int,
+    stride: int,
+    variance: float,
+    z: float,
+    base: float,
+    terms: int,
+    stretches: Array,
+    logs: Array,
+) -> None:
+    """One node's lane for each stretch, with all of Eq 19 and 20 that needs no K."""
+    for s in range(stretches.shape[1]):
+        lane = first + s * stride
+        lanes[_PRECISION, lane], lanes[_STANDARD, lane], lanes[_VOLUME, lane] = 1 / variance, z, 1.0
+        lanes[_RIDGE, lane] = variance / stretches[0, s] ** 2
+        lanes[_WEIGHT, lane] = base + logs[1, s] - terms * logs[0, s]
+
+
+@numba.njit(cache=True, fastmath=True, error_model="numpy")
+def _sum_lanes(lanes: Array, swept: Array, terms: int, used: int) -> float:
+    """The logarithm of Eq 20. It leaves each lane's posterior weight, and in `_FACTOR` that weight over σ²."""
+    weight, precision, volume, factor = lanes[_WEIGHT], lanes[_PRECISION], lanes[_VOLUME], lanes[_FACTOR]
+    best = -1e300
+    for lane in range(used):
+        weight[lane] -= 0.5 * (np.log(volume[lane]) + swept[terms, terms, lane] * precision[lane])
+        best = max(best, weight[lane])
+    total = 0.0
+    for lane in range(used):
+        weight[lane] = np.exp(weight[lane] - best) if weight[lane] > best - 30 else 0.0
+        total += weight[lane]
+    for lane in range(used):
+        weight[lane] /= total
+        factor[lane] = weight[lane] * precision[lane]
+    return best + np.log(total)
+
+
+@_step
+def _by_log_spread(lanes: Array, swept: Array, terms: int, used: int, a: int) -> float:
+    """Eq 21 for ln τ of term a: the mean over the lanes of κ ((K⁻¹v)² / σ² + diag K⁻¹) - 1."""
+    weight, ridge, factor = lanes[_WEIGHT], lanes[_RIDGE], lanes[_FACTOR]
+    total = -1.0
+    for lane in range(used):
+        mean = swept[terms, a, lane]
+        total += ridge[lane] * (factor[lane] * mean * mean - weight[lane] * swept[a, a, lane])
+    return total
+
+
+@_step
+def _by_scatter(
+    result: Array,
+    at: int,
+    lanes: Array,
+    swept: Array,
+    terms: int,
+    used: int,
+    tests: int,
+    sd: float,
+    nodes: int,
+    follows: float,
+) -> None:
+    """Add Eq 21 for the mean of l, at `at`, and for its sd, after it. With one node, add the part for scaling all."""
+    weight, standard, factor = lanes[_WEIGHT], lanes[_STANDARD], lanes[_FACTOR]
+    for lane in range(used):
+        if nodes > 1:
+            result[at] += weight[lane] * standard[lane] / sd
+            result[at + 1] += weight[lane] * (standard[lane] ** 2 - 1) / sd
+        else:
+            result[at] += (factor[lane] * swept[terms, terms, lane] - weight[lane] * tests) * follows
+
+
+@_step
+def _by_centres(
+    result: Array,
+    own: Array,
+    lanes: Array,
+    swept: Array,
+    start: int,
+    stop: int,
+    matrices: Array,
+    g: int,
+    products: Array,
+    spread: Array,
+    terms: int,
+    pull: Array,
+) -> None:
+    """Add Eq 21 for c and e over kernel g's lanes: (Su - S D K⁻¹v) / σ², where `pull` takes the mean of D K⁻¹v / σ²."""
+    factor = lanes[_FACTOR]
+    held = factor[start:stop].sum()
+    for a in range(terms):
+        total = 0.0
+        for lane in range(start, stop):
+            total += factor[lane] * swept[terms, a, lane]
+        pull[a] = total * spread[a]
+    for a in range(len(own)):
+        total = held * products[g, a]
+        for b in range(terms):
+            total -= matrices[g, a, b] * pull[b]
+        result[own[a]] += total
+
+
+@_step
 def _fill(row: Array, start: int, length: int, value: float) -> None:
     part = row[start : start + length]
     for lane in range(length):
@@ -187,7 +277,7 @@ def _fill(row: Array, start: int, length: int, value: float) -> None:
 
 @numba.njit(cache=True, fastmath=True, error_model="numpy")
 def _sweep(swept: Array, terms: int, used: int, ridge: Array, volume: Array, factor: Array, pivot: Array) -> None:
-    """Add the ridge and sweep the lower triangle: it leaves -K⁻¹, K⁻¹ v, the misfit, and det K in `volume`."""
+    """Add κ and sweep the lower triangle: it leaves -K⁻¹, K⁻¹v and r'R⁻¹r - v'K⁻¹v, and |K| in `volume`."""
     for k in range(terms):
         corner = swept[k, k]
         for lane in range(used):

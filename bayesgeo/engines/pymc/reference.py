@@ -6,6 +6,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayesgeo.engines.learning import learned
 from bayesgeo.engines.normals import choose
 from bayesgeo.engines.pooling import Pool, Result
 from bayesgeo.engines.pymc import sampling
@@ -134,4 +135,4 @@ def sample(pool: Pool, rng: np.random.Generator) -> Result:
         z = site.residuals(unknowns) / scatter[:, j]
         misfit = np.column_stack([(z * site.profile.solve(z, k)).sum(axis=0) for k in range(depth.KERNELS)])
         kernel[:, j] = choose(np.log(draws.kernel_shares) - 0.5 * (misfit + site.profile.log_determinant), rng)
-    return Result(pool.site_posteriors(draws, terms, excess, scatter, kernel, rng), pool.learned(draws), diagnostics)
+    return Result(pool.site_posteriors(draws, terms, excess, scatter, kernel, rng), learned(pool, draws), diagnostics)
