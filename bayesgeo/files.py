@@ -1,23 +1,44 @@
-"""Where the shipped files are, and how output is written so that a failure loses nothing."""
+"""Where the shipped files are, how TOML is read, and how output is written so that a failure loses nothing."""
 
 import os
+import re
+import tomllib
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import pandas as pd
 
-from bayesgeo.errors import InputError
+from bayesgeo.errors import InputError, unreadable
 
 _PACKAGE = Path(__file__).resolve().parent
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+Writer: TypeAlias = Callable[[Path], object]
 
 
 def shipped(folder: str) -> Path:
     """``models`` or ``data``: inside the package once installed, beside it in a checkout."""
     inside = _PACKAGE / f"_{folder}"
     return inside if inside.is_dir() else _PACKAGE.parent / folder
+
+
+def read_toml(path: Path, most_bytes: int) -> dict[str, Any]:
+    """The content of a model file or a project file."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(most_bytes + 1)
+        if len(raw) > most_bytes:
+            raise ValueError(f"it has over {most_bytes:,} bytes")
+        return tomllib.loads(raw.decode("utf-8-sig"))
+    except OSError as error:
+        raise unreadable(path, error) from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is not a TOML file in UTF-8 ({error}). Correct it in a text editor.") from error
 
 
 @contextmanager
@@ -41,11 +62,26 @@ def replacing(path: str | Path) -> Iterator[Path]:
             temporary.unlink()
 
 
-@contextmanager
-def replacing_all(folder: str | Path, names: list[str]) -> Iterator[dict[str, Path]]:
-    """`replacing` for files that belong together: none is replaced until all are written."""
+def write_all(folder: str | Path, writers: Mapping[str, Writer], inputs: Sequence[Path] = ()) -> list[Path]:
+    """Write files that belong together, and return their paths. None is replaced until all are written."""
+    targets = [Path(folder) / name for name in writers]
+    for target in targets:
+        check_not_input(target, *inputs)
     with ExitStack() as stack:
-        yield {name: stack.enter_context(replacing(Path(folder) / name)) for name in names}
+        paths = [stack.enter_context(replacing(target)) for target in targets]
+        for path, write in zip(paths, writers.values(), strict=True):
+            write(path)
+    return targets
+
+
+def csv_writers(tables: Mapping[str, pd.DataFrame]) -> dict[str, Writer]:
+    """For `write_all`: a CSV file for each table, named after it."""
+    return {f"{name}.csv": partial(write_csv, table) for name, table in tables.items()}
+
+
+def file_name_part(text: str, most: int) -> str:
+    """A user's text as it may stand in a file's name, in up to `most` characters."""
+    return re.sub(r"[^A-Za-z0-9]+", "-", text)[:most]
 
 
 def as_text(cell: object) -> object:

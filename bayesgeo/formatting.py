@@ -19,6 +19,11 @@ def figure(value: float, digits: int = 3) -> str:
     return f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"
 
 
+def printable(text: object) -> str:
+    """Text with no control characters but line breaks, so that a cell in a file cannot steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
+
+
 class Displayed:
     """A result that shows a heading, a table and its notes, in a terminal and in a notebook."""
 

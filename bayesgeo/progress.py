@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from bayesgeo.formatting import printable
+
 _SHOWN = ContextVar("shown", default=False)
 
 
@@ -21,4 +23,4 @@ def shown() -> Iterator[None]:
 def step(message: str, slow: bool = False) -> None:
     """Say what is being done. A `slow` step takes many seconds, and is always shown."""
     if slow or _SHOWN.get():
-        print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr, flush=True)
+        print(printable(message).replace("\n", " "), file=sys.stderr, flush=True)

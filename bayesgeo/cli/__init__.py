@@ -8,6 +8,8 @@ from typing import Any
 import click
 
 from bayesgeo.errors import DataWarning, InputError
+from bayesgeo.formatting import printable
+from bayesgeo.progress import shown
 from bayesgeo.version import __version__
 
 COMMANDS = ("list", "show", "inspect", "calibrate", "predict", "train", "design", "compare", "rank", "report", "demo")
@@ -23,9 +25,6 @@ class _Commands(click.Group):
         return importlib.import_module(f"bayesgeo.cli.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:
-        from bayesgeo.cli.output import printable
-        from bayesgeo.progress import shown
-
         for stream in (sys.stdout, sys.stderr):
             # A Windows pipe may have no code for a sigma or for a site's name.
             if hasattr(stream, "reconfigure"):

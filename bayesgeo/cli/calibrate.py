@@ -18,14 +18,9 @@ from bayesgeo.results.fit import Fit
 @click.command("calibrate")
 @click.argument("name", metavar="ID")
 @options.file_argument
-@options.folder_option
-@options.prior_option
 @options.test_option
 @click.option("--engine", type=click.Choice(ENGINES), default="auto", help="pymc forces the sampler.")
-@options.keep_wild_option
-@options.seed_option
-@options.reading_options
-@options.json_option
+@options.calibrating_options
 def command(
     name: str, file: Path, out: Path | None, test: str | None, reading: dict[str, Any], as_json: bool, **settings: Any
 ) -> None:

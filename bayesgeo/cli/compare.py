@@ -1,6 +1,5 @@
 """bayesgeo compare"""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from bayesgeo.cli import fits, options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.comparison.groups import Comparison, compare
 from bayesgeo.correlations.library import correlation
-from bayesgeo.files import check_not_input, replacing_all, write_csv
+from bayesgeo.files import csv_writers, file_name_part, write_all
 from bayesgeo.readers.site import read
 
 _MOST_SENTENCES = 15
@@ -22,12 +21,7 @@ _MOST_SENTENCES = 15
 @click.argument("files", type=Path, nargs=-1)
 @click.option("--by", metavar="COLUMN", help="The column of group names. [region; for several files, the file]")
 @click.option("--margin", type=float, default=0.1, help="The difference that matters. [0.1]")
-@options.folder_option
-@options.prior_option
-@options.keep_wild_option
-@options.seed_option
-@options.reading_options
-@options.json_option
+@options.calibrating_options
 def command(
     name: str,
     files: tuple[Path, ...],
@@ -65,18 +59,8 @@ def _write(result: Comparison, tables: dict[str, pd.DataFrame], out: Path, input
     from bayesgeo.plots import style
 
     priors = {
-        f"prior-{number}-{re.sub(r'[^A-Za-z0-9]+', '-', group)[:40]}.json": group
+        f"prior-{number}-{file_name_part(group, 40)}.json": result.prior(group).save
         for number, group in enumerate(result.groups.index, start=1)
     }
-    names = [*(f"{name}.csv" for name in tables), "comparison.png", *priors]
-    figure, (left, right) = style.panels(2, height=max(4.6, 0.22 * len(result.groups)))
-    result.plot(left)
-    result.plot_bands(right)
-    with replacing_all(out, names) as paths:
-        for name, table in tables.items():
-            check_not_input(out / f"{name}.csv", *inputs)
-            write_csv(table, paths[f"{name}.csv"])
-        style.save(figure, paths["comparison.png"])
-        for name, group in priors.items():
-            result.prior(group).save(paths[name])
-    return [out / name for name in names]
+    picture = style.writer(result.plot, result.plot_bands, height=max(4.6, 0.22 * len(result.groups)))
+    return write_all(out, {**csv_writers(tables), "comparison.png": picture, **priors}, inputs)

@@ -8,33 +8,24 @@ import pandas as pd
 
 from bayesgeo.cli import fits, options
 from bayesgeo.cli.output import print_json, print_table, say
-from bayesgeo.cli.predict import load_fit
 from bayesgeo.design.testing import more_tests, readable
-from bayesgeo.design.values import FILES, design_values, layer_rows
+from bayesgeo.design.values import design_values, layer_rows
 from bayesgeo.errors import quietly
-from bayesgeo.files import check_not_input, write_csv
+from bayesgeo.files import csv_writers, write_all
 from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.readers.site import read
-from bayesgeo.results.averages import KINDS
 from bayesgeo.soil.quantities import QUANTITIES, TESTS
 
 
 @click.command("design")
 @click.argument("name", metavar="ID|FIT")
 @options.file_argument
-@options.folder_option
-@click.option("--kind", type=click.Choice(KINDS), default="mean", help="What governs the limit state. [mean]")
-@click.option("--length", type=float, metavar="M", help="Average over this length.")
+@options.case_options
 @click.option("--side", type=click.Choice(["low", "high", "both"]), help="By default the unfavourable one.")
-@click.option("--probability", type=float, default=0.05, help="The chance of a worse value. [0.05]")
 @click.option("--factor", type=float, help="The partial factor. [1.4 on su, 1.25 on tan phi, else 1]")
 @click.option("--threshold", type=float, help="Also give the probability of a value under this.")
-@options.prior_option
 @options.test_option
-@options.keep_wild_option
-@options.seed_option
-@options.reading_options
-@options.json_option
+@options.calibrating_options
 def command(
     name: str,
     file: Path,
@@ -49,7 +40,7 @@ def command(
     """Give best, characteristic and design values for each layer of FILE, from a correlation or a saved fit."""
     data, seed = read(file, **reading), settings["seed"]
     saved = name.lower().endswith(".nc") or Path(name, "fit.nc").is_file()
-    fit = load_fit(Path(name)) if saved else calibrate(name, data, prior, seed=seed, keep_wild=keep_wild)
+    fit = fits.load_fit(Path(name)) if saved else calibrate(name, data, prior, seed=seed, keep_wild=keep_wild)
     test = test or fit.named_test or None
     band = fit.predict(data, test)
     # A layer that --layer or --depth leaves out is not an empty one.
@@ -69,12 +60,7 @@ def command(
             for layer, at in layer_rows(band, layers).items()
         }
     further = pd.concat(parts, names=["layer", None]).reset_index(0)
-    written = []
-    if out:
-        for each in (*FILES, "more-tests.csv"):
-            check_not_input(out / each, file)
-        written = [*design.write(out), out / "more-tests.csv"]
-        write_csv(readable(further), written[-1])
+    written = write_all(out, design.writers() | csv_writers({"more-tests": readable(further)}), [file]) if out else []
     if as_json:
         tables = {"layers": design.table, "profile": design.profile, "distributions": design.distributions}
         print_json(fits.describe(fit) | tables | {"more_tests": further, "notes": design.notes, "files": written})

@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.cli.output import print_table, say
-from bayesgeo.errors import count, quietly
-from bayesgeo.files import replacing_all, write_csv
+from bayesgeo.errors import InputError, count, quietly, warn
+from bayesgeo.files import csv_writers, write_all
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
+from bayesgeo.results.loading import load
 from bayesgeo.soil.quantities import LABELS, QUANTITIES, TESTS, bound_column
 from bayesgeo.soil.table import labels, numbers, places
-
-FILES = ["fit.nc", "bands.csv", "calibration.png"]
 
 
 def with_band(band: Band) -> pd.DataFrame:
@@ -77,6 +76,11 @@ def print_fit(fit: Fit) -> None:
         print_table(by_site(fit).query("coefficient == @first").drop(columns="coefficient"), f"{first} at each site")
 
 
+def prior_summary(fit: Fit) -> pd.DataFrame:
+    """The coefficients of a fit that has no tests."""
+    return fit.summary().drop(columns=["calibrated", "low", "high"]).reset_index()
+
+
 def by_site(fit: Fit) -> pd.DataFrame:
     """Each site's own coefficients."""
     parts = [fit.summary(site)[["calibrated", "low", "high"]].reset_index() for site in fit.sites]
@@ -87,13 +91,18 @@ def write_fit(fit: Fit, table: pd.DataFrame, band: Band | None, folder: Path) ->
     """The fit, its bands and its plot; all three or none."""
     from bayesgeo.plots import style
 
-    profiled = band is not None and (np.isfinite(numbers(table, "depth")) & (table["reason"] == "")).any()
-    figure, axes = style.panels(1 + profiled)
-    fit.plot(axes[0])
-    if band is not None and profiled:
-        band.plot(axes[1])
-    with replacing_all(folder, FILES) as paths:
-        fit.save(paths["fit.nc"])
-        write_csv(table, paths["bands.csv"])
-        style.save(figure, paths["calibration.png"])
-    return [folder / name for name in FILES]
+    plots = [fit.plot]
+    if band is not None and (np.isfinite(numbers(table, "depth")) & band.filled).any():
+        plots.append(band.plot)
+    return write_all(
+        folder, {"fit.nc": fit.save, **csv_writers({"bands": table}), "calibration.png": style.writer(*plots)}
+    )
+
+
+def load_fit(path: Path) -> Fit:
+    """A saved fit, with its doubts said again."""
+    fit = load(path / "fit.nc" if path.is_dir() else path)
+    if not isinstance(fit, Fit):
+        raise InputError(f"{path}: is a population, not a fit. Give it to `bayesgeo calibrate` as --prior.")
+    warn(fit.notes)
+    return fit

@@ -6,11 +6,11 @@ from typing import Any
 import click
 import pandas as pd
 
-from bayesgeo.cli.options import file_argument, json_option, reading_options
+from bayesgeo.cli.options import file_argument, output_file, reading_options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.coverage import coverage
 from bayesgeo.errors import count, listing
-from bayesgeo.files import check_not_input, write_csv
+from bayesgeo.files import write_csv
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.site import read_site
 from bayesgeo.soil.quantities import QUANTITIES
@@ -19,9 +19,8 @@ from bayesgeo.soil.table import labels
 
 @click.command("inspect")
 @file_argument
-@reading_options
 @click.option("--out", type=Path, metavar="FILE.csv", help="Write the tidy table; into tidy.csv, given a folder.")
-@json_option
+@reading_options
 def command(file: Path, reading: dict[str, Any], out: Path | None, as_json: bool) -> None:
     """Show what is understood of FILE, what is set aside, and which correlations it can calibrate."""
     found = read_site(file, Options.of(reading))
@@ -30,8 +29,7 @@ def command(file: Path, reading: dict[str, Any], out: Path | None, as_json: bool
     keys = pd.DataFrame({name: labels(table, name) for name in ("layer", "soil")})
     counts = pd.concat([keys.assign(rows=1), table[quantities].notna()], axis=1).groupby(list(keys)).sum().reset_index()
     if out:
-        out = out if out.suffix else out / "tidy.csv"
-        check_not_input(out, file)
+        out = output_file(out, "tidy.csv", file)
         write_csv(table, out)
     if as_json:
         parts = {"columns": found.columns, "layers": counts, "set_aside": found.set_aside}

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from bayesgeo.cli.options import json_option, reading_options
+from bayesgeo.cli.options import reading_options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.coverage import coverage
 from bayesgeo.correlations.library import catalogue
@@ -17,7 +17,6 @@ from bayesgeo.readers.site import read
 @click.argument("file", type=Path, required=False)
 @click.option("--property", "wanted", help="A quantity such as su, or a kind such as stiffness.")
 @reading_options
-@json_option
 def command(file: Path | None, wanted: str | None, reading: dict[str, Any], as_json: bool) -> None:
     """List the correlations: all, those for one property, or those that FILE can feed."""
     table = catalogue()

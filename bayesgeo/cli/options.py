@@ -8,22 +8,46 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from bayesgeo.errors import InputError
+from bayesgeo.files import check_not_input
 from bayesgeo.readers.options import Options
+from bayesgeo.results.averages import KINDS
 from bayesgeo.soil.quantities import TESTS
 
 Command = Callable[..., Any]
 
+
+def _stack(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """Several decorators as one, in the order that --help shows."""
+    return lambda command: functools.reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
 file_argument = click.argument("file", type=Path)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON for a program, not tables.")
-seed_option = click.option("--seed", type=click.IntRange(0), default=0, help="The same seed gives the same answer.")
 prior_option = click.option(
     "--prior", help="literature, world, or a population's name or file. By default world, where one ships."
 )
 test_option = click.option("--test", type=click.Choice(list(TESTS), False), help="The type of su test to predict.")
-keep_wild_option = click.option("--keep-wild", is_flag=True, help="Keep values that look like slips.")
-folder_option = click.option("--out", type=Path, metavar="DIR", help="Write the results into this folder.")
+case_options = _stack(
+    click.option("--kind", type=click.Choice(KINDS), default="mean", help="What governs the limit state. [mean]"),
+    click.option("--length", type=float, metavar="M", help="Average over this length."),
+    click.option("--probability", type=float, default=0.05, help="The chance of a worse value. [0.05]"),
+)
+
+
+def typed(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Only the arguments that the user gave, so that no default overrides a project file."""
+    source = click.get_current_context().get_parameter_source
+    return {name: value for name, value in arguments.items() if source(name) != ParameterSource.DEFAULT}
+
+
+def output_file(out: Path, name: str, *inputs: Path) -> Path:
+    """--out as a file: itself, or `name` inside it if it is a folder. It must be none of the inputs."""
+    path = out if out.suffix else out / name
+    check_not_input(path, *inputs)
+    return path
 
 
 def pairs(texts: tuple[str, ...], form: str) -> dict[str, str]:
@@ -60,7 +84,7 @@ _READING = (
 )
 
 
-def reading_options(command: Command) -> Command:
+def _reading_options(command: Command) -> Command:
     """Add the options of `bayesgeo.read`, and hand those that were given to the command as `reading`."""
 
     @functools.wraps(command)
@@ -72,4 +96,18 @@ def reading_options(command: Command) -> Command:
         chosen = {name: value for name, value in given.items() if value or isinstance(value, float)}
         return command(reading=chosen, **arguments)
 
-    return functools.reduce(lambda inner, option: option(inner), reversed(_READING), gathered)
+    return _stack(*_READING)(gathered)
+
+
+# For a command that reads a site; for one that fits it too; and for one that calibrates under the user's prior.
+reading_options = _stack(_reading_options, json_option)
+fitting_options = _stack(
+    click.option("--keep-wild", is_flag=True, help="Keep values that look like slips."),
+    click.option("--seed", type=click.IntRange(0), default=0, help="The same seed gives the same answer."),
+    reading_options,
+)
+calibrating_options = _stack(
+    click.option("--out", type=Path, metavar="DIR", help="Write the results into this folder."),
+    prior_option,
+    fitting_options,
+)

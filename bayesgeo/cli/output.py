@@ -13,12 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bayesgeo.formatting import figure
-
-
-def printable(text: object) -> str:
-    """Text with no control characters, so that a cell in a file cannot steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
+from bayesgeo.formatting import figure, printable
 
 
 def say(text: str = "") -> None:

@@ -7,11 +7,8 @@ import click
 
 from bayesgeo.cli import fits, options
 from bayesgeo.cli.output import print_json, say
-from bayesgeo.errors import InputError, warn
-from bayesgeo.files import check_not_input, write_csv
+from bayesgeo.files import write_csv
 from bayesgeo.readers.site import read
-from bayesgeo.results.fit import Fit
-from bayesgeo.results.loading import load
 
 
 @click.command("predict")
@@ -20,17 +17,15 @@ from bayesgeo.results.loading import load
 @click.option("--out", type=Path, metavar="FILE.csv", help="Write the bands; into predictions.csv, given a folder.")
 @options.test_option
 @options.reading_options
-@options.json_option
 def command(
     saved: Path, file: Path, out: Path | None, test: str | None, reading: dict[str, Any], as_json: bool
 ) -> None:
     """Give the band of a saved FIT (.nc) at each row of FILE."""
-    fit = load_fit(saved)
+    fit = fits.load_fit(saved)
     band = fit.predict(read(file, **reading), test)
     table = fits.with_band(band)
     if out:
-        out = out if out.suffix else out / "predictions.csv"
-        check_not_input(out, file, saved)
+        out = options.output_file(out, "predictions.csv", file, saved)
         write_csv(table, out)
     if as_json:
         print_json(fits.describe(fit) | {"bands": table, "notes": band.notes})
@@ -39,12 +34,3 @@ def command(
     fits.print_bands(table, fit.correlation.inputs)
     if out:
         say(f"\nWrote {out}")
-
-
-def load_fit(path: Path) -> Fit:
-    """A saved fit, with its doubts said again."""
-    fit = load(path / "fit.nc" if path.is_dir() else path)
-    if not isinstance(fit, Fit):
-        raise InputError(f"{path}: is a population, not a fit. Give it to `bayesgeo calibrate` as --prior.")
-    warn(fit.notes)
-    return fit

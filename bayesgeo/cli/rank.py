@@ -8,7 +8,7 @@ import click
 from bayesgeo.cli import fits, options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.comparison.ranking import rank
-from bayesgeo.files import check_not_input, replacing_all, write_csv
+from bayesgeo.files import csv_writers, write_all
 from bayesgeo.readers.site import read
 
 
@@ -16,13 +16,8 @@ from bayesgeo.readers.site import read
 @click.argument("quantity")
 @options.file_argument
 @click.option("--correlation", "correlations", multiple=True, metavar="ID", help="Rank only these ids or files.")
-@options.folder_option
-@options.prior_option
 @options.test_option
-@options.keep_wild_option
-@options.seed_option
-@options.reading_options
-@options.json_option
+@options.calibrating_options
 def command(
     quantity: str,
     file: Path,
@@ -40,19 +35,12 @@ def command(
         "left_out": ranking.left_out.reset_index(),
         "bands": fits.with_band(band),
     }
-    names = [*(f"{name}.csv" for name in tables), "ranking.png"]
+    written = []
     if out:
         from bayesgeo.plots import style
 
-        figure, (ax,) = style.panels()
-        ranking.plot(ax)
-        with replacing_all(out, names) as paths:
-            for name, table in tables.items():
-                check_not_input(out / f"{name}.csv", file)
-                write_csv(table, paths[f"{name}.csv"])
-            style.save(figure, paths["ranking.png"])
+        written = write_all(out, csv_writers(tables) | {"ranking.png": style.writer(ranking.plot)}, [file])
     if as_json:
-        written = [out / name for name in names] if out else []
         print_json({"quantity": quantity, "verdict": ranking.verdict, **tables, "notes": band.notes, "files": written})
         return
     print_table(tables["ranking"], "Scored on tests left out in turn; higher is better, and error is the typical share")
@@ -60,4 +48,4 @@ def command(
     print_table(tables["left_out"].groupby("reason")["id"].agg(", ".join).reset_index(), "Left out")
     fits.print_bands(tables["bands"], band.correlation.inputs)
     if out:
-        say(f"\nWrote {', '.join(names)} in {out}")
+        say(f"\nWrote {', '.join(path.name for path in written)} in {out}")

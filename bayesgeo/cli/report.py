@@ -9,23 +9,17 @@ from bayesgeo.cli import options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.report.assessment import assess
 from bayesgeo.report.tables import HEADLINE
-from bayesgeo.results.averages import KINDS
 
 
 @click.command("report")
 @click.argument("files", type=Path, nargs=-1, required=True)
 @click.option("--out", type=Path, metavar="DIR", default=Path("bayesgeo-report"), help="[bayesgeo-report]")
-@click.option("--kind", type=click.Choice(KINDS), help="What governs the limit state. [mean]")
-@click.option("--length", type=float, metavar="M", help="Average over this length.")
-@click.option("--probability", type=float, help="The chance of a worse value. [0.05]")
+@options.case_options
 @click.option("--prior", type=click.Choice(["literature"]), help="Use no learned prior.")
-@click.option("--seed", type=click.IntRange(0), help="The same seed gives the same answer.")
-@click.option("--keep-wild", is_flag=True, default=None, help="Keep values that look like slips.")
-@options.reading_options
-@options.json_option
+@options.fitting_options
 def command(files: tuple[Path, ...], out: Path, as_json: bool, **choices: Any) -> None:
     """Write a report on each clay layer of FILES: site data, or one project file (.toml)."""
-    assessment = assess(files, **choices)
+    assessment = assess(files, **options.typed(choices))
     path = assessment.write(out)
     if as_json:
         tables = {

@@ -3,10 +3,11 @@
 import click
 import pandas as pd
 
+from bayesgeo.cli.fits import prior_summary
 from bayesgeo.cli.options import json_option, pairs, prior_option, test_option
 from bayesgeo.cli.output import print_json, print_table, say
-from bayesgeo.errors import InputError, listing, quietly
-from bayesgeo.fitting.calibration import calibrate
+from bayesgeo.errors import InputError, listing
+from bayesgeo.fitting.calibration import uncalibrated
 from bayesgeo.formatting import figure
 from bayesgeo.model.priors import shipped_populations
 from bayesgeo.soil.quantities import QUANTITIES
@@ -20,10 +21,9 @@ from bayesgeo.soil.quantities import QUANTITIES
 @json_option
 def command(name: str, words: tuple[str, ...], prior: str | None, test: str | None, as_json: bool) -> None:
     """Show a correlation's formula, source, range and prior; with inputs, its value and prior band."""
-    with quietly():
-        fit = calibrate(name, prior=prior)
+    fit = uncalibrated(name, prior)
     c, inputs = fit.correlation, pairs(words, "ocr=2")
-    summary = fit.summary().drop(columns=["calibrated", "low", "high"]).reset_index()
+    summary = prior_summary(fit)
     reasons = {k.name: k.reason for k in c.coefficients} | {d.name: d.reason for d in c.departures}
     about = {
         "id": c.id,

@@ -5,12 +5,10 @@ from typing import Any
 
 import click
 
-from bayesgeo.cli import options
+from bayesgeo.cli import fits, options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.library import correlation
-from bayesgeo.errors import quietly
-from bayesgeo.files import check_not_input
-from bayesgeo.fitting.calibration import calibrate
+from bayesgeo.fitting.calibration import uncalibrated
 from bayesgeo.fitting.training import train
 from bayesgeo.readers.site import read
 
@@ -22,23 +20,16 @@ from bayesgeo.readers.site import read
 @click.option("--prior", default="literature", help="The population to start from; world updates the shipped one.")
 @click.option("--name", default="trained", help="What results will call it.")
 @click.option("--source", "sources", multiple=True, help="Where the tests came from. [the files' names]")
-@options.keep_wild_option
-@options.seed_option
-@options.reading_options
-@options.json_option
+@options.fitting_options
 def command(
     identifier: str, files: tuple[Path, ...], out: Path | None, reading: dict[str, Any], as_json: bool, **settings: Any
 ) -> None:
     """Learn a prior for the correlation ID from the many sites in FILES."""
     chosen = correlation(identifier)
-    out = out if out and out.suffix else (out or Path()) / f"{chosen.id}.{Path(settings['name']).name}.json"
-    check_not_input(out, *files)
+    out = options.output_file(out or Path(), f"{chosen.id}.{Path(settings['name']).name}.json", *files)
     population = train(chosen, read(files, **reading), **settings)
     population.save(out)
-    with quietly():
-        summary = (
-            calibrate(chosen, prior=population).summary().drop(columns=["calibrated", "low", "high"]).reset_index()
-        )
+    summary = fits.prior_summary(uncalibrated(chosen, population))
     if as_json:
         about = {key: getattr(population, key) for key in ("name", "sites", "tests", "sources", "notes")}
         print_json(about | {"correlation": chosen.id, "coefficients": summary, "file": out})

@@ -1,6 +1,5 @@
 """Find model files, by id or by path, and list the shipped ones."""
 
-import tomllib
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -10,8 +9,8 @@ import pandas as pd
 
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.document import build
-from bayesgeo.errors import InputError, suggest, unreadable
-from bayesgeo.files import shipped
+from bayesgeo.errors import InputError, suggest
+from bayesgeo.files import read_toml, shipped
 
 MAX_BYTES = 200_000
 CorrelationLike = str | Path | Correlation
@@ -71,16 +70,7 @@ def _locate(name: str, folder: Path) -> Path:
 
 def _document(path: Path, children: tuple[Path, ...] = ()) -> dict[str, Any]:
     """A file's content, laid over that of the file which it extends."""
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-        if len(raw) > MAX_BYTES:
-            raise ValueError(f"it has over {MAX_BYTES:,} bytes")
-        document = tomllib.loads(raw.decode("utf-8-sig"))
-    except OSError as error:
-        raise unreadable(path, error) from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not a TOML file in UTF-8 ({error}). Correct it in a text editor.") from error
+    document = read_toml(path, MAX_BYTES)
     document.setdefault("id", path.stem)
     if "extends" not in document:
         return document

@@ -12,7 +12,7 @@ from bayesgeo.design import code
 from bayesgeo.design.profile import profile, safe_line
 from bayesgeo.engines.posterior import SitePosterior
 from bayesgeo.errors import InputError, count, listing, quietly, warn
-from bayesgeo.files import replacing_all, write_csv
+from bayesgeo.files import Writer, csv_writers, write_all
 from bayesgeo.formatting import Displayed, figure
 from bayesgeo.model.observations import Tests
 from bayesgeo.results.averages import DRAWS, SIDES, Case, Zone, check_threshold, thicknesses
@@ -21,7 +21,6 @@ from bayesgeo.soil.layers import Spans, checked_layers, layer_at, layer_names
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import labels, numbers
 
-FILES = ["design.csv", "profile.csv", "distributions.csv", "draws.csv", "design.png"]
 # With fewer rows than this, a layer's mean keeps much of the scatter of single tests.
 _FEW_ROWS = 5
 
@@ -48,17 +47,15 @@ class Design(Displayed):
 
     def write(self, folder: str | Path) -> list[Path]:
         """Write the four tables as CSV and, where there are depths, the plot."""
+        return write_all(folder, self.writers())
+
+    def writers(self) -> dict[str, Writer]:
+        """The files of `write`, for a command that adds its own."""
         from bayesgeo.plots import style
 
-        names = FILES if len(self.profile) else FILES[:-1]
-        with replacing_all(folder, names) as paths:
-            for name, table in zip(names, (self.table, self.profile, self.distributions, self.draws), strict=False):
-                write_csv(table, paths[name])
-            if len(self.profile):
-                picture, (ax,) = style.panels(height=6)
-                self.plot(ax)
-                style.save(picture, paths[FILES[-1]])
-        return [Path(folder) / name for name in names]
+        tables = {"design": self.table, "profile": self.profile, "distributions": self.distributions}
+        picture = {"design.png": style.writer(self.plot, height=6)} if len(self.profile) else {}
+        return csv_writers(tables | {"draws": self.draws}) | picture
 
     def _display(self) -> tuple[str, pd.DataFrame | None]:
         shown = ["layer", "top", "base", "tests", "side", "best", "characteristic", "design", "line", "caution"]

@@ -1,12 +1,13 @@
 """One look for every plot, in colours that all kinds of colour vision tell apart (Okabe and Ito's)."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from bayesgeo.files import replacing
+from bayesgeo.files import Writer, replacing
 
 CALIBRATED, PUBLISHED, PRIOR, TESTS, DESIGN = "#0072B2", "#D55E00", "#999999", "#000000", "#009E73"
 GROUPS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -61,6 +62,18 @@ def depth_downwards(ax: Any) -> None:
 
 def legend(ax: Any) -> None:
     ax.legend(fontsize="small", framealpha=0.85, edgecolor="none")
+
+
+def writer(*plots: Callable[[Any], Any], height: float = 4.6) -> Writer:
+    """For `write_all`: these plots side by side in one file."""
+
+    def write(path: Path) -> None:
+        figure, all_axes = panels(len(plots), height=height)
+        for plot, ax in zip(plots, all_axes, strict=True):
+            plot(ax)
+        save(figure, path)
+
+    return write
 
 
 def save(figure: Figure, path: str | Path) -> None:

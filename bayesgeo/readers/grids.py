@@ -134,7 +134,7 @@ def _sheet_grid(sheet: Any, log: Log) -> Grid:
         if len(rows) > MAX_ROWS or cells > MAX_CELLS:
             raise InputError(f'{log.file}: the sheet "{sheet.title}" has over {MAX_CELLS:,} cells. Split it.')
     # In read-only mode openpyxl gives neither the merged cells nor the formulas that have no saved value.
-    source = sheet.parent._archive.read(sheet._worksheet_path)
+    source = sheet.parent._archive.read(sheet._worksheet_path)  # noqa: SLF001
     if unsaved := re.search(rb'<c r="([A-Z]+\d+)"(?: s="\d+")?><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>', source):
         log.notes.append(
             f'{log.file}, sheet "{sheet.title}": formulas such as that in {unsaved[1].decode()} have no saved value, '

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-_DENSITY = 9.81
+from bayesgeo.soil.identities import WATER_UNIT_WEIGHT
+
 _FACTORS = {
     "kPa": {
         **dict.fromkeys(["kpa", "kn/m2", "knm-2", "kn/sqm"], 1.0),
@@ -26,9 +27,9 @@ _FACTORS = {
     },
     "kN/m³": {
         **dict.fromkeys(["kn/m3", "knm-3"], 1.0),
-        **dict.fromkeys(["mg/m3", "g/cm3", "g/cc", "t/m3"], _DENSITY),
+        **dict.fromkeys(["mg/m3", "g/cm3", "g/cc", "t/m3"], WATER_UNIT_WEIGHT),
         **dict.fromkeys(["pcf", "lb/ft3"], 0.1570875),
-        "kg/m3": _DENSITY / 1000,
+        "kg/m3": WATER_UNIT_WEIGHT / 1000,
     },
     "%": {"%": 1.0, "percent": 1.0, "pct": 1.0, "fraction": 100.0},
     "degrees": dict.fromkeys(["degrees", "degree", "deg", "°"], 1.0),

@@ -1,7 +1,6 @@
 """Everything that a site's data support, layer by layer."""
 
 import hashlib
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, count, listing, quietly, warn
-from bayesgeo.files import check_not_input, replacing_all, write_csv
+from bayesgeo.files import Writer, csv_writers, file_name_part, write_all
 from bayesgeo.formatting import Displayed
 from bayesgeo.progress import step
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import Reading
 from bayesgeo.readers.site import Source, read_site
 from bayesgeo.readers.soils import soil_described
 from bayesgeo.report import tables
-from bayesgeo.report.estimates import Estimate, estimate, measured
+from bayesgeo.report.estimates import estimate, measured
+from bayesgeo.report.findings import Findings
 from bayesgeo.report.project import Project, read_project
 from bayesgeo.soil.layers import layer_names
 from bayesgeo.soil.table import groups, labels, not_clay, numbers
@@ -31,17 +30,8 @@ MOST_LAYERS = 60
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Assessment(Displayed):
+class Assessment(Findings, Displayed):
     """A site's estimates. `table`, `notes` and `write` are public. Get one from `bayesgeo.assess`."""
-
-    project: Project
-    reading: Reading
-    # Each input's name and SHA-256.
-    checksums: dict[str, str]
-    estimates: tuple[Estimate, ...]
-    # For each layer and property that has no estimate: why not.
-    not_estimated: pd.DataFrame
-    notes: tuple[str, ...]
 
     @property
     def table(self) -> pd.DataFrame:
@@ -57,11 +47,9 @@ class Assessment(Displayed):
         from bayesgeo.report.workbook import write_workbook
 
         folder = Path(folder)
-        check_not_input(folder / "data.csv", *map(Path, self.project.files))
-        check_not_input(folder / "results.xlsx", *map(Path, self.project.files))
         layers = list(dict.fromkeys(each.layer for each in self.estimates))
         fits = {
-            f"fits/{layers.index(each.layer) + 1}-{re.sub(r'[^A-Za-z0-9]+', '-', each.layer)[:30]}-{name}.nc": fit
+            f"fits/{layers.index(each.layer) + 1}-{file_name_part(each.layer, 30)}-{name}.nc": fit.save
             for each in self.estimates
             for name, fit in each.ranking.fits.items()
         }
@@ -71,17 +59,15 @@ class Assessment(Displayed):
             kept = {key: value for key, value in project.reading.items() if key == "layers"}
             project = replace(project, files=[str(folder / "data.csv")], reading=kept)
         step("Writing the report ...")
-        with (
-            quietly(),
-            replacing_all(folder, ["report.html", "results.xlsx", "project.toml", "data.csv", *fits]) as paths,
-        ):
+        with quietly():
             everything = tables.everything(self)
-            paths["report.html"].write_text(page(self, everything), encoding="utf-8")
-            write_workbook(everything, paths["results.xlsx"])
-            paths["project.toml"].write_text(project.text(folder), encoding="utf-8")
-            write_csv(self.reading.table, paths["data.csv"])
-            for name, fit in fits.items():
-                fit.save(paths[name])
+            writers: dict[str, Writer] = {
+                "report.html": lambda path: path.write_text(page(self, everything), encoding="utf-8"),
+                "results.xlsx": lambda path: write_workbook(everything, path),
+                "project.toml": lambda path: path.write_text(project.text(folder), encoding="utf-8"),
+            }
+            inputs = [Path(name) for name in self.project.files]
+            write_all(folder, {**writers, **csv_writers({"data": self.reading.table}), **fits}, inputs)
         return folder / "report.html"
 
     def _display(self) -> tuple[str, pd.DataFrame | None]:

@@ -13,8 +13,8 @@ from bayesgeo.errors import listing
 from bayesgeo.formatting import figure
 from bayesgeo.plots import style
 from bayesgeo.plots.soil import plot_checks, plot_plasticity
-from bayesgeo.report.assessment import Assessment
 from bayesgeo.report.estimates import Estimate
+from bayesgeo.report.findings import Findings
 from bayesgeo.soil.quantities import QUANTITIES, TESTS
 from bayesgeo.soil.table import labels
 
@@ -22,21 +22,21 @@ from bayesgeo.soil.table import labels
 _PLOTTED = 0.15
 
 
-def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame]) -> str:
+def page(findings: Findings, tables: Mapping[str, pd.DataFrame]) -> str:
     """Fill the template. Every value is escaped."""
     environment = Environment(loader=PackageLoader("bayesgeo.report", "."), autoescape=True, undefined=StrictUndefined)
     environment.filters["cell"] = _cell
-    data = assessment.reading.table
-    aside = assessment.reading.set_aside.groupby(["sheet", "reason"], sort=False)["line"]
+    data = findings.reading.table
+    aside = findings.reading.set_aside.groupby(["sheet", "reason"], sort=False)["line"]
     plotted = len(tables["Soil classes"]) and tables["Soil classes"]["ip (%)"].notna().any()
     return environment.get_template("report.html.j2").render(
-        title=listing(filter(None, dict.fromkeys(labels(data, "site"))), most=3) or listing(assessment.checksums),
-        assessment=assessment,
-        project=assessment.project,
+        title=listing(filter(None, dict.fromkeys(labels(data, "site"))), most=3) or listing(findings.checksums),
+        findings=findings,
+        project=findings.project,
         tables=tables,
         quantities=QUANTITIES,
         tests=TESTS,
-        sections=[_section(each, tables) for each in assessment.estimates],
+        sections=[_section(each, tables) for each in findings.estimates],
         plasticity=_picture(lambda ax: plot_plasticity(data, ax), width=6.5) if plotted else "",
         counts=pd.DataFrame(
             [{name: int(data[name].count()) for name in data if name in QUANTITIES and name != "depth"}]

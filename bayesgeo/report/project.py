@@ -1,7 +1,6 @@
 """The choices of a run, as a TOML file from which it can be repeated and reviewed."""
 
 import os
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
@@ -9,13 +8,15 @@ from typing import Any
 
 from bayesgeo.correlations.library import correlation
 from bayesgeo.design.code import partial_factor
-from bayesgeo.errors import InputError, listing, suggest, unreadable
+from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.files import read_toml
 from bayesgeo.fitting.calibration import generator
 from bayesgeo.readers.options import Options
 from bayesgeo.results.averages import Case
 from bayesgeo.soil.quantities import QUANTITIES
 
 FORMAT = 1
+MAX_BYTES = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,8 @@ class Project:
 
 def read_project(path: Path) -> Project:
     """A project file. Its paths are relative to its own folder."""
+    content = read_toml(path, MAX_BYTES)
     try:
-        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         if content.pop("format", FORMAT) != FORMAT:
             raise InputError("it is in a later format. Upgrade bayesgeo.")
         content["files"] = [str(path.parent / name) for name in _texts(content.get("files", ()))]
@@ -95,12 +96,8 @@ def read_project(path: Path) -> Project:
         if not content["files"]:
             raise InputError('it names no data. Add files = ["site.ags"].')
         return Project().changed(content)
-    except OSError as error:
-        raise unreadable(path, error) from error
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not a TOML file in UTF-8 ({error}). Correct it in a text editor.") from error
 
 
 def _texts(value: Any) -> list[str]:

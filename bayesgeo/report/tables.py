@@ -1,7 +1,6 @@
 """The tables that the page and the workbook share."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,14 +9,12 @@ from bayesgeo.design.testing import readable
 from bayesgeo.engines.convergence import UNTRUSTED
 from bayesgeo.errors import count, listing
 from bayesgeo.report.estimates import Estimate
+from bayesgeo.report.findings import Findings
 from bayesgeo.soil import classes
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import labels, not_clay
 from bayesgeo.version import __version__
-
-if TYPE_CHECKING:
-    from bayesgeo.report.assessment import Assessment
 
 HEADLINE = ["layer", "property", "unit", "best", "characteristic", "factor", "design", "rests on", "caution"]
 _FEW_TESTS = 3
@@ -124,15 +121,15 @@ def _sources(estimates: Sequence[Estimate]) -> pd.DataFrame:
     return pd.DataFrame(rows.values(), columns=["correlation", "formula", "source", "prior", "trained on"])
 
 
-def everything(assessment: "Assessment") -> dict[str, pd.DataFrame]:
+def everything(findings: Findings) -> dict[str, pd.DataFrame]:
     """Every table, by its sheet's name."""
-    estimates, reading, project = assessment.estimates, assessment.reading, assessment.project
+    estimates, reading, project = findings.estimates, findings.reading, findings.project
     record = [("bayesgeo version", __version__), ("seed", str(project.seed))]
-    record += [(f"SHA-256 of {name}", checksum) for name, checksum in assessment.checksums.items()]
-    record += [("assumption", text) for text in reading.assumptions] + [("note", text) for text in assessment.notes]
+    record += [(f"SHA-256 of {name}", checksum) for name, checksum in findings.checksums.items()]
+    record += [("assumption", text) for text in reading.assumptions] + [("note", text) for text in findings.notes]
     return {
         "Design values": values(estimates),
-        "Not estimated": assessment.not_estimated,
+        "Not estimated": findings.not_estimated,
         "Profiles": _gathered(estimates, lambda each: each.design.profile),
         "Distributions": _gathered(estimates, lambda each: each.design.distributions),
         "Soil classes": soil_classes(reading.table),

@@ -1,0 +1,23 @@
+"""All that was found at a site: what the tables, the page and the workbook are made from."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from bayesgeo.readers.reading import Reading
+from bayesgeo.report.estimates import Estimate
+from bayesgeo.report.project import Project
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Findings:
+    """A site's estimates, with the choices and the data behind them."""
+
+    project: Project
+    reading: Reading
+    # Each input's name and SHA-256.
+    checksums: dict[str, str]
+    estimates: tuple[Estimate, ...]
+    # For each layer and property that has no estimate: why not.
+    not_estimated: pd.DataFrame
+    notes: tuple[str, ...]
