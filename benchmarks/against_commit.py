@@ -109,7 +109,7 @@ def by_command(bg, data):
     bg.dataset("londalen-stiffness").to_csv("ratios.csv", index=False)
     archive().to_csv("archive.csv", index=False)
     bg.calibrate("su-shansep", bg.dataset("example-site")).save("saved.nc")
-    lines = [*COMMANDS, *(f"{line} --json" for line in COMMANDS), "demo --out OUT"]
+    lines = [*COMMANDS, *(f"{line} --json" for line in COMMANDS), "demo"]
     for path in sorted(data.iterdir()) if data else ():
         lines.append(f"report {shlex.quote(str(path))} --water-table 2 --unit-weight 19 --out OUT --json")
     for number, line in enumerate(lines):
@@ -141,7 +141,7 @@ def record(data):
 
 
 def python(tree, *words):
-    environment = os.environ | {"PYTHONPATH": str(tree), "OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "Agg"}
+    environment = os.environ | {"PYTHONPATH": str(tree), "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
     return subprocess.Popen([sys.executable, "-P", *words], env=environment, stdout=subprocess.PIPE, text=True)
 
 
