@@ -4,6 +4,17 @@ import numpy as np
 
 from bayesgeo.soil.quantities import Array
 
+# Public, as bayesgeo.classes.
+__all__ = [
+    "a_line",
+    "activity_class",
+    "is_quick_clay",
+    "plasticity_chart_class",
+    "plasticity_class",
+    "sample_quality",
+    "sensitivity_class",
+]
+
 
 def a_line(wl: Array) -> Array:
     """The plasticity index that divides clays, above, from silts and organic soils; both in % (Eq 4.2)."""

@@ -7,6 +7,34 @@ import numpy as np
 
 from bayesgeo.soil.quantities import Array
 
+# Public, as bayesgeo.identities.
+__all__ = [
+    "WATER_UNIT_WEIGHT",
+    "activity",
+    "bulk_unit_weight",
+    "compression_index",
+    "critical_state_slope",
+    "dry_unit_weight",
+    "equivalent_stress",
+    "equivalent_stress_from_void_ratio",
+    "hvorslev_parameters",
+    "interlayer_water",
+    "liquidity_index",
+    "modified_compression_index",
+    "overconsolidation_ratio",
+    "plastic_volumetric_ratio",
+    "plasticity_index",
+    "pore_pressure_parameter",
+    "porosity",
+    "saturated_void_ratio",
+    "saturation",
+    "sensitivity",
+    "specific_volume",
+    "undrained_modulus",
+    "void_index",
+    "void_ratio",
+]
+
 WATER_UNIT_WEIGHT = 9.81  # kN/m³
 
 

@@ -1,4 +1,4 @@
-"""All that the installed bayesgeo offers to a program, and all that it demands of one, as lists of names by topic.
+"""All that this checkout offers to a program, and all that it demands of one, as lists of names by topic.
 
 A later release may offer more and demand less, never the reverse. All data here are synthetic or ship with the package.
 """
@@ -20,7 +20,7 @@ import bayesgeo as bg
 from bayesgeo import plots
 from bayesgeo.cli import main
 
-REFERENCE = Path(bg.__file__).parents[1] / "docs" / "reference.md"
+REFERENCE = Path(__file__).parents[2] / "docs" / "reference.md"
 # Keywords that a signature hides behind ** , each with a value that suits the example site.
 READING = {
     **{"columns": {"w": "w:%"}, "sheet": [], "encoding": "utf-8", "decimal": ".", "missing": ["?"], "strict": True},

@@ -1,4 +1,4 @@
-"""Record a release: `python tests/promises/record.py tests/fixtures/releases/COMMIT`, with that commit installed.
+"""Record a release: `python tests/promises/record.py tests/fixtures/releases/COMMIT`, in a checkout of that commit.
 
 The folder gets the interface, a saved file of each kind, and the bands that each gave. It is never edited afterwards.
 """
