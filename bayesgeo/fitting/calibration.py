@@ -9,7 +9,7 @@ import numpy as np
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.library import CorrelationLike
 from bayesgeo.correlations.library import correlation as find_correlation
-from bayesgeo.engines import exact, gibbs
+from bayesgeo.engines import exact
 from bayesgeo.engines.learning import learned_from_one
 from bayesgeo.engines.pooling import Pool, Result
 from bayesgeo.errors import InputError, quietly, warn
@@ -53,20 +53,25 @@ def calibrate(
     rng = generator(seed)
     population, notes = resolve(find_correlation(correlation), prior)
     prepared = prepare(population, observe(population.correlation, as_table(data).copy()), keep_wild)
-    pool, used = prepared.pool, "exact"
+    result, used = _solved(prepared.pool, engine, rng)
+    notes += prepared.notes + (result.diagnostics.notes if result.diagnostics else [])
+    return Fit(Solution(prepared.observations, prepared.pool, result, used, int(seed), warn(notes)))
+
+
+def _solved(pool: Pool, engine: str, rng: np.random.Generator) -> tuple[Result, str]:
+    """The result of the quickest engine that applies, and its name. A sampler is loaded only if it is needed."""
     if not pool.sites:
-        result = Result([], pool.prior)
-    elif engine == "pymc" or not population.correlation.linear:
+        return Result([], pool.prior), "exact"
+    if engine == "pymc" or not pool.prior.correlation.linear:
         from bayesgeo.engines.pymc import reference
 
-        result, used = reference.sample(pool, rng), "pymc"
-    elif len(pool.sites) > 1 or pool.sites[0].bound.any():
-        result = gibbs.sample(pool, rng)
-    else:
-        posterior = exact.update(pool.prior, pool.sites[0])
-        result = Result([posterior], learned_from_one(pool, posterior))
-    notes += prepared.notes + (result.diagnostics.notes if result.diagnostics else [])
-    return Fit(Solution(prepared.observations, pool, result, used, int(seed), warn(notes)))
+        return reference.sample(pool, rng), "pymc"
+    if len(pool.sites) > 1 or pool.sites[0].bound.any():
+        from bayesgeo.engines import gibbs
+
+        return gibbs.sample(pool, rng), "exact"
+    posterior = exact.update(pool.prior, pool.sites[0])
+    return Result([posterior], learned_from_one(pool, posterior)), "exact"
 
 
 def uncalibrated(correlation: CorrelationLike, prior: PriorLike, seed: int = 0) -> Fit:
