@@ -80,14 +80,14 @@ class Site:
 
     @cached_property
     def linear(self) -> Array:
-        """W such that residuals = W @ [-unknowns, 1]; exact if the correlation is linear."""
+        """W of the method's Eq 6, (test, unknown + 1): residuals = W @ [-unknowns, 1], if the formula is linear."""
         slopes = self.correlation.slopes(self.inputs, self.about)
         target = self.value - self.correlation.curve(self.inputs, self.about) + slopes @ self.about
         return np.column_stack([slopes, self.added, self.censoring, target])
 
     @cached_property
     def statistics(self) -> Array:
-        """W' R⁻¹ W for each kernel: all that a linear model needs of the tests."""
+        """S = W'R⁻¹W, (kernel, column, column): all that a linear model needs of the tests."""
         products = self.linear.T @ self.profile.solve(self.linear)
         return (products + products.swapaxes(1, 2)) / 2
 
