@@ -61,7 +61,7 @@ def convert(
 ) -> tuple[Array, Array]:
     """The values, and '>' or '<' for those that are bounds. `marks` are the decimal marks that the sheet proves."""
     header, meaning = column.header, column.meaning
-    quantity = QUANTITIES["su" if meaning.name == DOUBLE else meaning.name]
+    quantity = QUANTITIES[meaning.gives[0]]
     unit = meaning.unit or ("Mg/m3" if quantity.name == "unit_weight" and "dens" in header.lower() else "")
     factor = units.factor(unit, quantity.unit)
     if factor is None:

@@ -45,6 +45,11 @@ class Meaning:
     # Whether the user said so.
     mapped: bool = False
 
+    @property
+    def gives(self) -> tuple[str, str]:
+        """The column of the tidy table that it fills, and the test type. Half of qu is su by unconfined compression."""
+        return ("su", "uc") if self.name == DOUBLE else (self.name, self.test)
+
 
 def _plain(text: str) -> str:
     text = re.sub("[¢′’‘´`]", "'", text)

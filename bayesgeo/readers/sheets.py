@@ -59,7 +59,7 @@ def read_sheet(grid: Grid, layout: Layout, options: Options, log: Log) -> pd.Dat
                 table[meaning.name] = _labels(meaning.name, header, content[k], log)
         else:
             values, bound = convert(columns[k], marks, sheet, lines, options, log)
-            name, test = ("su", "uc") if meaning.name == DOUBLE else (meaning.name, meaning.test)
+            name, test = meaning.gives
             found = {name: values} | ({bound_column(name): bound} if bound.any() else {})
             if name in _STRENGTHS:
                 strengths[test] |= found
@@ -128,8 +128,7 @@ def _settled(layout: Layout, sheet: str, log: Log) -> list[Meaning | None]:
     rivals = defaultdict(list)
     for k, meaning in enumerate(meanings):
         if meaning:
-            name, test = ("su", "uc") if meaning.name == DOUBLE else (meaning.name, meaning.test)
-            rivals[name, test].append((meaning.rank, k))
+            rivals[meaning.gives].append((meaning.rank, k))
     for (name, _), ranked in rivals.items():
         best = [k for rank, k in ranked if rank == max(ranked)[0]]
         if len(best) > 1:
@@ -154,7 +153,7 @@ def _settled(layout: Layout, sheet: str, log: Log) -> list[Meaning | None]:
         if not meaning.mapped:
             _question(header, meaning, grading, log)
         remark = "halved, as su by uc" if meaning.name == DOUBLE else meaning.test and f"by {meaning.test}"
-        log.columns.append((sheet, header, "su" if meaning.name == DOUBLE else meaning.name, meaning.unit, remark))
+        log.columns.append((sheet, header, meaning.gives[0], meaning.unit, remark))
     return meanings
 
 
