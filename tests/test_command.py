@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 import zipfile
@@ -30,6 +31,25 @@ def test_calibrate_then_predict(run, site, tmp_path):
     predicted = json.loads(run("predict", tmp_path / "out" / "fit.nc", site, "--json").stdout)
     assert [row["su_p05"] for row in predicted["bands"]] == pytest.approx(bands["su_p05"].tolist())
     assert json.loads(run("calibrate", "su-shansep", site, "--json").stdout)["rows_used"] == 12
+
+
+def test_options_that_a_saved_fit_cannot_take_are_named(run, site, tmp_path):
+    bg.calibrate("su-shansep", bg.read(site)).save(tmp_path / "fit.nc")
+    assert "do nothing" in run("design", tmp_path / "fit.nc", site, "--prior", "literature").stderr
+    assert "do nothing" not in run("design", tmp_path / "fit.nc", site).stderr
+
+
+def test_a_reading_does_not_depend_on_the_order_of_a_set(tmp_path):
+    """Each specimen has a water content and a density, and the second's are set aside."""
+    groups = {
+        "TRIT": "TRIT_IMC,TRIT_BDEN,TRIT_CU\nDATA,BH1,4,48,1.75,40",
+        "LDEN": "LDEN_MC,LDEN_BDEN\nDATA,BH1,4,45,1.8",
+    }
+    (tmp_path / "site.ags").write_text("".join(f"GROUP,{k}\nHEADING,LOCA_ID,SAMP_TOP,{x}\n" for k, x in groups.items()))
+    command = [sys.executable, "-m", "bayesgeo", "inspect", tmp_path / "site.ags", "--json"]
+    for seed in "012":
+        printed = subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, check=True, capture_output=True)
+        assert [row["what"] for row in json.loads(printed.stdout)["set_aside"]] == ["unit_weight is 17.658", "w is 45"]
 
 
 @pytest.mark.parametrize(

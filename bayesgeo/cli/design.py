@@ -10,7 +10,7 @@ from bayesgeo.cli import fits, options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.design.testing import more_tests, readable
 from bayesgeo.design.values import design_values, layer_rows
-from bayesgeo.errors import quietly
+from bayesgeo.errors import quietly, warn
 from bayesgeo.files import csv_writers, write_all
 from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.readers.site import read
@@ -40,6 +40,8 @@ def command(
     """Give best, characteristic and design values for each layer of FILE, from a correlation or a saved fit."""
     data, seed = read(file, **reading), settings["seed"]
     saved = name.lower().endswith(".nc") or Path(name, "fit.nc").is_file()
+    if saved and (prior or keep_wild):
+        warn([f"{name} is calibrated already, so --prior and --keep-wild do nothing. Give them to `calibrate`."])
     fit = fits.load_fit(Path(name)) if saved else calibrate(name, data, prior, seed=seed, keep_wild=keep_wild)
     test = test or fit.named_test or None
     band = fit.predict(data, test)

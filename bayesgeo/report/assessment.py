@@ -139,9 +139,14 @@ def _clay_layers(table: pd.DataFrame, missing: list[tuple[str, str, str]]) -> It
 
 
 def _checksums(sources: Sequence[Source]) -> dict[str, str]:
+    """By name. Files that share a name are told apart by their place in the list."""
+    names = [
+        f"table {number}" if isinstance(source, pd.DataFrame) else Path(source).name
+        for number, source in enumerate(sources, start=1)
+    ]
     return {
-        f"table {number}" if isinstance(source, pd.DataFrame) else Path(source).name: hashlib.sha256(
+        f"{name} (file {number})" if names.count(name) > 1 else name: hashlib.sha256(
             source.to_csv().encode() if isinstance(source, pd.DataFrame) else Path(source).read_bytes()
         ).hexdigest()
-        for number, source in enumerate(sources, start=1)
+        for number, (name, source) in enumerate(zip(names, sources, strict=True), start=1)
     }

@@ -3,10 +3,12 @@ import os
 import re
 import shutil
 import subprocess
+import tomllib
 
 import openpyxl
 import pandas as pd
 import pytest
+import tomli_w
 
 import bayesgeo as bg
 from bayesgeo.report import assessment, workbook
@@ -60,6 +62,24 @@ def test_the_project_file_repeats_the_run(written):
     result, out = written
     pd.testing.assert_frame_equal(bg.assess(out / "project.toml").table, result.table)
     assert all(bg.load(path).correlation.id in path.name for path in (out / "fits").iterdir())
+
+
+def test_only_a_flag_that_is_typed_overrides_the_project_file(tmp_path, run):
+    (tmp_path / "site.csv").write_text("w\n40\n50\n")
+    chosen = {"kind": "point", "probability": 0.1, "keep_wild": True, "seed": 3}
+    (tmp_path / "project.toml").write_text(tomli_w.dumps({"files": ["site.csv"], **chosen}))
+    run("report", tmp_path / "project.toml", "--seed", 0, "--out", tmp_path / "out")
+    repeated = tomllib.loads((tmp_path / "out" / "project.toml").read_text())
+    assert {name: repeated[name] for name in chosen} == chosen | {"seed": 0}
+
+
+def test_files_of_one_name_each_keep_their_checksum(tmp_path):
+    paths = [tmp_path / folder / "lab.csv" for folder in ("north", "south")]
+    for path, w in zip(paths, (40, 50), strict=True):
+        path.parent.mkdir()
+        path.write_text(f"w\n{w}\n")
+    page = bg.assess(paths).write(tmp_path / "out").read_text(encoding="utf-8")
+    assert all(hashlib.sha256(path.read_bytes()).hexdigest() in page for path in paths)
 
 
 def test_an_interrupted_run_leaves_the_earlier_report(written, monkeypatch):

@@ -22,7 +22,7 @@ def by_sample(records: Sequence[Record], log: Log) -> list[Record]:
         for host in hosts:
             if not _measured(host) & _measured(record):
                 # Each specimen of a sample has its own water content and density; one stands for the sample.
-                for name in host.values.keys() & record.values.keys():
+                for name in sorted(host.values.keys() & record.values.keys()):
                     if record.values[name] != host.values[name]:
                         what = f"{name} is {record.values[name]:g}"
                         log.skip(record.row.group, record.row.line, what, "its sample already has one")
