@@ -1,20 +1,44 @@
 """Calibrate published soil correlations on a site's own tests, with honest error bands."""
 
+import importlib as _importlib
+import typing as _typing
+
 from bayesgeo import classes, identities
-from bayesgeo.comparison.groups import compare
-from bayesgeo.comparison.ranking import rank
 from bayesgeo.correlations.library import catalogue, correlation
 from bayesgeo.datasets import dataset, datasets
-from bayesgeo.design.code import characteristic_value
-from bayesgeo.design.testing import more_tests
-from bayesgeo.design.values import design_values
 from bayesgeo.errors import DataWarning, InputError
 from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.fitting.training import train
 from bayesgeo.readers.site import read
-from bayesgeo.report.assessment import assess
 from bayesgeo.results.loading import load
 from bayesgeo.version import __version__
+
+# The upper floors load when they are first asked for, so that a command pays only for what it uses.
+_LATER = {
+    "compare": "bayesgeo.comparison.groups",
+    "rank": "bayesgeo.comparison.ranking",
+    "characteristic_value": "bayesgeo.design.code",
+    "more_tests": "bayesgeo.design.testing",
+    "design_values": "bayesgeo.design.values",
+    "assess": "bayesgeo.report.assessment",
+}
+if _typing.TYPE_CHECKING:
+    from bayesgeo.comparison.groups import compare
+    from bayesgeo.comparison.ranking import rank
+    from bayesgeo.design.code import characteristic_value
+    from bayesgeo.design.testing import more_tests
+    from bayesgeo.design.values import design_values
+    from bayesgeo.report.assessment import assess
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LATER:
+            raise AttributeError(f"module 'bayesgeo' has no attribute {name!r}")
+        return getattr(_importlib.import_module(_LATER[name]), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LATER})
+
 
 __all__ = [
     "DataWarning",

@@ -142,6 +142,8 @@ def record(data):
 
 def python(tree, *words):
     environment = os.environ | {"PYTHONPATH": str(tree), "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
+    # An installed package has its bytecode.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     return subprocess.Popen([sys.executable, "-P", *words], env=environment, stdout=subprocess.PIPE, text=True)
 
 

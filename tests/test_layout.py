@@ -1,5 +1,7 @@
-"""The one rule of docs/contributing.md's map that neither import-linter nor ruff can hold."""
+"""The rules of the layout that neither import-linter nor ruff can hold."""
 
+import subprocess
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -9,3 +11,12 @@ import bayesgeo as bg
 def test_no_folder_holds_over_20_modules():
     sizes = Counter(path.parent for path in Path(bg.__file__).parent.rglob("*.py"))
     assert [folder for folder, size in sizes.items() if size > 20] == []
+
+
+def test_the_upper_floors_load_when_asked_for():
+    code = (
+        "import sys, bayesgeo as bg; assert set(bg.__all__) <= set(dir(bg)) and not hasattr(bg, 'nothing');"
+        "assert not {'bayesgeo.report', 'bayesgeo.design', 'bayesgeo.comparison'} & set(sys.modules);"
+        "from bayesgeo import *; assert assess is bg.assess"
+    )
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
