@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -63,7 +64,7 @@ class Observations:
         """The positions of the tests."""
         return np.flatnonzero(self.reason == "")
 
-    @property
+    @cached_property
     def tests(self) -> Tests:
         rows = np.arange(len(self.table))
         every = Tests(self.table, rows, self.site, self.inputs, self.measured, self.bound, self.ratio_only)
