@@ -49,9 +49,11 @@ def databases(folder: Path) -> dict[str, pd.DataFrame]:
     finnish = bg.read(folder / "FI-CLAY-oedo14-282.xlsx", sheet="data").assign(region="Finland")
     finnish = finnish[~finnish["Testb"].str.contains("HORIZONTAL")]
     finnish["site"] = finnish["site"].mask(finnish["site"].str.contains("Ossinlampi"), "Ossinlampi")
+    # Its rows with qc alone would get an uncorrected qt.
+    strengths = bg.read(folder / "CLAY_10_7490.xlsx", columns={"qc (kN/m2)": "ignore"})
     tables = {
         f"FI-CLAY/14/282, Löfman and Korkiala-Tanttu 2022{TC304}": finnish,
-        f"CLAY/10/7490, Ching and Phoon 2014, Can. Geotech. J. 51(6){TC304}": bg.read(folder / "CLAY_10_7490.xlsx"),
+        f"CLAY/10/7490, Ching and Phoon 2014, Can. Geotech. J. 51(6){TC304}": strengths,
         f"CLAY-Cc/6/6203, Ching, Phoon and Wu 2022{TC304}": bg.read(folder / "CLAY_Cc_6_6203.csv"),
         "Londalen 2018, Table 6.1": bg.dataset("londalen-stiffness"),
     }

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import bayesgeo as bg
 from bayesgeo.model.priors import resolve, shipped_populations
-from bayesgeo.soil.quantities import HEADERS, QUANTITIES, TESTS
+from bayesgeo.readers.tables.vocabulary import FOREIGN, HEADERS
+from bayesgeo.soil.quantities import QUANTITIES, TESTS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 MADE = "<!-- Made by scripts/reference_pages.py. -->"
@@ -41,7 +42,15 @@ def nomenclature() -> str:
         "The labels are `site`, `region`, `location` (a borehole or sounding), `layer` and `test`, which says",
     ]
     lines += ["how su was measured:", "", "| test | meaning |", "|---|---|"]
-    return "\n".join([*lines, *(f"| `{name}` | {words} |" for name, words in TESTS.items())]) + "\n"
+    lines += [f"| `{name}` | {words} |" for name, words in TESTS.items()]
+    lines += [
+        "",
+        "## Other languages",
+        "",
+        "Norwegian, Swedish, Dutch, German, French and Spanish, with or without accents.",
+    ]
+    lines += ["", "| for | headers |", "|---|---|"]
+    return "\n".join([*lines, *(f"| {name} | {words.replace('|', ', ')} |" for name, words in FOREIGN.items())]) + "\n"
 
 
 PAGES = {"catalogue.md": catalogue, "nomenclature.md": nomenclature}

@@ -40,16 +40,17 @@ def test_options_that_a_saved_fit_cannot_take_are_named(run, site, tmp_path):
 
 
 def test_a_reading_does_not_depend_on_the_order_of_a_set(tmp_path):
-    """Each specimen has a water content and a density, and the second's are set aside."""
+    """Each specimen has a water content and a density, and the second's keep a row of their own."""
     groups = {
         "TRIT": "TRIT_IMC,TRIT_BDEN,TRIT_CU\nDATA,BH1,4,48,1.75,40",
         "LDEN": "LDEN_MC,LDEN_BDEN\nDATA,BH1,4,45,1.8",
     }
     (tmp_path / "site.ags").write_text("".join(f"GROUP,{k}\nHEADING,LOCA_ID,SAMP_TOP,{x}\n" for k, x in groups.items()))
-    command = [sys.executable, "-m", "bayesgeo", "inspect", tmp_path / "site.ags", "--json"]
+    command = [sys.executable, "-m", "bayesgeo", "inspect", tmp_path / "site.ags", "--out", tmp_path]
     for seed in "012":
-        printed = subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, check=True, capture_output=True)
-        assert [row["what"] for row in json.loads(printed.stdout)["set_aside"]] == ["unit_weight is 17.658", "w is 45"]
+        subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, check=True, capture_output=True)
+        table = pd.read_csv(tmp_path / "tidy.csv")
+        assert table[["w", "unit_weight", "line"]].to_numpy().tolist() == [[48, 17.1675, 3], [45, 17.658, 6]]
 
 
 @pytest.mark.parametrize(

@@ -7,27 +7,42 @@ import click
 import pandas as pd
 
 from bayesgeo.cli import fits, options
+from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.output import print_json, say
 from bayesgeo.correlations.library import correlation
 from bayesgeo.files import check_not_input
 from bayesgeo.fitting.calibration import ENGINES, calibrate
-from bayesgeo.readers.site import read
+from bayesgeo.readers.reading import NoRows
 from bayesgeo.results.fit import Fit
 
 
 @click.command("calibrate")
 @click.argument("name", metavar="ID")
-@options.file_argument
+@options.files_argument
 @options.test_option
 @click.option("--engine", type=click.Choice(ENGINES), default="auto", help="pymc forces the sampler.")
 @options.calibrating_options
 def command(
-    name: str, file: Path, out: Path | None, test: str | None, reading: dict[str, Any], as_json: bool, **settings: Any
+    name: str,
+    files: tuple[Path, ...],
+    out: Path | None,
+    test: str | None,
+    reading: dict[str, Any],
+    as_json: bool,
+    **settings: Any,
 ) -> None:
-    """Calibrate the correlation ID, or your own TOML file, on the tests in FILE."""
-    chosen, data = correlation(name), read(file, **reading)
+    """Calibrate the correlation ID, or your own TOML file, on the tests in FILES."""
+    chosen = correlation(name)
+    try:
+        site = read_files(files, reading, chosen)
+        data, inputs = site.annotated, site.files
+    except NoRows:
+        # One empty table asks for the prior, and the fit says so.
+        if len(files) > 1:
+            raise
+        data, inputs = pd.DataFrame(), list(files)
     if out:
-        check_not_input(out / "bands.csv", file)
+        check_not_input(out / "bands.csv", *inputs)
     present(calibrate(chosen, data, **settings), test, out, as_json)
 
 

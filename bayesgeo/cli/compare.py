@@ -7,11 +7,11 @@ import click
 import pandas as pd
 
 from bayesgeo.cli import fits, options
+from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.comparison.groups import Comparison, compare
 from bayesgeo.correlations.library import correlation
 from bayesgeo.files import csv_writers, file_name_part, write_all
-from bayesgeo.readers.site import read
 
 _MOST_SENTENCES = 15
 
@@ -19,7 +19,7 @@ _MOST_SENTENCES = 15
 @click.command("compare")
 @click.argument("name", metavar="ID")
 @click.argument("files", type=Path, nargs=-1)
-@click.option("--by", metavar="COLUMN", help="The column of group names. [region; for several files, the file]")
+@click.option("--by", metavar="COLUMN", help="The column of group names. [region; for several files or folders, each]")
 @click.option("--margin", type=float, default=0.1, help="The difference that matters. [0.1]")
 @options.calibrating_options
 def command(
@@ -33,10 +33,16 @@ def command(
 ) -> None:
     """Compare the groups in FILES under the correlation ID. With no file or one site, use the shipped regions."""
     chosen = correlation(name)
-    data = read(files, **reading) if files else None
-    result = compare(chosen, data, by or ("file" if len(files) > 1 else "region"), **settings)
+    by = by or ("region" if len(files) < 2 else "folder" if any(path.is_dir() for path in files) else "file")
+    # Files that are compared are different ground, even if their boreholes share names.
+    site = (
+        read_files(files, reading, chosen, apart=by if by in ("file", "folder") and len(files) > 1 else "")
+        if files
+        else None
+    )
+    result = compare(chosen, site and site.annotated, by, **settings)
     tables = {"groups": result.groups.reset_index(), "pairs": result.pairs, "variance": result.variance.reset_index()}
-    written = _write(result, tables, out, files) if out else []
+    written = _write(result, tables, out, site.files if site else []) if out else []
     if as_json:
         told = {"placement": result.placement, "notes": result.notes, "files": written}
         print_json(fits.describe(result.fit) | tables | told)
@@ -55,7 +61,7 @@ def command(
         say(f"\nWrote {len(written)} files in {out}; each prior-*.json is a --prior for a new site in that group.")
 
 
-def _write(result: Comparison, tables: dict[str, pd.DataFrame], out: Path, inputs: tuple[Path, ...]) -> list[Path]:
+def _write(result: Comparison, tables: dict[str, pd.DataFrame], out: Path, inputs: list[Path]) -> list[Path]:
     from bayesgeo.plots import style
 
     priors = {

@@ -7,19 +7,20 @@ import click
 import pandas as pd
 
 from bayesgeo.cli import fits, options
+from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.output import print_json, print_table, say
+from bayesgeo.correlations.library import correlation
 from bayesgeo.design.testing import more_tests, readable
 from bayesgeo.design.values import design_values, layer_rows
 from bayesgeo.errors import quietly, warn
 from bayesgeo.files import csv_writers, write_all
 from bayesgeo.fitting.calibration import calibrate
-from bayesgeo.readers.site import read
 from bayesgeo.soil.quantities import QUANTITIES, TESTS
 
 
 @click.command("design")
 @click.argument("name", metavar="ID|FIT")
-@options.file_argument
+@options.files_argument
 @options.case_options
 @click.option("--side", type=click.Choice(["low", "high", "both"]), help="By default the unfavourable one.")
 @click.option("--factor", type=float, help="The partial factor. [1.4 on su, 1.25 on tan phi, else 1]")
@@ -28,7 +29,7 @@ from bayesgeo.soil.quantities import QUANTITIES, TESTS
 @options.calibrating_options
 def command(
     name: str,
-    file: Path,
+    files: tuple[Path, ...],
     out: Path | None,
     prior: str | None,
     test: str | None,
@@ -37,12 +38,14 @@ def command(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Give best, characteristic and design values for each layer of FILE, from a correlation or a saved fit."""
-    data, seed = read(file, **reading), settings["seed"]
+    """Give best, characteristic and design values for each layer of FILES, from a correlation or a saved fit."""
     saved = name.lower().endswith(".nc") or Path(name, "fit.nc").is_file()
     if saved and (prior or keep_wild):
         warn([f"{name} is calibrated already, so --prior and --keep-wild do nothing. Give them to `calibrate`."])
-    fit = fits.load_fit(Path(name)) if saved else calibrate(name, data, prior, seed=seed, keep_wild=keep_wild)
+    fit = fits.load_fit(Path(name)) if saved else None
+    site = read_files(files, reading, fit.correlation if fit else correlation(name))
+    data, seed = site.annotated, settings["seed"]
+    fit = fit or calibrate(name, data, prior, seed=seed, keep_wild=keep_wild)
     test = test or fit.named_test or None
     band = fit.predict(data, test)
     # A layer that --layer or --depth leaves out is not an empty one.
@@ -62,7 +65,9 @@ def command(
             for layer, at in layer_rows(band, layers).items()
         }
     further = pd.concat(parts, names=["layer", None]).reset_index(0)
-    written = write_all(out, design.writers() | csv_writers({"more-tests": readable(further)}), [file]) if out else []
+    written = (
+        write_all(out, design.writers() | csv_writers({"more-tests": readable(further)}), site.files) if out else []
+    )
     if as_json:
         tables = {"layers": design.table, "profile": design.profile, "distributions": design.distributions}
         print_json(fits.describe(fit) | tables | {"more_tests": further, "notes": design.notes, "files": written})

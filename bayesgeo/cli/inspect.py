@@ -6,37 +6,37 @@ from typing import Any
 import click
 import pandas as pd
 
-from bayesgeo.cli.options import file_argument, output_file, reading_options
+from bayesgeo.cli.inputs import read_files
+from bayesgeo.cli.options import files_argument, output_file, reading_options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.coverage import coverage
 from bayesgeo.errors import count, listing
 from bayesgeo.files import write_csv
-from bayesgeo.readers.options import Options
-from bayesgeo.readers.site import read_site
-from bayesgeo.soil.quantities import QUANTITIES
-from bayesgeo.soil.table import labels
+from bayesgeo.soil.table import labels, measured_columns
 
 
 @click.command("inspect")
-@file_argument
+@files_argument
 @click.option("--out", type=Path, metavar="FILE.csv", help="Write the tidy table; into tidy.csv, given a folder.")
 @reading_options
-def command(file: Path, reading: dict[str, Any], out: Path | None, as_json: bool) -> None:
-    """Show what is understood of FILE, what is set aside, and which correlations it can calibrate."""
-    found = read_site(file, Options.of(reading))
+def command(files: tuple[Path, ...], reading: dict[str, Any], out: Path | None, as_json: bool) -> None:
+    """Show what is understood of FILES, what is set aside, and which correlations they can calibrate."""
+    found = read_files(files, reading)
     table, fed = found.table, coverage(found.table)
-    quantities = [name for name in table if name in QUANTITIES and name != "depth" and table[name].notna().any()]
-    keys = pd.DataFrame({name: labels(table, name) for name in ("layer", "soil")})
+    quantities = [name for name in measured_columns(table) if table[name].notna().any()]
+    keys = pd.DataFrame(
+        {name: labels(table, name) for name in ("layer", *["layer_name"] * ("layer_name" in table), "soil")}
+    )
     counts = pd.concat([keys.assign(rows=1), table[quantities].notna()], axis=1).groupby(list(keys)).sum().reset_index()
     if out:
-        out = output_file(out, "tidy.csv", file)
+        out = output_file(out, "tidy.csv", *found.files)
         write_csv(table, out)
     if as_json:
         parts = {"columns": found.columns, "layers": counts, "set_aside": found.set_aside}
         told = {"assumptions": found.assumptions, "notes": found.notes}
         print_json({"rows": len(table), **parts, "correlations": fed.reset_index(), **told})
         return
-    say(f"{file.name}: {count(len(table), 'row')}")
+    say(f"{listing(path.name for path in found.files)}: {count(len(table), 'row')}")
     print_table(found.columns, "Columns")
     print_table(counts, "Values by layer")
     if len(found.set_aside):

@@ -5,20 +5,20 @@ from typing import Any
 
 import click
 
+from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.options import reading_options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.coverage import coverage
 from bayesgeo.correlations.library import catalogue
 from bayesgeo.errors import InputError, listing, suggest
-from bayesgeo.readers.site import read
 
 
 @click.command("list")
-@click.argument("file", type=Path, required=False)
+@click.argument("files", type=Path, nargs=-1)
 @click.option("--property", "wanted", help="A quantity such as su, or a kind such as stiffness.")
 @reading_options
-def command(file: Path | None, wanted: str | None, reading: dict[str, Any], as_json: bool) -> None:
-    """List the correlations: all, those for one property, or those that FILE can feed."""
+def command(files: tuple[Path, ...], wanted: str | None, reading: dict[str, Any], as_json: bool) -> None:
+    """List the correlations: all, those for one property, or those that FILES can feed."""
     table = catalogue()
     if wanted:
         known = list(dict.fromkeys([*table["property"], *table["output"]]))
@@ -27,12 +27,12 @@ def command(file: Path | None, wanted: str | None, reading: dict[str, Any], as_j
                 f"No correlation gives {wanted!r}.{suggest(wanted, known)} Use {listing(known, 'or', 40)}."
             )
         table = table[(table["property"] == wanted) | (table["output"] == wanted)]
-    if file:
-        table = table.join(coverage(read(file, **reading))[["tests", "rows"]]).query("tests > 0 or rows > 0")
+    if files:
+        table = table.join(coverage(read_files(files, reading).table)[["tests", "rows"]]).query("tests > 0 or rows > 0")
     if as_json:
         print_json(table.reset_index())
     elif table.empty:
-        say(f"{file} has the inputs of no such correlation. `bayesgeo inspect` says what each lacks.")
+        say(f"{listing(files)}: there are the inputs of no such correlation. `bayesgeo inspect` says what each lacks.")
     else:
         shown = table.assign(inputs=table["inputs"].map(", ".join)).reset_index()
-        print_table(shown[["id", "output", "inputs", "state", *(["tests", "rows"] if file else [])]])
+        print_table(shown[["id", "output", "inputs", "state", *(["tests", "rows"] if files else [])]])

@@ -24,7 +24,7 @@ def _stack(*options: Callable[[Command], Command]) -> Callable[[Command], Comman
     return lambda command: functools.reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
-file_argument = click.argument("file", type=Path)
+files_argument = click.argument("files", type=Path, nargs=-1, required=True)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON for a program, not tables.")
 prior_option = click.option(
     "--prior", help="literature, world, or a population's name or file. By default world, where one ships."
@@ -74,7 +74,12 @@ _READING = (
     click.option("--strict", is_flag=True, help="Stop at an impossible value."),
     click.option("--water-table", type=float, metavar="M", help="Its depth, to derive stresses."),
     click.option("--unit-weight", type=float, metavar="KN/M3", help="Where none is measured."),
-    click.option("--pair-within", type=float, metavar="M", help="How far apart AGS tests may be paired. [1.5]"),
+    click.option("--cone-unit-weight", is_flag=True, help="Estimate it from the cone, where none is measured."),
+    click.option("--area-ratio", type=float, metavar="A", help="The cone's, where its file gives none."),
+    click.option("--pair-within", type=float, metavar="M", help="How far apart in depth tests may be paired. [1.5]"),
+    click.option("--pair-distance", type=float, metavar="M", help="How far from a borehole its sounding may be. [5]"),
+    click.option("--beside", multiple=True, metavar="BOREHOLE=SOUNDING", help="Pair these two, wherever they are."),
+    click.option("--one-site", is_flag=True, help="Take all the files as one site, whatever they call it."),
     click.option("--define-layer", "layers", multiple=True, metavar="NAME=TOP:BASE", help="A layer of your own."),
     click.option("--as-clay", multiple=True, metavar="LAYER", help="Take this layer as clay, whatever its log says."),
     click.option("--site", multiple=True, help="Use only this site."),
@@ -91,6 +96,7 @@ def _reading_options(command: Command) -> Command:
     def gathered(**arguments: Any) -> Any:
         given = {option.name: arguments.pop(option.name) for option in fields(Options)}
         given["columns"] = pairs(given["columns"], '--column "HEADER=su"')
+        given["beside"] = pairs(given["beside"], "--beside BH1=CPT1")
         given["layers"] = {k: _span(x) for k, x in pairs(given["layers"], "--define-layer NAME=2:8").items()}
         given["depth"] = given["depth"] and _span(given["depth"])
         chosen = {name: value for name, value in given.items() if value or isinstance(value, float)}

@@ -6,26 +6,27 @@ from typing import Any
 import click
 
 from bayesgeo.cli import fits, options
+from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.output import print_json, say
 from bayesgeo.files import write_csv
-from bayesgeo.readers.site import read
 
 
 @click.command("predict")
 @click.argument("saved", metavar="FIT", type=Path)
-@options.file_argument
+@options.files_argument
 @click.option("--out", type=Path, metavar="FILE.csv", help="Write the bands; into predictions.csv, given a folder.")
 @options.test_option
 @options.reading_options
 def command(
-    saved: Path, file: Path, out: Path | None, test: str | None, reading: dict[str, Any], as_json: bool
+    saved: Path, files: tuple[Path, ...], out: Path | None, test: str | None, reading: dict[str, Any], as_json: bool
 ) -> None:
-    """Give the band of a saved FIT (.nc) at each row of FILE."""
+    """Give the band of a saved FIT (.nc) at each row of FILES."""
     fit = fits.load_fit(saved)
-    band = fit.predict(read(file, **reading), test)
+    site = read_files(files, reading, fit.correlation)
+    band = fit.predict(site.annotated, test)
     table = fits.with_band(band)
     if out:
-        out = options.output_file(out, "predictions.csv", file, saved)
+        out = options.output_file(out, "predictions.csv", *site.files, saved)
         write_csv(table, out)
     if as_json:
         print_json(fits.describe(fit) | {"bands": table, "notes": band.notes})

@@ -6,29 +6,30 @@ from typing import Any
 import click
 
 from bayesgeo.cli import fits, options
+from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.comparison.ranking import rank
 from bayesgeo.files import csv_writers, write_all
-from bayesgeo.readers.site import read
 
 
 @click.command("rank")
 @click.argument("quantity")
-@options.file_argument
+@options.files_argument
 @click.option("--correlation", "correlations", multiple=True, metavar="ID", help="Rank only these ids or files.")
 @options.test_option
 @options.calibrating_options
 def command(
     quantity: str,
-    file: Path,
+    files: tuple[Path, ...],
     out: Path | None,
     test: str | None,
     reading: dict[str, Any],
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Rank the correlations for QUANTITY, such as su, on the tests in FILE, and combine them into one band."""
-    ranking = rank(quantity, read(file, **reading), **settings)
+    """Rank the correlations for QUANTITY, such as su, on the tests in FILES, and combine them into one band."""
+    site = read_files(files, reading)
+    ranking = rank(quantity, site.annotated, **settings)
     band = ranking.predict(test=test)
     tables = {
         "ranking": ranking.table.reset_index(),
@@ -39,7 +40,7 @@ def command(
     if out:
         from bayesgeo.plots import style
 
-        written = write_all(out, csv_writers(tables) | {"ranking.png": style.writer(ranking.plot)}, [file])
+        written = write_all(out, csv_writers(tables) | {"ranking.png": style.writer(ranking.plot)}, site.files)
     if as_json:
         print_json({"quantity": quantity, "verdict": ranking.verdict, **tables, "notes": band.notes, "files": written})
         return

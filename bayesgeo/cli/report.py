@@ -12,13 +12,13 @@ from bayesgeo.report.tables import HEADLINE
 
 
 @click.command("report")
-@click.argument("files", type=Path, nargs=-1, required=True)
+@options.files_argument
 @click.option("--out", type=Path, metavar="DIR", default=Path("bayesgeo-report"), help="[bayesgeo-report]")
 @options.case_options
 @click.option("--prior", type=click.Choice(["literature"]), help="Use no learned prior.")
 @options.fitting_options
 def command(files: tuple[Path, ...], out: Path, as_json: bool, **choices: Any) -> None:
-    """Write a report on each clay layer of FILES: site data, or one project file (.toml)."""
+    """Write a report on each clay layer of FILES: a site's files or folder, or one project file (.toml)."""
     assessment = assess(files, **options.typed(choices))
     path = assessment.write(out)
     if as_json:

@@ -6,16 +6,16 @@ from typing import Any
 import click
 
 from bayesgeo.cli import fits, options
+from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.library import correlation
 from bayesgeo.fitting.calibration import uncalibrated
 from bayesgeo.fitting.training import train
-from bayesgeo.readers.site import read
 
 
 @click.command("train")
 @click.argument("identifier", metavar="ID")
-@click.argument("files", type=Path, nargs=-1, required=True)
+@options.files_argument
 @click.option("--out", type=Path, metavar="FILE.json", help="Where to save it. [ID.NAME.json]")
 @click.option("--prior", default="literature", help="The population to start from; world updates the shipped one.")
 @click.option("--name", default="trained", help="What results will call it.")
@@ -26,8 +26,9 @@ def command(
 ) -> None:
     """Learn a prior for the correlation ID from the many sites in FILES."""
     chosen = correlation(identifier)
-    out = options.output_file(out or Path(), f"{chosen.id}.{Path(settings['name']).name}.json", *files)
-    population = train(chosen, read(files, **reading), **settings)
+    site = read_files(files, reading, chosen)
+    out = options.output_file(out or Path(), f"{chosen.id}.{Path(settings['name']).name}.json", *site.files)
+    population = train(chosen, site.annotated, **settings)
     population.save(out)
     summary = fits.prior_summary(uncalibrated(chosen, population))
     if as_json:

@@ -187,7 +187,7 @@ def candidates_for(
         )
     candidates, left_out = [], {}
     for each in (each for each in everything if each.output == quantity):
-        columns = Columns(table, without=[quantity])
+        columns = Columns(table, [quantity], takes=each.takes)
         ratio, per = each.ratio if each.ratio and each.ratio[0] in table else ("", "")
         lacking = [name for name in each.inputs if not np.isfinite(columns[ratio if name == per else name]).any()]
         if lacking and any(not np.isfinite(columns[name]).any() for name in lacking):

@@ -12,9 +12,9 @@ from bayesgeo.soil.table import bounds, not_clay
 def coverage(table: pd.DataFrame) -> pd.DataFrame:
     """For each id: how many rows are `tests` of it, how many `rows` it can predict, and what it `lacks`."""
     clay, everything, found = not_clay(table) == "", Columns(table), {}
-    by_output: dict[str, Columns] = {}
+    made: dict[tuple[object, ...], Columns] = {}
     for each in map(correlation, model_files()):
-        columns = by_output.setdefault(each.output, Columns(table, without=[each.output]))
+        columns = made.setdefault((each.output, *each.takes.items()), Columns(table, [each.output], takes=each.takes))
         known = {name: np.isfinite(columns[name]) & clay for name in each.inputs}
         complete = np.all(list(known.values()), axis=0)
         measured = np.isfinite(everything[each.output]) | (bounds(table, each.output) != 0)

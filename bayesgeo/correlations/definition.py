@@ -1,6 +1,6 @@
 """A correlation as a statistical model, apart from any code that fits it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import ModuleType
@@ -11,12 +11,18 @@ import pandas as pd
 
 from bayesgeo.correlations.expression import Expression
 from bayesgeo.correlations.scales import Scale
-from bayesgeo.errors import InputError, listing, suggest, warn
+from bayesgeo.errors import InputError, count, listing, suggest, warn
 from bayesgeo.soil.filling import Columns, how_to_supply
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import Rows, place
 
 STATES = ("intact", "normally consolidated", "overconsolidated", "remoulded", "reconstituted")
+_SPOKEN = {
+    "spt_n": "N as measured",
+    "spt_n60": "N60",
+    "eoed_stress": "the stress that a modulus belongs to (eoed_stress)",
+    "sigma_v_eff": "the stress in the ground",
+}
 
 
 @dataclass(frozen=True)
@@ -98,6 +104,8 @@ class Correlation:
     ranges: tuple[Range, ...]
     pivot: Mapping[str, float]
     checks: tuple[Check, ...]
+    # For an input, the quantity that is taken in its place wherever a row has it.
+    prefers: Mapping[str, str]
     state: str
     test: str
     region: str
@@ -162,11 +170,25 @@ class Correlation:
 
     def columns(self, table: pd.DataFrame, given: Mapping[str, Array] | None = None, optional: str = "") -> Columns:
         """A table's quantities with no input built out of the output; an error if an input cannot be had at all."""
-        columns = Columns(table, without=[self.output], given=given)
+        takes = {name: others for name, others in self.takes.items() if name not in (given or {})}
+        columns = Columns(table, [self.output], given, takes)
         for name in self.inputs:
             if name != optional and not columns.reachable(name):
                 raise InputError(f"{self.id} needs {name}. {how_to_supply(name, [self.output])}")
         return columns
+
+    @cached_property
+    def takes(self) -> dict[str, tuple[str, ...]]:
+        """The inputs that other quantities may stand for, with those in order. N60 always stands for a missing N."""
+        blows = {"spt_n": ("spt_n", "spt_n60")} if "spt_n" in self.inputs and self.output != "spt_n60" else {}
+        return {**blows, **{name: (other, name) for name, other in self.prefers.items()}}
+
+    def fallbacks(self, columns: Columns, rows: Array, noun: str) -> Iterator[str]:
+        """Notes on the rows that lack the quantity which the correlation is made for."""
+        for name, (best, other) in self.takes.items():
+            if number := sum(at[rows].sum() for each, at in columns.taken(name).items() if each == other):
+                wanted, used = (_SPOKEN.get(each, each) for each in (best, other))
+                yield f"{self.id} takes {wanted}, and falls back on {used} in {count(number, noun)} with none."
 
     def published(self, inputs: Mapping[str, Array]) -> Array:
         """The published value, NaN where an input is missing or the formula gives nothing that a soil can have."""

@@ -19,10 +19,13 @@ MAX_ENTRIES = 20
 CHECK_TOLERANCE = 1e-3
 _KEYS = (
     *("format", "id", "name", "output", "expression", "scale", "state", "test", "region", "notes", "source", "terms"),
-    *("constants", "coefficients", "derived", "departures", "scatter", "range", "pivot", "checks"),
+    *("constants", "coefficients", "derived", "departures", "scatter", "range", "pivot", "checks", "prefers"),
 )
 # Names that fits give to their own variables.
 _RESERVED = {*QUANTITIES, *LABELS, *FUNCTIONS, "scatter", "chain", "draw", "row"}
+# Quantities whose names a file may use for its own numbers and terms, since format 1 does not reserve them.
+_RESERVED -= {"easting", "northing", "ground_level", "fs", "area_ratio", "bq", "ic", "spt_n60", "energy_ratio"}
+_RESERVED -= {"eoed_stress", "mv", "cv", "c_alpha", "vs"}
 
 
 class _Section:
@@ -126,7 +129,7 @@ def _build(top: _Section) -> Correlation:
     expression = top.formula("expression", [*known, *terms])
 
     used = _names_used(expression, terms)
-    inputs = tuple(name for name in used if name in QUANTITIES)
+    inputs = tuple(name for name in used if name in QUANTITIES and name not in (*numbers, *terms))
     if not inputs or not coefficients:
         raise top.error("expression", "needs at least one quantity, and one name from [coefficients]")
     for name in (*(c.name for c in coefficients), *terms):
@@ -141,6 +144,8 @@ def _build(top: _Section) -> Correlation:
     ranges = tuple(Range(section.formula(key, QUANTITIES, key), *section.interval(key)) for key in section.content)
     section = top.section("pivot", inputs)
     pivot = {name: section.number(name) for name in section.content}
+    section = top.section("prefers", inputs)
+    prefers = {name: section.text(name, among=_alike(name, output)) for name in section.content}
     scatter = top.section("scatter", ("within", "spread", "reason"), required=True)
     source = top.section("source", ("citation", "location"), required=True)
     return Correlation(
@@ -161,6 +166,7 @@ def _build(top: _Section) -> Correlation:
         ranges=ranges,
         pivot=pivot,
         checks=_checks(top, inputs),
+        prefers=prefers,
         state=top.text("state", "intact", STATES),
         test=top.text("test", "", TESTS),
         region=top.text("region", ""),
@@ -169,6 +175,11 @@ def _build(top: _Section) -> Correlation:
         notes=top.text("notes", ""),
         document=top.content,
     )
+
+
+def _alike(name: str, output: str) -> list[str]:
+    """The quantities that could stand for an input."""
+    return [key for key, other in QUANTITIES.items() if other.unit == QUANTITIES[name].unit and key != output]
 
 
 def _names_used(expression: Expression, terms: Mapping[str, Expression]) -> list[str]:

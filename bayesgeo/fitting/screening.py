@@ -96,7 +96,7 @@ def doubts(prior: Population, observations: Observations, sites: Sequence[Site])
     table, used, correlation = observations.table, observations.used, prior.correlation
     if not sites:
         return [f"No test has a measured {correlation.output} and all the inputs: the band rests on the prior alone."]
-    notes = []
+    notes = list(correlation.fallbacks(observations.columns, used, "test"))
     unusable = np.flatnonzero((observations.reason != "") & np.isfinite(observations.measured))
     for reason in dict.fromkeys(observations.reason[unusable]):
         rows = unusable[observations.reason[unusable] == reason]

@@ -129,7 +129,7 @@ def observe(correlation: Correlation, table: pd.DataFrame) -> Observations:
     if np.isfinite(measured).any() or np.isfinite(ratio).any():
         columns = correlation.columns(table, optional=per if np.isfinite(ratio).any() else "")
     else:
-        columns = Columns(table, without=[output])
+        columns = Columns(table, [output], takes=correlation.takes)
     inputs = {name: columns[name] for name in correlation.inputs}
     ratio_only = np.isfinite(ratio) & np.isnan(inputs[per]) if per else np.zeros(len(table), dtype=bool)
     if ratio_only.any():

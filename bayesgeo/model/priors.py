@@ -66,4 +66,5 @@ def _form(c: Correlation) -> tuple[object, ...]:
     """All that the meaning of a population's terms depends on."""
     coefficients = [(k.name, k.centre, k.scale) for k in c.coefficients]
     departures = [(d.name, d.along) for d in c.departures]
-    return c.output, c.expression, c.terms, c.constants, c.scale, c.pivot and c.typical, coefficients, departures
+    formula = (c.output, c.expression, c.terms, c.constants, c.prefers)
+    return *formula, c.scale, c.pivot and c.typical, coefficients, departures

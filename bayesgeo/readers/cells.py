@@ -12,6 +12,8 @@ NOTHING = frozenset(
     + ["?", "*", "not tested", "no data"]
 )
 NON_PLASTIC = frozenset(["np", "n.p.", "n/p", "non-plastic", "non plastic", "nonplastic"])
+# What programs write for a value that is not there.
+SENTINELS = (-999, -9999, -999.25, -99999, -999999, -32768)
 _FORM = re.compile(r"([<>≥≤]=?)?\s*([-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[-+]?\d{1,3})?)\s*(\+?)\s*(.*)", re.ASCII)
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+"
 
@@ -62,3 +64,8 @@ def number(text: str) -> Number | None:
 def proven_marks(numbers: Iterable[Number | None]) -> set[str]:
     """The decimal marks that some of these numbers can only be read with."""
     return {each.mark for each in numbers if each} - {"", "?"}
+
+
+def thousands(text: str) -> bool:
+    """Whether a comma in this number could part the thousands, as in 1,069."""
+    return bool(re.fullmatch(_GROUPED.format(","), text.strip()))

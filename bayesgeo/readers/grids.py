@@ -3,16 +3,13 @@
 import codecs
 import csv
 import io
-import re
-import warnings
-import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from bayesgeo.errors import InputError
-from bayesgeo.readers.reading import Log
+from bayesgeo.readers.reading import Log, NothingRead
 
 # The largest public database has 10,000 rows, and a large AGS file 20 MB.
 MAX_BYTES = 200_000_000
@@ -31,6 +28,11 @@ class Grid:
     lines: list[int]
     # Empty unless the cells come from separated text.
     separator: str = ""
+    # By line and column: the number in a merged cell that reaches down over this one.
+    merged: dict[tuple[int, int], Any] = field(default_factory=dict)
+    # The lines, and the columns counted from 0, that a workbook does not show.
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
 
 
 def decode(content: bytes, encoding: str | None, log: Log) -> str:
@@ -58,16 +60,27 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
         )
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{log.file}: is not a text file. Give a CSV, xlsx or AGS file.")
+        raise NothingRead(f"{log.file}: is not a text file or a workbook. Give a table, an AGS file or a sounding.")
     if not text.strip():
-        raise InputError(f"{log.file}: is empty. Give a file with a row of headers, and a row for each sample.")
+        raise NothingRead(f"{log.file}: is empty. Give a file with a row of headers, and a row for each sample.")
     return text
+
+
+def check_size(rows: int, cells: int, log: Log) -> None:
+    """Refuse a file before it is taken apart."""
+    if rows > MAX_ROWS or cells > MAX_CELLS:
+        raise InputError(f"{log.file}: has over {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Split it.")
+
+
+def lines_of(text: str, log: Log) -> list[str]:
+    """The lines of a text, whatever ends them."""
+    check_size(max(text.count("\n"), text.count("\r")), 0, log)
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
 
 
 def text_grid(text: str, separator: str, log: Log) -> Grid:
     """The cells of separated text."""
-    if max(text.count("\n"), text.count("\r")) > MAX_ROWS or text.count(separator) > MAX_CELLS:
-        raise InputError(f"{log.file}: has over {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Split it.")
+    check_size(max(text.count("\n"), text.count("\r")), text.count(separator), log)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
     lines, line = [], 1
@@ -98,63 +111,3 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
     header = [["" if name.startswith("Unnamed:") else name for name in level] for level in levels]
     rows = header + frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     return Grid("", rows, list(range(1, len(rows) + 1)))
-
-
-def workbook_grids(content: bytes, log: Log) -> list[Grid]:
-    """The cells of each visible sheet. A merged cell's text is in every cell that it covers."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-                raise InputError(f"{log.file}: unpacks to over {MAX_UNPACKED // 10**6} MB. Save the sheet as CSV.")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                if sheet.sheet_state != "visible":
-                    log.notes.append(f'{log.file}: the hidden sheet "{sheet.title}" is not read. Unhide it to use it.')
-            return [_sheet_grid(sheet, log) for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    except InputError:
-        raise
-    # A damaged workbook can raise nearly anything, from any of three libraries.
-    except Exception as error:
-        raise InputError(f"{log.file}: is damaged, or is not an Excel workbook. Save it again as .xlsx.") from error
-
-
-def _sheet_grid(sheet: Any, log: Log) -> Grid:
-    from openpyxl.utils import range_boundaries
-
-    # The size that a sheet declares is often wrong.
-    sheet.reset_dimensions()
-    rows, cells = [], 0
-    for row in sheet.iter_rows():
-        rows.append([_content(cell) for cell in row])
-        cells += len(row)
-        if len(rows) > MAX_ROWS or cells > MAX_CELLS:
-            raise InputError(f'{log.file}: the sheet "{sheet.title}" has over {MAX_CELLS:,} cells. Split it.')
-    # In read-only mode openpyxl gives neither the merged cells nor the formulas that have no saved value.
-    source = sheet.parent._archive.read(sheet._worksheet_path)  # noqa: SLF001
-    if unsaved := re.search(rb'<c r="([A-Z]+\d+)"(?: s="\d+")?><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>', source):
-        log.notes.append(
-            f'{log.file}, sheet "{sheet.title}": formulas such as that in {unsaved[1].decode()} have no saved value, '
-            "and count as empty. Open the workbook in Excel and save it."
-        )
-    width = max(map(len, rows), default=0)
-    for merged in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', source):
-        left, top, right, bottom = range_boundaries(merged.decode())
-        text = rows[top - 1][left - 1] if top <= len(rows) and left <= len(rows[top - 1]) else ""
-        # A merged number is one measurement, and stays in its first cell.
-        for row in rows[top - 1 : bottom] if isinstance(text, str) and text else []:
-            row += [""] * (min(right, width) - len(row))
-            row[left - 1 : right] = [text] * len(row[left - 1 : right])
-    return Grid(sheet.title, rows, list(range(1, len(rows) + 1)))
-
-
-def _content(cell: Any) -> Any:
-    value = cell.value
-    if type(value) in (int, float):
-        # Excel keeps 45% as 0.45.
-        percent = "%" in cell.number_format.replace('"%"', "").replace("\\%", "")
-        return f"{100 * value:.12g}%" if percent else value
-    return "" if value is None else str(value)

@@ -1,9 +1,13 @@
 """Compression indices, modulus and preconsolidation stress from an oedometer test; docs/ags.md has the method."""
 
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from bayesgeo.errors import count
+from bayesgeo.readers.reading import Log
 from bayesgeo.soil.quantities import Array
 
 # The curve has reached the virgin line if its last increment is at most this much steeper than the one before ...
@@ -12,6 +16,26 @@ _STRAIGHT = 1.25
 _YIELDED = 2
 # The modulus is that of the increment nearest this stress, in kPa: the customary 100 to 200.
 MODULUS_STRESS = 150
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Each load step's stress (kPa) and void ratio at its end, and its coefficients, in order; NaN where not known."""
+
+    stress: Array
+    e: Array
+    mv: Array
+    cv: Array
+    c_alpha: Array
+
+    def __str__(self) -> str:
+        """As the `load_steps` column holds them: '50 kPa: e 1.175, mv 0.27; 100 kPa: e 1.15, mv 0.23'."""
+        named = {"e": self.e, "mv": self.mv, "cv": self.cv, "c_alpha": self.c_alpha}
+        return "; ".join(
+            f"{stress:.6g} kPa: " + ", ".join(f"{name} {x[k]:.6g}" for name, x in named.items() if np.isfinite(x[k]))
+            for k, stress in enumerate(self.stress)
+            if np.isfinite(stress)
+        )
 
 
 @dataclass(frozen=True)
@@ -25,6 +49,42 @@ class Oedometer:
     sigma_p: float = np.nan
     eoed: float = np.nan
     eoed_stress: float = np.nan
+
+
+def values_of(steps: Steps, reported: Collection[str]) -> dict[str, Any]:
+    """What the steps add to the values that were `reported`. cv and c_alpha are those of the modulus's step."""
+    result = interpret(steps.stress, steps.e, steps.mv)
+    values = {name: float(getattr(result, name)) for name in ("cc", "cr", "sigma_p", "eoed", "eoed_stress")}
+    middle = (steps.stress + np.append(0, steps.stress[:-1])) / 2
+    loading = np.flatnonzero(np.diff(steps.stress, prepend=0) > 0)
+    if len(loading):
+        near = loading[
+            np.argmin(np.abs(np.log(middle[loading] / np.nan_to_num(result.eoed_stress, nan=MODULUS_STRESS))))
+        ]
+        # With no void ratio at all, mv still gives the modulus.
+        if np.isnan(steps.e).all() and steps.mv[near] > 0:
+            values |= {"eoed": 1000 / steps.mv[near], "eoed_stress": middle[near]}
+        if middle[near] == values["eoed_stress"]:
+            values |= {"cv": steps.cv[near], "c_alpha": steps.c_alpha[near]}
+    found: dict[str, Any] = {name: x for name, x in values.items() if np.isfinite(x) and name not in reported}
+    if "cc" in found and not result.virgin:
+        found["cc_bound"] = ">"
+    return found | ({"load_steps": str(steps)} if str(steps) else {})
+
+
+def describe(results: Sequence[Mapping[str, Any]], log: Log) -> None:
+    """Say how a file's curves were read, and how many stopped too soon."""
+    if results:
+        log.assumptions.append(
+            "From the oedometer increments: cc is the steepest slope, cr the chord of the first unloading, sigma_p "
+            "where the first and the steepest slopes meet, and eoed the secant of the increment "
+            f"nearest {MODULUS_STRESS} kPa."
+        )
+    if short := sum("cc_bound" in result for result in results):
+        log.notes.append(
+            f"{log.file}: {short} of {count(len(results), 'oedometer curve')} never reach the virgin line. "
+            "Their cc is only a lower bound, and they give no sigma_p."
+        )
 
 
 def interpret(stress: Array, void_ratio: Array, mv: Array) -> Oedometer:

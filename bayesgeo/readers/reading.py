@@ -1,6 +1,12 @@
-"""What every reader returns."""
+"""What every reader returns, and the account that is kept of it.
 
+A reader gives one table: the tidy table's columns, and those named here, which only `joining` sees. Their names start
+with a space, as no header of a user's can.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import pandas as pd
 
@@ -10,10 +16,39 @@ from bayesgeo.soil.table import place_of
 COLUMN_FIELDS = ("sheet", "header", "quantity", "unit", "remark")
 SET_ASIDE_FIELDS = ("file", "sheet", "line", "what", "reason")
 
+# A row is a test, unless its role is a stratum (from `depth` down to BASE) or a hole's position.
+ROLE, STRATUM, HOLE, BASE = " role", "stratum", "hole", " base"
+# The depth that the tests of one sample share.
+SAMPLE = " sample"
+# In a spreadsheet, the number of the table that holds the row. Its author has already joined what belongs together.
+TABLE = " table"
+# True in a table that bayesgeo wrote, where all is joined already.
+JOINED = " joined"
+# The effective stress at which a specimen was tested. It counts only if that is near the stress in the ground.
+CONSOLIDATED = " consolidated"
+# Where the site's name is the file's project, or for want of one the file's name; not a column of the user's.
+SITE_FROM, PROJECT, FILE_NAME = " site from", "project", "file name"
+# True where the location is only the name of the file or sheet.
+NAMELESS = " nameless"
+
+# A doubt about one of these columns stops the reading, unless the job is known to need others.
+ESSENTIAL = frozenset(
+    ["depth", "site", "region", "location", "layer", "test", "w", "wl", "wp", "ip", "unit_weight", "qc", "qt", "u2"]
+    + ["fs", "sigma_v", "sigma_v_eff", "sigma_p", "ocr", "spt_n", "spt_n60", "su", "su_ratio", "cc", "eu50", "eoed"]
+)
+
+
+class NothingRead(InputError):
+    """A file that holds nothing which bayesgeo knows. In a folder it costs only a note."""
+
+
+class NoRows(NothingRead):
+    """A table of headers alone."""
+
 
 @dataclass(frozen=True)
 class Reading:
-    """A file as it was understood."""
+    """A site's files as they were understood."""
 
     # The tidy table, as `bayesgeo.soil.table` describes it.
     table: pd.DataFrame
@@ -25,26 +60,53 @@ class Reading:
     notes: tuple[str, ...] = ()
     # What was derived and how: stresses, pairing, oedometer parameters.
     assumptions: tuple[str, ...] = ()
+    # What was read, with each folder's files in its place.
+    sources: tuple[Path | pd.DataFrame, ...] = ()
+
+    @property
+    def annotated(self) -> pd.DataFrame:
+        """The table, with the notes and assumptions in its `attrs`."""
+        table = self.table.copy(deep=False)
+        table.attrs = {"notes": self.notes, "assumptions": self.assumptions}
+        return table
+
+    @property
+    def files(self) -> list[Path]:
+        return [source for source in self.sources if isinstance(source, Path)]
 
 
 @dataclass
 class Log:
-    """What a reader has to say about one file, gathered as it goes."""
+    """What there is to say about one file, or about joining them, gathered as it goes."""
 
     file: str
     strict: bool = False
+    needed: Collection[str] = ESSENTIAL
     columns: list[tuple[str, str, str, str, str]] = field(default_factory=list)
     set_aside: list[tuple[str, str, int, str, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
-    _faults: dict[str, list[str]] = field(default_factory=dict)
+    faults: dict[str, list[str]] = field(default_factory=dict)
+    # The --column and --sheet options that found their header or sheet, and all the headers and sheets there are.
+    matched: set[str] = field(default_factory=set)
+    headers: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
 
     def where(self, sheet: str, line: int) -> str:
         return place_of(self.file, sheet, line)
 
+    def on(self, sheet: str) -> str:
+        """The file, and the sheet if it has any."""
+        return f'{self.file}, sheet "{sheet}"' if sheet else self.file
+
     def skip(self, sheet: str, line: int, what: str, reason: str) -> None:
         """Record something that is rightly not in the table."""
         self.set_aside.append((self.file, sheet, line, what, reason))
+
+    def skip_rows(self, rows: pd.DataFrame, whats: Iterable[str], reason: str) -> None:
+        """The same for rows that know their own place."""
+        places = zip(rows["file"], rows["sheet"], rows["line"], whats, strict=True)
+        self.set_aside += [(*place, reason) for place in places]
 
     def fault(self, sheet: str, line: int, what: str, reason: str) -> None:
         """Record a value that is wrong. It costs that value and a warning, or the file if `strict`."""
@@ -52,17 +114,39 @@ class Log:
         if self.strict:
             raise InputError(f"{message} Correct the value or empty it.")
         self.skip(sheet, line, what, reason)
-        self._faults.setdefault(f"{sheet} {what.split()[0]} {reason[:12]}", []).append(message)
+        self.faults.setdefault(f"{sheet} {what.split()[0]} {reason[:12]}", []).append(message)
 
-    def finished(self, table: pd.DataFrame) -> Reading:
-        faults = [
+    def doubt(self, name: str, message: str) -> None:
+        """A column of `name` that could be read two ways. It costs the file if it is needed, and else only itself."""
+        if self.strict or name in self.needed:
+            raise InputError(message)
+        self.notes.append(f"{message} Until then it is not used.")
+
+    def trial(self) -> "Log":
+        """An empty log for a part that may yet be given up; `adopt` keeps it."""
+        return Log(self.file, self.strict, self.needed, matched=self.matched, headers=self.headers)
+
+    def adopt(self, other: "Log") -> None:
+        for name in ("columns", "set_aside", "notes", "assumptions"):
+            getattr(self, name).extend(getattr(other, name))
+        for kind, messages in other.faults.items():
+            self.faults.setdefault(kind, []).extend(messages)
+
+    def doubts(self) -> list[str]:
+        """The first fault of each kind, and the notes."""
+        return [
             f"{first} It is set aside{f', with {len(more):,} more like it' if more else ''}; correct it to use it."
-            for first, *more in self._faults.values()
-        ]
-        return Reading(
-            table,
-            pd.DataFrame(dict.fromkeys(self.columns).keys(), columns=COLUMN_FIELDS),
-            pd.DataFrame(self.set_aside, columns=SET_ASIDE_FIELDS),
-            (*faults, *self.notes),
-            tuple(self.assumptions),
-        )
+            for first, *more in self.faults.values()
+        ] + self.notes
+
+
+def account(table: pd.DataFrame, logs: Sequence[Log], sources: Sequence[Path | pd.DataFrame]) -> Reading:
+    """The table, with all that the logs hold."""
+    return Reading(
+        table,
+        pd.DataFrame(dict.fromkeys(entry for log in logs for entry in log.columns).keys(), columns=COLUMN_FIELDS),
+        pd.DataFrame([entry for log in logs for entry in log.set_aside], columns=SET_ASIDE_FIELDS),
+        tuple(dict.fromkeys(note for log in logs for note in log.doubts())),
+        tuple(dict.fromkeys(line for log in logs for line in log.assumptions)),
+        tuple(sources),
+    )

@@ -7,26 +7,31 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.readers.options import Options
-from bayesgeo.soil.layers import layer_at
+from bayesgeo.soil.layers import layer_at, layer_names
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import labels, numbers
 
 
+def relayered(table: pd.DataFrame, options: Options) -> pd.DataFrame:
+    """In the user's layers, if any are given."""
+    if not options.layers:
+        return table
+    return table.assign(layer=layer_at(numbers(table, "depth"), options.layers)).drop(
+        columns="layer_name", errors="ignore"
+    )
+
+
 def selected(table: pd.DataFrame, options: Options, where: str) -> pd.DataFrame:
-    """The rows that the user chose, in the user's layers if any are given."""
+    """The rows at the user's sites, locations, layers and depths. A name that no row has is an error."""
     depth = numbers(table, "depth")
     if (options.layers or options.depth) and np.isnan(depth).all():
         raise InputError(f"{where}: has no depths, so it cannot be divided by depth. Add a depth column.")
-    if options.layers:
-        table = table.assign(layer=layer_at(depth, options.layers))
-    if options.as_clay:
-        table = table.assign(
-            soil=np.where(_named(table, "layer", options.as_clay, where), "clay", labels(table, "soil"))
-        )
+    _check_names(table, "layer", options.as_clay, where)
     keep = np.ones(len(table), dtype=bool)
     for name in ("site", "location", "layer"):
         if wanted := getattr(options, name):
-            keep &= _named(table, name, wanted, where)
+            _check_names(table, name, wanted, where)
+            keep &= named_rows(table, wanted, name)
     if options.depth:
         keep &= (depth >= options.depth[0]) & (depth <= options.depth[1])
     if len(table) and not keep.any():
@@ -36,11 +41,19 @@ def selected(table: pd.DataFrame, options: Options, where: str) -> pd.DataFrame:
     return table[keep].reset_index(drop=True)
 
 
-def _named(table: pd.DataFrame, column: str, wanted: Sequence[str], where: str) -> Array:
-    names = labels(table, column)
-    present = {name.casefold(): name for name in dict.fromkeys(names) if name}
+def named_rows(table: pd.DataFrame, wanted: Sequence[str], column: str = "layer") -> Array:
+    """Which rows have one of these names. A layer goes by its code, its name in words, or what the results call it."""
+    own, chosen = labels(table, column), {name.strip().casefold() for name in wanted}
+    spellings = [own, labels(table, "layer_name"), layer_names(own)] if column == "layer" else [own]
+    if column == "layer" and "all" in chosen and "all" not in {name.casefold() for name in set(own)}:
+        return np.ones(len(table), dtype=bool)
+    fits = {x for names in spellings for x in set(names) if x and chosen & {x.casefold(), x.casefold().split(": ")[0]}}
+    return np.any([pd.Series(names).isin(fits).to_numpy() for names in spellings], axis=0)
+
+
+def _check_names(table: pd.DataFrame, column: str, wanted: Sequence[str], where: str) -> None:
     for name in wanted:
-        if name.strip().casefold() not in present:
-            has = f"It has {listing(present.values(), most=20)}." if present else f"Add a {column} column."
-            raise InputError(f"{where}: has no {column} {name!r}.{suggest(name, present.values())} {has}")
-    return np.isin(names, [present[name.strip().casefold()] for name in wanted])
+        if not named_rows(table, [name], column).any():
+            present = [each for each in dict.fromkeys(labels(table, column)) if each]
+            has = f"It has {listing(present, most=20)}." if present else f"Add a {column} column."
+            raise InputError(f"{where}: has no {column} {name!r}.{suggest(name, present)} {has}")

@@ -1,118 +1,172 @@
 """Read a site's files, of whatever kind."""
 
-from collections.abc import Sequence
+import hashlib
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import InputError, count, listing, unreadable, warn
-from bayesgeo.readers import grids, tables
-from bayesgeo.readers.ags.assembly import read_ags
-from bayesgeo.readers.ags.parsing import is_ags
-from bayesgeo.readers.headers import TEXT_COLUMNS
+from bayesgeo.errors import InputError, listing, suggest, warn
+from bayesgeo.readers import sources
+from bayesgeo.readers.joining.site import join
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import Log, Reading
+from bayesgeo.readers.reading import ESSENTIAL, JOINED, TABLE, Log, NothingRead, Reading, account
 from bayesgeo.readers.selection import selected
-from bayesgeo.readers.stresses import with_stresses
+from bayesgeo.readers.tables.headers import TEXT_COLUMNS
 from bayesgeo.soil.quantities import LABELS, QUANTITIES, bound_column
-from bayesgeo.soil.table import PLACE_COLUMNS, labels, places
+from bayesgeo.soil.table import PLACE_COLUMNS, labels
 
 Source: TypeAlias = str | Path | pd.DataFrame
 
 
+@dataclass(frozen=True)
+class _File:
+    """A file or DataFrame, the name that messages give it, and which of the user's sources it is or lies in."""
+
+    source: Path | pd.DataFrame
+    name: str
+    given: int
+    in_folder: bool = False
+
+
 def read(source: Source | Sequence[Source], **options: Any) -> pd.DataFrame:
-    """A CSV, TSV, xlsx, xlsm or AGS file, a DataFrame, or a list of them, as a table in the package's names and units.
+    """A file, a folder, a DataFrame or a list of them, as one table in the package's names and units.
 
-    The options are `columns`, `sheet`, `encoding`, `decimal`, `missing`, `strict`, `water_table`, `unit_weight`,
-    `pair_within`, `layers`, `as_clay`, `site`, `location`, `layer` and `depth`: see docs/input-files.md. Doubts are
-    warnings, and are kept with what was assumed in the table's `attrs`.
+    It reads text tables, workbooks, AGS, and GEF, BRO and SGF soundings. docs/input-files.md explains the options:
+    `columns`, `sheet`, `encoding`, `decimal`, `missing`, `strict`, `water_table`, `unit_weight`, `cone_unit_weight`,
+    `area_ratio`, `pair_within`, `pair_distance`, `beside`, `one_site`, `layers`, `as_clay`, `site`, `location`, `layer`
+    and `depth`. Doubts are warnings, and are kept with what was assumed in the table's `attrs`.
     """
-    reading = read_site(source, Options.of(options))
-    reading.table.attrs = {"notes": reading.notes, "assumptions": reading.assumptions}
-    return reading.table
+    return read_site(source, Options.of(options)).annotated
 
 
-def read_site(source: Source | Sequence[Source], options: Options) -> Reading:
-    """`read`, with the whole account of what was understood."""
-    sources = list(source) if isinstance(source, list | tuple) else [source]
-    if not sources:
-        raise InputError("No file is given. Name a CSV, xlsx or AGS file.")
-    parts = [_read_one(each, options) for each in sources]
-    table = _in_order(pd.concat([part.table for part in parts], ignore_index=True))
-    notes = [note for part in parts for note in part.notes] + _sites_apart(table) + _limits_crossed(table)
-    table, assumed, doubts = with_stresses(table, options)
-    return Reading(
-        _in_order(selected(table, options, listing(_name(each) for each in sources))),
-        pd.concat([part.columns for part in parts], ignore_index=True),
-        pd.concat([part.set_aside for part in parts], ignore_index=True),
-        warn(notes + doubts),
-        (*dict.fromkeys(line for part in parts for line in part.assumptions), *assumed),
-    )
+def read_site(
+    source: Source | Sequence[Source], options: Options, needed: Collection[str] = ESSENTIAL, apart: str = ""
+) -> Reading:
+    """`read`, with the whole account of what was understood.
+
+    A doubt about a column that is not `needed` costs only that column. With `apart`, the sources that the user gave
+    are not joined to each other, and that column says which of them a row is from.
+    """
+    given = list(source) if isinstance(source, list | tuple) else [source]
+    if not given:
+        raise InputError("No file is given. Name a file or a folder.")
+    files, names = _files(given), [_name(each) for each in given]
+    joint = Log(listing(names), options.strict)
+    logs, parts, used = _read_each(files, options, needed, joint)
+    _check_options(options, logs, joint.file)
+    for number, name in enumerate(names):
+        if number not in parts:
+            why = " ".join(joint.notes) or "It is empty."
+            raise InputError(f"{name}: holds no file that bayesgeo can read. {why}")
+    if apart:
+        labelled = {file.given: names[file.given] if file.in_folder else file.name for file in files}
+        table = pd.concat(
+            [join(own, options, joint).assign(**{apart: labelled[k]}) for k, own in parts.items() if own],
+            ignore_index=True,
+        )
+    else:
+        table = join([part for own in parts.values() for part in own], options, joint)
+    reading = account(_in_order(selected(table, options, joint.file)), [*logs, joint], used)
+    return replace(reading, notes=warn(reading.notes))
 
 
 def _name(source: Any) -> str:
     if not isinstance(source, str | Path | pd.DataFrame):
         raise InputError(f"A {type(source).__name__} cannot be read. Give the path of a file, or a DataFrame.")
-    return "the table" if isinstance(source, pd.DataFrame) else Path(source).name
+    return "the table" if isinstance(source, pd.DataFrame) else Path(source).name or Path(source).resolve().name
 
 
-def _read_one(source: Any, options: Options) -> Reading:
-    log = Log(_name(source), options.strict)
-    if isinstance(source, pd.DataFrame):
-        return log.finished(tables.read_grids([grids.frame_grid(source)], options, log))
-    try:
-        if (size := Path(source).stat().st_size) > grids.MAX_BYTES:
-            raise InputError(f"{source}: is over {grids.MAX_BYTES // 10**6} MB. Split it.")
-        with Path(source).open("rb") as file:
-            # A pipe has no size.
-            content = file.read(size or grids.MAX_BYTES)
-    except OSError as error:
-        raise unreadable(source, error) from error
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{source}: is an old (.xls) or password-protected workbook. Save it as plain .xlsx.")
-    if content.startswith(b"PK\x03\x04"):
-        return log.finished(tables.read_grids(grids.workbook_grids(content, log), options, log))
-    text = grids.decode(content, options.encoding, log)
-    if is_ags(text):
-        return log.finished(read_ags(text, options, log))
-    if log.file.lower().endswith(".ags"):
-        raise InputError(f'{source}: has no "GROUP" or "**" line, so it is not an AGS file. Export it again.')
-    return log.finished(tables.read_grids([tables.separated(text, options, log)], options, log))
+def _files(given: list[Any]) -> list[_File]:
+    """Two files of one name are told apart by their folders, or else by their order."""
+    files = []
+    for number, source in enumerate(given):
+        name = _name(source)
+        if isinstance(source, pd.DataFrame):
+            files.append(_File(source, name, number))
+        elif str(source) and Path(source).is_dir():
+            files += [_File(path, path.name, number, in_folder=True) for path in sources.files_in(Path(source))]
+        else:
+            files.append(_File(Path(source), name, number))
+    for longer in (
+        _with_folder,
+        lambda k, file: f"{k + 1}/{file.name}" if isinstance(file.source, Path) else f"table {k + 1}",
+    ):
+        times = Counter(file.name for file in files)
+        files = [replace(file, name=longer(k, file)) if times[file.name] > 1 else file for k, file in enumerate(files)]
+    return files
+
+
+def _with_folder(_: int, file: _File) -> str:
+    return f"{file.source.resolve().parent.name}/{file.name}" if isinstance(file.source, Path) else file.name
+
+
+def _read_each(
+    files: list[_File], options: Options, needed: Collection[str], joint: Log
+) -> tuple[list[Log], dict[int, list[pd.DataFrame]], list[Path | pd.DataFrame]]:
+    """Each file's log; the tables of each of the user's sources; and what was read."""
+    logs, used, unknown, tables = [], [], [], 0
+    parts: dict[int, list[pd.DataFrame]] = {}
+    seen: dict[tuple[int, bytes], str] = {}
+    for file in files:
+        if file.in_folder and Path(file.name).suffix.lower() not in sources.ENDINGS:
+            unknown.append(file.name)
+            continue
+        log = Log(file.name, options.strict, needed)
+        content = file.source if isinstance(file.source, pd.DataFrame) else sources.content_of(file.source)
+        digest = (file.given, hashlib.sha256(content).digest() if isinstance(content, bytes) else b"")
+        try:
+            if digest in seen:
+                raise NothingRead(f"{file.name}: is a copy of {seen[digest]}, and counts once.")
+            sheets, others = sources.read_source(content, options, log)
+            if file.in_folder and any(JOINED in sheet for sheet in sheets) and len(files) > 1:
+                raise NothingRead(
+                    f"{file.name}: is a table that bayesgeo wrote, so its tests would count twice. Name it to read it."
+                )
+        except NothingRead as error:
+            if not file.in_folder:
+                raise
+            joint.notes.append(f"Not read: {error}")
+            continue
+        seen[digest] = file.name
+        sheets, tables = [sheet.assign(**{TABLE: tables + k}) for k, sheet in enumerate(sheets)], tables + len(sheets)
+        # A table whose every value was set aside still has its columns.
+        own = [*others, *sheets] or [pd.DataFrame(columns=PLACE_COLUMNS)]
+        parts.setdefault(file.given, []).extend(part.assign(file=file.name) for part in own)
+        logs.append(log)
+        used.append(file.source)
+    if unknown:
+        joint.notes.append(
+            f"Not read, since the kind of file is not known: {listing(unknown, most=20)}. Name one to have it tried."
+        )
+    return logs, parts, used
+
+
+def _check_options(options: Options, logs: list[Log], where: str) -> None:
+    """A header or a sheet that an option names must be in one of the files."""
+    matched, sheets = set().union(*(log.matched for log in logs)), [name for log in logs for name in log.sheets]
+    for name in options.sheet if sheets else ():
+        if f"sheet {name}" not in matched:
+            raise InputError(
+                f'{where}: has no sheet "{name}".{suggest(name, sheets)} It has {listing(sheets, most=20)}.'
+            )
+    headers = list(dict.fromkeys(filter(None, (header for log in logs for header in log.headers))))
+    for header in options.columns if headers else ():
+        if header not in matched:
+            raise InputError(
+                f'{where}: --column names "{header}", and there is no such header.{suggest(header, headers)} '
+                f"There are {listing(headers, most=15)}."
+            )
 
 
 def _in_order(table: pd.DataFrame) -> pd.DataFrame:
     """Labels, quantities with their bounds, the other columns, and the place; missing text is ''."""
-    known = [
-        *LABELS,
-        "soil",
-        "state",
-        *(name for quantity in QUANTITIES for name in (quantity, bound_column(quantity))),
-    ]
+    known = [*LABELS, "layer_name", "soil", "state"]
+    known += [name for quantity in QUANTITIES for name in (quantity, bound_column(quantity))]
     others = [name for name in table if name not in (*known, *PLACE_COLUMNS)]
     table = table[[*(name for name in known if name in table), *others, *PLACE_COLUMNS]]
     text = {name: labels(table, name) for name in table if name in TEXT_COLUMNS and name != "line"}
-    return table.assign(**text).astype({name: float for name in table if name in QUANTITIES})
-
-
-def _sites_apart(table: pd.DataFrame) -> list[str]:
-    """One site name in several regions is several sites."""
-    if "site" not in table or "region" not in table:
-        return []
-    named = table[(table["site"] != "") & (table["region"] != "")]
-    regions = named.groupby("site")["region"].nunique()
-    spread = named[named["site"].isin(regions.index[regions > 1])]
-    if spread.empty:
-        return []
-    table.loc[spread.index, "site"] = spread["site"] + " (" + spread["region"] + ")"
-    return [f"The site {listing(spread['site'].unique())} is in several regions, and is taken as one site in each."]
-
-
-def _limits_crossed(table: pd.DataFrame) -> list[str]:
-    if "wl" not in table or "wp" not in table:
-        return []
-    rows = np.flatnonzero(table["wp"] > table["wl"])
-    if not len(rows):
-        return []
-    return [f"In {count(len(rows), 'row')}, wp is above wl ({places(table, rows)}). Are the two swapped?"]
+    return table.assign(**text).astype({name: float for name in table if name in QUANTITIES} | {"line": int})

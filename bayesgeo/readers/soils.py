@@ -15,6 +15,18 @@ _PRINCIPAL = {
 _NOUNS = "|".join(f"(?P<{soil}>{words})" for soil, words in _PRINCIPAL.items())
 # By the first digit of the AGS legend code.
 _LEGEND = dict(zip("1234568", ("made ground", "clay", "silt", "sand", "gravel", "peat", "rock"), strict=True))
+# Norwegian, Swedish, Dutch, German, French and Spanish, where they differ from English.
+_FOREIGN = {
+    word: soil
+    for soil, words in {
+        "clay": "leire kvikkleire lera kvicklera klei ton argile arcilla",
+        "silt": "leem schluff limon limo",
+        "sand": "zand sable arena",
+        "gravel": "grus grind kies gravier grava",
+        "peat": "torv veen torf tourbe turba",
+    }.items()
+    for word in words.split()
+}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -35,7 +47,10 @@ def soil_described(description: str, legend: str = "", code: str = "") -> str:
     if found := re.match(_NOUNS, legend.upper()):
         return str(found.lastgroup)
     nouns = list(re.finditer(rf"\b(?:{_NOUNS})\b", re.split(r"[.;]| WITH ", words.upper())[0]))
-    return str(nouns[-1].lastgroup) if nouns else ""
+    if nouns:
+        return str(nouns[-1].lastgroup)
+    first = re.findall(r"\w+", re.split(r"[.;,]", words.lower())[0])
+    return next((_FOREIGN[word] for word in first if word in _FOREIGN), "")
 
 
 def layer_described(description: str, soil: str) -> str:

@@ -2,40 +2,58 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from bayesgeo.soil.identities import WATER_UNIT_WEIGHT
 
+_YEAR = 365.25 * 86400
 _FACTORS = {
     "kPa": {
-        **dict.fromkeys(["kpa", "kn/m2", "knm-2", "kn/sqm"], 1.0),
+        **dict.fromkeys(["kpa", "kn/m2", "knm-2", "knm2", "kn/sqm"], 1.0),
         **dict.fromkeys(["mpa", "mn/m2", "n/mm2"], 1000.0),
         **dict.fromkeys(["pa", "n/m2"], 0.001),
-        **dict.fromkeys(["kg/cm2", "kgf/cm2", "ksc"], 98.0665),
-        **dict.fromkeys(["t/m2", "tf/m2"], 9.80665),
-        **dict.fromkeys(["psf", "lb/ft2", "lbf/ft2"], 0.04788026),
+        **dict.fromkeys(["kg/cm2", "kgf/cm2", "kp/cm2", "ksc"], 98.0665),
+        **dict.fromkeys(["t/m2", "tf/m2", "te/m2"], 9.80665),
+        **dict.fromkeys(["psf", "lb/ft2", "lbs/ft2", "lbf/ft2", "lb/sqft", "lbs/sqft"], 0.04788026),
         **dict.fromkeys(["ksf", "kip/ft2", "kips/ft2"], 47.88026),
         **dict.fromkeys(["tsf", "ton/ft2", "tons/ft2"], 95.76052),
-        **dict.fromkeys(["psi", "lb/in2"], 6.894757),
+        **dict.fromkeys(["psi", "lb/in2", "lbs/in2", "lbf/in2"], 6.894757),
         "gpa": 1e6,
         "bar": 100.0,
     },
     "m": {
-        **dict.fromkeys(["m", "mbgl", "mbsf", "metres", "meters"], 1.0),
-        **dict.fromkeys(["ft", "feet", "ftbgl"], 0.3048),
+        **dict.fromkeys(["m", "mbgl", "mbgs", "mbsf", "mbsb", "mbml", "metres", "meters", "metre", "meter"], 1.0),
+        **dict.fromkeys(["mod", "maod", "masl", "mnap", "moh"], 1.0),
+        **dict.fromkeys(["ft", "feet", "ftbgl", "ftbgs"], 0.3048),
         "cm": 0.01,
         "mm": 0.001,
     },
     "kN/m³": {
-        **dict.fromkeys(["kn/m3", "knm-3"], 1.0),
-        **dict.fromkeys(["mg/m3", "g/cm3", "g/cc", "t/m3"], WATER_UNIT_WEIGHT),
-        **dict.fromkeys(["pcf", "lb/ft3"], 0.1570875),
+        **dict.fromkeys(["kn/m3", "knm-3", "knm3"], 1.0),
+        **dict.fromkeys(["mg/m3", "mgm-3", "g/cm3", "gcm-3", "gcm3", "g/cc", "t/m3", "te/m3"], WATER_UNIT_WEIGHT),
+        **dict.fromkeys(["pcf", "lb/ft3", "lbs/ft3"], 0.1570875),
         "kg/m3": WATER_UNIT_WEIGHT / 1000,
     },
     "%": {"%": 1.0, "percent": 1.0, "pct": 1.0, "fraction": 100.0},
     "degrees": dict.fromkeys(["degrees", "degree", "deg", "°"], 1.0),
-    "mm": {"mm": 1.0, "cm": 10.0},
+    "mm": {"mm": 1.0, "cm": 10.0, "m": 1000.0},
     "g": {"g": 1.0, "kg": 1000.0},
     "m²/g": {"m2/g": 1.0},
+    "m/s": {"m/s": 1.0, "m/sec": 1.0, "ms-1": 1.0, "km/s": 1000.0, "ft/s": 0.3048, "fps": 0.3048},
+    "m²/MN": {
+        **dict.fromkeys(["m2/mn", "1/mpa", "mpa-1", "mm2/n"], 1.0),
+        **dict.fromkeys(["m2/kn", "1/kpa", "kpa-1"], 1000.0),
+        "cm2/kg": 1000 / 98.0665,
+        "ft2/ton": 1000 / 95.76052,
+    },
+    "m²/yr": {
+        **dict.fromkeys(["m2/yr", "m2/year", "m2/y", "m2/a"], 1.0),
+        "m2/s": _YEAR,
+        "cm2/s": _YEAR / 1e4,
+        "mm2/s": _YEAR / 1e6,
+        "m2/day": 365.25,
+        "ft2/day": 365.25 * 0.3048**2,
+    },
     "": {
         **dict.fromkeys(["blows", "blows/ft", "blows/300mm", "blows/30cm", "blows/0.3m", "bpf", "fraction"], 1.0),
         # A particle density is the specific gravity.
@@ -43,21 +61,42 @@ _FACTORS = {
         "%": 0.01,
     },
 }
-_NO_UNIT = ("", "-", "--", "–", "—", "none", "nounit")
+_KNOWN = {unit for factors in _FACTORS.values() for unit in factors}
+_NO_UNIT = ("", "-", "--", "‐", "–", "—", "none", "nounit")
+# What a unit is made of, even one that is not known.
+_PARTS = re.compile(
+    r"(?<![a-z'])(?:[kmgh]pa|[kmd]?n ?/|kn|kgf?|kp|lbs?f?|kips?|tons?|tonnes?|[kpt]s[fi]|m?bars?|atm"
+    r"|(?:[cdm]m|(?<=/)m)-?[23]|ft[23]?|feet|foot|in[23]|inch(?:es)?|yards?|ohm\w*|ω\w*|[cdmk]m|metres?|meters?"
+    r"|[sg] ?/ ?[cdk]?m|(?:kilo|mega)\w+|pounds?|newtons?|pascals?|per ?mille|ppm)(?![a-z])|[%‰]"
+)
 
 
+@lru_cache(maxsize=4096)
 def spelled(unit: str) -> str:
     """A unit in one spelling; '' for a dash or the like."""
-    text = re.sub(r"[\s^()\[\]·]", "", unicodedata.normalize("NFKC", unit).lower())
-    return "" if text in _NO_UNIT else text
+    words = re.sub(r"[\^()\[\]·]", "", unicodedata.normalize("NFKC", unit).lower().replace("−", "-")).strip()
+    text = "".join(words.split())
+    # A column name in a database has g_cm3 or kN_per_m2 for the stroke.
+    stroked = re.sub(r"[\s_]+(?:per[\s_]+)?", "/", words)
+    return "" if text in _NO_UNIT else stroked if stroked in _KNOWN else text
 
 
 def is_unit(text: str) -> bool:
-    """Whether this is a unit of anything, or says that there is none."""
-    unit = spelled(text)
-    return not unit or any(unit in factors for factors in _FACTORS.values())
+    """Whether this is a known unit of anything, or says that there is none."""
+    return not spelled(text) or spelled(text) in _KNOWN
+
+
+def looks_like_unit(text: str) -> bool:
+    """Whether this is a unit, known or not."""
+    return is_unit(text) or (len(text) < 30 and bool(_PARTS.search(unicodedata.normalize("NFKC", text).lower())))
 
 
 def factor(unit: str, own: str) -> float | None:
     """What a value in `unit` is multiplied by to be in the package's `own` unit; None if it cannot be."""
     return _FACTORS[own].get(spelled(unit)) if spelled(unit) else 1.0
+
+
+def examples(own: str) -> str:
+    """Some units that can be converted to the package's `own`, in words."""
+    others = {"kPa": "kPa, MPa, psf, tsf or kg/cm2", "m": "m, cm or ft", "kN/m³": "kN/m3, Mg/m3 or pcf", "": "-"}
+    return others.get(own, own)

@@ -66,7 +66,7 @@ class Assessment(Findings, Displayed):
                 "results.xlsx": lambda path: write_workbook(everything, path),
                 "project.toml": lambda path: path.write_text(project.text(folder), encoding="utf-8"),
             }
-            inputs = [Path(name) for name in self.project.files]
+            inputs = self.reading.files
             write_all(folder, {**writers, **csv_writers({"data": self.reading.table}), **fits}, inputs)
         return folder / "report.html"
 
@@ -109,12 +109,12 @@ def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
     if not estimates:
         why = " ".join(f"{layer}, {quantity}: {reason}" for layer, quantity, reason in missing[:3])
         raise InputError(
-            f"{listing(_checksums(sources))}: nothing can be estimated, since there is no test on clay that a "
+            f"{listing(_checksums(reading.sources))}: nothing can be estimated, since there is no test on clay that a "
             f"correlation takes. {why} `bayesgeo inspect` shows what was read."
         )
     not_estimated = pd.DataFrame(missing, columns=["layer", "property", "reason"])
     notes = (*reading.notes, *warn(tables.warnings(estimates, reading.table)))
-    return Assessment(project, reading, _checksums(sources), tuple(estimates), not_estimated, notes)
+    return Assessment(project, reading, _checksums(reading.sources), tuple(estimates), not_estimated, notes)
 
 
 def _clay_layers(table: pd.DataFrame, missing: list[tuple[str, str, str]]) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -66,6 +66,11 @@ def estimate(layer: str, quantity: str, rows: pd.DataFrame, project: Project, st
         if not candidates:
             raise InputError("No correlation has its inputs here.")
     ranking = rank_among(quantity, rows, candidates, left_out, project.prior, project.seed, project.keep_wild)
+    # A layer's modulus is given at one stress: the usual one of its tests.
+    stresses = numbers(rows, "eoed_stress")[np.isfinite(numbers(rows, "eoed"))]
+    at_stress = quantity == "eoed" and np.isfinite(stresses).any()
+    if at_stress:
+        rows = rows.assign(eoed_stress=np.nanmedian(stresses))
     if chained and strength:
         band: Band = ranking.predict(rows, su=strength.ranking.predict(rows, strength.test or None))
     else:
@@ -86,6 +91,8 @@ def estimate(layer: str, quantity: str, rows: pd.DataFrame, project: Project, st
     fit = ranking.fits[band.correlation.id]
     tests = max(len(each.used) for each in ranking.fits.values())
     basis = count(tests, "test") + (f", as {fit.test}" if fit.named_test else "") if tests else "prior alone"
+    if at_stress:
+        basis += f", at {np.nanmedian(stresses):.0f} kPa"
     placement, further = "", pd.DataFrame()
     if fit.sites and "world" in shipped_populations(fit.correlation):
         among = fit if fit.prior.name == "world" else calibrate(fit.correlation, rows, "world", seed=project.seed)

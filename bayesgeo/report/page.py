@@ -16,7 +16,7 @@ from bayesgeo.plots.soil import plot_checks, plot_plasticity
 from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.findings import Findings
 from bayesgeo.soil.quantities import QUANTITIES, TESTS
-from bayesgeo.soil.table import labels
+from bayesgeo.soil.table import labels, measured_columns
 
 # A correlation with less weight than this gets no plot of its own.
 _PLOTTED = 0.15
@@ -38,9 +38,7 @@ def page(findings: Findings, tables: Mapping[str, pd.DataFrame]) -> str:
         tests=TESTS,
         sections=[_section(each, tables) for each in findings.estimates],
         plasticity=_picture(lambda ax: plot_plasticity(data, ax), width=6.5) if plotted else "",
-        counts=pd.DataFrame(
-            [{name: int(data[name].count()) for name in data if name in QUANTITIES and name != "depth"}]
-        ),
+        counts=pd.DataFrame([{name: int(data[name].count()) for name in measured_columns(data)}]),
         aside=aside.agg(values="size", lines=lambda lines: listing(lines, most=6)).reset_index(),
     )
 

@@ -57,6 +57,11 @@ class Prediction(Band):
         for reason, number in marks["reason"].value_counts(sort=False).items():
             if reason:
                 notes.append(f"{count(number, 'row')} left empty: {reason}.")
+        notes += self.correlation.fallbacks(targets.columns, targets.usable, "row")
+        stresses = targets.columns["eoed_stress"][targets.usable] if self.quantity == "eoed" else np.zeros(0)
+        if "eoed_stress" in self.correlation.prefers.values() and np.isfinite(stresses).any():
+            span = " to ".join(dict.fromkeys(f"{x:.0f}" for x in (np.nanmin(stresses), np.nanmax(stresses))))
+            notes.append(f"Where a row has an eoed_stress, eoed is for that stress ({span} kPa), not the ground's.")
         new = marks["new_site"].to_numpy()
         if solution.tested and new.any():
             names = [name or "the rows that name no site" for name in pd.unique(targets.site[new])]

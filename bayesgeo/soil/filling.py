@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import pandas as pd
@@ -63,21 +63,36 @@ class Columns:
 
     `without` names quantities that may feed no identity: the one being predicted, so that no input is built out of
     it. `given` holds arrays that stand in for columns; their last axis runs over the rows. A value that is only a
-    bound ('>110'), and an identity's result that is physically impossible, count as missing.
+    bound ('>110'), and an identity's result that is physically impossible, count as missing. `takes` gives, for a
+    name, the quantities that stand for it, the best first.
     """
 
     def __init__(
-        self, table: pd.DataFrame, without: Collection[str] = (), given: Mapping[str, Array] | None = None
+        self,
+        table: pd.DataFrame,
+        without: Collection[str] = (),
+        given: Mapping[str, Array] | None = None,
+        takes: Mapping[str, tuple[str, ...]] | None = None,
     ) -> None:
         self._table = table
         self._without = frozenset(without)
         self._measured = dict(given or {})
+        self._takes = takes or {}
         self._filled: dict[str, Array] = {}
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._filled:
-            self._filled[name] = self._complete(name, self._without)
+            choices = (self._complete(each, self._without) for each in self._takes.get(name, (name,)))
+            self._filled[name] = reduce(lambda best, other: np.where(np.isnan(best), other, best), choices)
         return self._filled[name]
+
+    def taken(self, name: str) -> dict[str, Array]:
+        """For each quantity that stands for this one, the rows where it does."""
+        free, rows = np.ones(len(self._table), dtype=bool), {}
+        for each in self._takes.get(name, ()):
+            rows[each] = free & np.isfinite(self._complete(each, self._without))
+            free = free & ~rows[each]
+        return rows
 
     def with_bounds(self, name: str) -> Array:
         """A quantity with each bound in place of the value that it stands for."""
@@ -86,11 +101,11 @@ class Columns:
     def subset(self, rows: Array, given: Mapping[str, Array] | None = None) -> "Columns":
         """The same for some rows only, perhaps with other arrays, already cut to those rows, standing in."""
         known = {name: values[..., rows] for name, values in self._measured.items()}
-        return Columns(self._table.iloc[rows], self._without, {**known, **(given or {})})
+        return Columns(self._table.iloc[rows], self._without, {**known, **(given or {})}, self._takes)
 
     def reachable(self, name: str) -> bool:
         """Whether the table has the columns, however empty, from which this quantity can be had."""
-        return self._reachable(name, self._without)
+        return any(self._reachable(each, self._without) for each in self._takes.get(name, (name,)))
 
     def _reachable(self, name: str, barred: frozenset[str]) -> bool:
         return name in self._table or name in self._measured or bool(self._routes(name, barred))

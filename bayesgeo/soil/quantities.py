@@ -65,6 +65,9 @@ QUANTITIES = {
     quantity.name: quantity
     for quantity in (
         _Q("depth", "z", "m", "depth below ground level", 0, 5000, closed=True),
+        _Q("easting", "E", "m", "easting of the hole", -1e8, 1e8),
+        _Q("northing", "N", "m", "northing of the hole", -1e8, 1e8),
+        _Q("ground_level", "GL", "m", "level of the ground at the hole", -12000, 9000),
         _Q("w", "w", "%", "water content", 0, 3000, unfavourable="high"),
         _Q("wl", "wL", "%", "liquid limit", 0, 2000, unfavourable="high"),
         _Q("wp", "wP", "%", "plastic limit", 0, 1000, unfavourable="high"),
@@ -82,6 +85,7 @@ QUANTITIES = {
         _Q("u2", "u2", "kPa", "pore pressure behind the cone", -1000, 1e5),
         _Q("qc", "qc", "kPa", "cone resistance", 0, 2e5),
         _Q("qt", "qt", "kPa", "cone resistance corrected for pore pressure", 0, 2e5),
+        _Q("fs", "fs", "kPa", "sleeve friction", -100, 1e4),
         _Q("su", "cu", "kPa", "undrained shear strength, intact", 0, 2e4),
         _Q("sur", "cur", "kPa", "undrained shear strength, remoulded", 0, 2e4),
         _Q("tau", "τf", "kPa", "shear strength on the failure plane", 0, 1e5),
@@ -90,6 +94,10 @@ QUANTITIES = {
         _Q("gu50", "Gu50", "kPa", "undrained shear modulus at half the strength", 0, 2e7),
         _Q("gmax", "Gmax", "kPa", "small-strain shear modulus", 0, 2e7),
         _Q("eoed", "Eoed", "kPa", "oedometer (constrained) modulus", 0, 2e7),
+        _Q("eoed_stress", "σ'oed", "kPa", "effective stress that eoed, mv, cv and c_alpha belong to", 0, 2e5),
+        _Q("mv", "mv", "m²/MN", "coefficient of volume compressibility", 0, 1000, unfavourable="high"),
+        _Q("cv", "cv", "m²/yr", "coefficient of consolidation", 0, 1e7),
+        _Q("vs", "Vs", "m/s", "shear wave velocity", 0, 5000),
         _Q("il", "IL", "", "liquidity index", -20, 50, unfavourable="high"),
         _Q("e0", "e0", "", "void ratio", 0, 40, unfavourable="high"),
         _Q("gs", "Gs", "", "specific gravity of the grains", 1, 5.5),
@@ -97,11 +105,17 @@ QUANTITIES = {
         _Q("st", "St", "", "sensitivity", 0, 1e4, unfavourable="high"),
         _Q("cc", "Cc", "", "compression index", 0, 40, unfavourable="high"),
         _Q("cr", "Cr", "", "recompression index", 0, 10, unfavourable="high"),
+        _Q("c_alpha", "Cα", "", "coefficient of secondary compression", 0, 2, unfavourable="high"),
         _Q("cam_lambda", "λ", "", "slope of the Cam-clay compression line", 0, 20, unfavourable="high"),
         _Q("lambda_star", "λ*", "", "modified compression index", 0, 5, unfavourable="high"),
         _Q("modulus_number", "m", "", "Janbu's modulus number", 0, 5000),
         _Q("k0", "K0", "", "coefficient of earth pressure at rest", 0, 10, unfavourable="high"),
         _Q("spt_n", "N", "", "SPT blow count", 0, 1000, closed=True),
+        _Q("spt_n60", "N60", "", "SPT blow count at 60% of the hammer's energy", 0, 1000, closed=True),
+        _Q("energy_ratio", "Er", "%", "energy ratio of the SPT hammer", 0, 1000, closed=True),
+        _Q("area_ratio", "a", "", "net area ratio of the cone", 0.2, 1),
+        _Q("bq", "Bq", "", "pore pressure ratio of the cone", -20, 20),
+        _Q("ic", "Ic", "", "soil behaviour type index", 0, 10),
         _Q("clay_minerals", "p", "", "share of clay minerals by mass, 0 to 1", 0, 1),
         _Q("montmorillonite", "pm", "", "share of montmorillonite by mass, 0 to 1", 0, 1, closed=True),
         _Q("activity", "A", "", "plasticity index over clay fraction", 0, 100, closed=True, unfavourable="high"),
@@ -116,47 +130,8 @@ QUANTITIES = {
     )
 }
 
-
-# Headers that people use beside the name and the description, whatever their case, spaces and punctuation.
-HEADERS = {
-    "site": "site name|project|project name",
-    "region": "country|country/region",
-    "location": "borehole|borehole id|borehole no|bh|bh no|bh id|hole|hole id|loca id|location id|boring|point",
-    "layer": "stratum|strata|geology|formation|geological unit|soil unit|soil layer",
-    "test": "test type|type of test|su test|strength test",
-    "depth": "z|depth average|average depth|mid depth|depth mid|sample depth|test depth|depth bgl|depth below ground",
-    "w": "wn|w0|wc|mc|nmc|moisture|moisture content|natural moisture content|natural water content",
-    "wl": "ll",
-    "wp": "pl",
-    "ip": "pi|plastic index",
-    "il": "li",
-    "clay_fraction": "cf|clay|clay content",
-    "sigma_v": "sigma v0|sv|sv0|total stress|total overburden|total overburden stress|vertical total stress",
-    "sigma_v_eff": "sigma' v|sigma' v0|s'v|s'v0|p'0|sigma v0 eff|effective stress|vertical effective stress|"
-    "effective overburden|effective overburden stress|effective overburden pressure|in-situ effective stress|"
-    "in-situ stress",
-    "sigma_p": "sigma' p|sigma' c|sigma' vm|s'p|p'c|pc|preconsolidation|preconsolidation pressure|yield stress",
-    "u0": "hydrostatic pressure|hydrostatic pore pressure",
-    "qc": "tip resistance",
-    "qt": "corrected cone resistance",
-    "su": "cu|undrained shear strength|undrained strength|shear strength|undrained shear stregth|undrained cohesion",
-    "sur": "cur|remoulded strength",
-    "eu50": "e50u",
-    "eoed": "constrained modulus|oedometer modulus",
-    "gmax": "g0",
-    "e0": "e|initial void ratio|voids ratio",
-    "gs": "specific gravity|particle density",
-    "cr": "cs|swelling index",
-    "cam_lambda": "lambda",
-    "lambda_star": "lambda*",
-    "modulus_number": "modulus number m|modulus number m1",
-    "spt_n": "spt|n|n value|spt n value|nspt|blow count|n60|spt n60",
-    "phi": "phi'|friction angle",
-    "unit_weight": "gamma|gamma b|bulk unit weight|total unit weight|bulk density|wet density|density",
-    "su_ratio": "su/sigma'v|su/sigma'v0|su/s'v|su/s'v0|cu/sigma'v|cu/sigma'v0|cu/p'|strength ratio",
-    "eu50_ratio": "eu50/su|eu50/cu",
-    "eu10_ratio": "eu10/su|eu10/cu",
-}
+# The quantities that say where a row is, and nothing of its soil.
+POSITION = ("depth", "easting", "northing", "ground_level")
 # The values of a table's `soil` column. Correlations are for the first two.
 SOILS = ("clay", "silt", "sand", "gravel", "peat", "rock", "made ground", "topsoil")
 

@@ -11,10 +11,12 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
-from bayesgeo.soil.quantities import QUANTITIES, SOILS, TESTS, Array, bound_column
+from bayesgeo.soil.quantities import POSITION, QUANTITIES, SOILS, TESTS, Array, bound_column
 
 Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | None
 PLACE_COLUMNS = ("file", "sheet", "line")
+# Other columns of text that the package writes and reads.
+DESCRIBING = ("layer_name", "soil", "state", "cone_location", "load_steps")
 
 
 def as_table(data: Rows) -> pd.DataFrame:
@@ -76,6 +78,11 @@ def numbers(table: pd.DataFrame, name: str) -> Array:
             f"(it must be {quantity.limits}). Check the unit, and correct the value or empty it."
         )
     return values
+
+
+def measured_columns(table: pd.DataFrame) -> list[str]:
+    """The table's quantities, but for those that say where a row is."""
+    return [name for name in table if name in QUANTITIES and name not in POSITION]
 
 
 def bounds(table: pd.DataFrame, name: str) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from readers.files import STRESSES, ags, values
 
 import bayesgeo as bg
 from bayesgeo.readers.oedometer import interpret
@@ -49,12 +50,8 @@ def ags3():
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(text, **options):
-        (tmp_path / "site.ags").write_text(text, encoding="utf-8", newline="")
-        return bg.read(tmp_path / "site.ags", **options)
-
-    return read
+def read(write):
+    return lambda text, **options: bg.read(write({"site.ags": text}), **options)
 
 
 @pytest.mark.parametrize("text", [ags4(), ags3()], ids=["ags4", "ags3"])
@@ -154,3 +151,104 @@ def test_london_clay(shared, run):
     factor = bg.calibrate("su-spt-stroud", table).summary().loc["f1"]
     assert 4.5 < factor["low"] < 6.5 < factor["high"]
     assert "nothing to calibrate on" in run("inspect", path.with_name("ags4-river-roch.ags")).stdout
+
+
+def specimen(group, headings, cells, units="", **others):
+    """One group of tests on a sample at 5 m; `cells` has a line for each."""
+    rows = [f"B|5|{row}" for row in cells.split("\n")]
+    return ags(**{group: [f"LOCA_ID|SAMP_TOP|{headings}", f"|m|{units}", *rows]}, **others)
+
+
+def codes(heading, **meanings):
+    return {"ABBR": ["ABBR_HDNG|ABBR_CODE|ABBR_DESC", "||", *(f"{heading}|{k}|{x}" for k, x in meanings.items())]}
+
+
+@pytest.mark.parametrize(
+    ("text", "su", "sur"),
+    [
+        (specimen("TRIG", "TRIG_COND|TRIG_CU", "3|20", **codes("TRIG_COND", **{"3": "Recompacted"})), [], [20]),
+        (specimen("TRIG", "TRIG_COND|TRIG_CU", "R|20", **codes("TRIG_COND", R="As received")), [20], []),
+        (specimen("TRIG", "TRIG_TYPE|TRIG_CU", "UUR|20", **codes("TRIG_TYPE", UUR="UU, remoulded")), [], [20]),
+        (specimen("TRIG", "TRIG_COND|TRIG_CU", "L|20", **codes("TRIG_COND", L="Lime stabilised")), [], []),
+        (specimen("TRIG", "TRIG_REM|TRIG_CU", "Specimen recompacted with a 2.5 kg rammer|20"), [], [20]),
+        (specimen("TRIG", "TRIG_REM|TRIG_CU", "Sample slightly disturbed|20"), [20], []),
+        (specimen("LUCT", "LUCT_TYPE|LUCT_UCS", "REMOULDED|40"), [], [20]),
+        (specimen("LVAN", "LVAN_TYPE|LVAN_VNPK", "P|20", **codes("LVAN_TYPE", P="Pocket penetrometer")), [], []),
+        (specimen("LVAN", "SPEC_PREP|LVAN_VNPK", "Remoulded|20"), [], [20]),
+        (specimen("LVAN", "LVAN_VNPK|LVAN_VNRM|LVAN_REM", "60|20|Remoulded after 10 turns"), [60], [20]),
+        (specimen("LPEN", "LPEN_PPEN", "95"), [], []),
+    ],
+)
+def test_specimens_that_are_not_the_ground(read, text, su, sur):
+    table = read(text)
+    assert (values(table, "su"), values(table, "sur")) == (su, sur)
+
+
+@pytest.mark.parametrize(
+    ("kind", "stages", "expected"),
+    [
+        ("CAUE", "1|45|45|50", [[25, "ck0ue"]]),
+        ("CU", "1|45|10|30\n2|44|45|50\n3|43|200|160", [[25, "ciuc"]]),
+        ("CUM", "1|45|45|50\n2||60|70", [[25, "ciuc"]]),
+        ("CIUC", "1|45|200|160", []),
+        ("CIUC", "1|45||50", []),
+        ("CD", "1|45|45|50", []),
+        ("UUP", "1|45||50", [[25, "uu"]]),
+    ],
+)
+@pytest.mark.parametrize("options", [{}, STRESSES])
+def test_consolidated_tests_count_near_the_stress_in_the_ground(read, kind, stages, expected, options):
+    """At 5 m that is 46 kPa."""
+    general = {"TREG": ["LOCA_ID|SAMP_TOP|TREG_TYPE|TREG_PHI", "|m||deg", f"B|5|{kind}|27"]}
+    table = read(specimen("TRET", "TRET_TESN|TRET_IMC|TRET_CONP|TRET_DEVF", stages, **general), **options)
+    assert [[row["su"], row["test"]] for row in table.to_dict("records") if row.get("su", 0) > 0] == expected
+    assert values(table, "phi") == [27]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "n", "bound"),
+    [
+        ("ISPT_NVAL|ISPT_REP", "9|1/2/2/2/2/3", 9, []),
+        ("ISPT_REP", "1,2/2,2,2,3", 9, []),
+        ("ISPT_NVAL|ISPT_NPEN", "9|300", 9, []),
+        ("ISPT_NVAL|ISPT_NPEN", "9|0.45", 9, []),
+        ("ISPT_NVAL|ISPT_NPEN", "64|450", 64, []),
+        ("ISPT_SEAT|ISPT_MAIN", "3|9", 9, []),
+        ("ISPT_INC3|ISPT_INC4|ISPT_INC5|ISPT_INC6", "2|2|2|3", 9, []),
+        ("ISPT_NVAL|ISPT_NPEN|ISPT_PEN1", "36|320|20", 36, []),
+        ("ISPT_NVAL|ISPT_NPEN", "50|400", 50, [">"]),
+        ("ISPT_NVAL|ISPT_PEN3|ISPT_PEN4", "50|75|40", 50, [">"]),
+    ],
+)
+def test_a_complete_spt_is_not_a_refusal(read, headings, cells, n, bound):
+    table = read(ags(ISPT=[f"LOCA_ID|ISPT_TOP|{headings}", "|m", f"B|2|{cells}"]))
+    assert (values(table, "spt_n"), values(table, "spt_n_bound")) == ([n], bound)
+
+
+def test_a_load_step_keeps_its_coefficients(read):
+    steps = "1|100|1.1|0.3|4|0.001\n2|200|1.0|0.476|2|0.004"
+    table = read(specimen("CONS", "CONS_INCN|CONS_INCF|CONS_INCE|CONS_INMV|CONS_CVRT|CONS_INSC", steps))
+    assert table[["cv", "c_alpha", "eoed_stress"]].iloc[0].tolist() == [2, 0.004, 150]
+    assert table["load_steps"][0].split("; ")[0] == "100 kPa: e 1.1, mv 0.3, cv 4, c_alpha 0.001"
+
+
+def test_shear_waves_and_other_probes(read):
+    waves = ["LOCA_ID|ISTA_TOP|ISTA_BASE|ISTA_WVTY|ISTA_WVL|ISTA_IVAL", "|m|m||m/s|"]
+    pushes = ["LOCA_ID|CPTG_TESN|CPTG_TYPE", "||", "B|1|TBAR", "B|2|PC"]
+    readings = ["LOCA_ID|CPTG_TESN|CPTT_DPTH|CPTT_QT|CPTT_QNET", "||m|MPa|MPa", "B|1|2|0.3|", "B|2|9|0.8|0.65"]
+    text = ags(ISTA=[*waves, "B|4|5|S|120|", "B|4|5|P|1500|", "B|5|6|S|900|Y"], CPTG=pushes, CPTT=readings)
+    table = read(text, unit_weight=9.81 * 2)
+    assert (values(table, "vs"), values(table, "gmax"), values(table, "qt")) == ([120], [2 * 120**2], [800])
+    assert table.set_index("depth")["sigma_v"].to_dict() == pytest.approx({4.5: 4.5 * 19.62, 9: 150})
+
+
+def test_a_layer_goes_by_its_code_or_its_name(read):
+    strata = {"GEOL": ["LOCA_ID|GEOL_TOP|GEOL_BASE|GEOL_GEOL", "|m|m|", "B|0|9|LC"]}
+    text = specimen("TRIT", "TRIT_CU", "90", **strata, **codes("GEOL_GEOL", LC="London Clay"))
+    for name in ("LC", "london clay"):
+        assert read(text, layer=name)[["layer", "layer_name"]].iloc[0].tolist() == ["LC", "London Clay"]
+
+
+def test_a_file_of_nothing_that_is_read(read):
+    with pytest.raises(bg.InputError, match="only PMTG"):
+        read(ags(PMTG=["LOCA_ID|PMTG_DPTH|PMTG_CU", "|m|kPa", "B|9|60"]))

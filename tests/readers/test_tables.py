@@ -7,26 +7,13 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from readers.files import noted
 
 import bayesgeo as bg
 from bayesgeo.readers import grids
-from bayesgeo.readers.headers import meaning
+from bayesgeo.readers.tables.headers import meaning
 
 CLEAN = "site,depth,w,su\nOnsøy,1.5,45.5,20\nOnsøy,2.5,50,25.5\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "site.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return bg.read(path, **options)
-
-    return read
-
-
-def noted(table, words):
-    return any(words in note for note in table.attrs["notes"])
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
-"""An AGS file as a tidy table."""
+"""An AGS file's tests, strata and holes as one table."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,109 +8,133 @@ import pandas as pd
 
 from bayesgeo.errors import count, listing
 from bayesgeo.readers import soils
-from bayesgeo.readers.ags import field, laboratory, pairing
-from bayesgeo.readers.ags.laboratory import Groups
-from bayesgeo.readers.ags.parsing import parse
-from bayesgeo.readers.ags.values import LOCATION, Reader, Record
-from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import Log
-from bayesgeo.soil.layers import layer_at
+from bayesgeo.readers.ags import cones, field, laboratory, oedometers, triaxials
+from bayesgeo.readers.ags.parsing import LOCATION, Groups
+from bayesgeo.readers.ags.values import Reader, Record, plain_number
+from bayesgeo.readers.reading import BASE, FILE_NAME, HOLE, PROJECT, ROLE, SAMPLE, SITE_FROM, STRATUM, Log, NothingRead
 from bayesgeo.soil.quantities import QUANTITIES
 
 _INTERPRETED = ("SCPP", "CPTP", "DMTP")
-_MECHANICAL = {"su", "sur", "cc", "cr", "eoed", "sigma_p"}
+# The groups that describe the file, the ground and the samples, or head another group's tests.
+_FRAME = {"PROJ", "TRAN", "ABBR", "DICT", "UNIT", "TYPE", "FILE", "CODE", "STND", "LOCA", "HOLE", "GEOL", "SAMP"}
+_FRAME |= {"WSTG", "WSTK", ""}
+_HEADS = {"TRIG": ("TRIT", "TRIX"), "TREG": ("TRET",), "CONG": ("CONS",), "ESCG": ("ESCT",), "RESG": ("RESD",)}
+_HEADS |= {"GRAG": ("GRAT",), "GRAT": ("GRAG",), "TRIX": ("TRIG",), "ISTG": ("ISTA",)}
+WANTED = {"PROJ", "ABBR", "DICT", "LOCA", "HOLE", "GEOL", "SAMP", "WSTG", "WSTK"}
+WANTED |= {*laboratory.GROUPS, *triaxials.GROUPS, *oedometers.GROUPS, *field.GROUPS, *cones.GROUPS}
 
 
-def read_ags(text: str, options: Options, log: Log) -> pd.DataFrame:
-    """A row for each sample and test, with index tests, SPTs and cone readings paired to the mechanical tests."""
-    groups = parse(text, {"PROJ", "GEOL", "WSTG", "WSTK", *laboratory.GROUPS, *field.GROUPS}, log)
-    reader = Reader(log)
-    samples = pairing.by_sample(
-        [
-            *laboratory.triaxials(groups, reader),
-            *laboratory.oedometers(groups, reader),
-            *laboratory.reported_oedometers(groups, reader),
-            *laboratory.quick_strengths(groups, reader),
-            *laboratory.index_tests(groups, reader),
-        ],
-        log,
-    )
-    vanes, spts, cones = field.vanes(groups, reader), field.spts(groups, reader), field.cones(groups, reader)
-    records = [*samples, *vanes, *spts, *cones]
-    _place_in_strata(records, groups, reader)
-    if options.layers:
-        for record, layer in zip(records, layer_at(np.array([r.depth for r in records]), options.layers), strict=True):
-            record.layer = layer
-
-    tests = [record for record in (*samples, *vanes) if _MECHANICAL & record.values.keys()]
-    index = [record for record in samples if not _MECHANICAL & record.values.keys()]
-    for test in tests:
-        if "wl" in test.values:
-            test.values["index_distance"] = 0.0
-    # The costly tests choose first.
-    for quick in (False, True):
-        seekers = [test for test in tests if test.values.get("test", "").endswith(("vane", "cone")) == quick]
-        for key in ("wl", "w"):
-            pairing.pair(seekers, index, key, "index_distance", options.pair_within)
-        pairing.pair(seekers, spts, "spt_n", "spt_distance", options.pair_within)
-    pairing.pair_cones(tests, cones, options.pair_within)
-    _describe(groups, reader, bool(tests), options)
-
-    site = next((row.text("PROJ_NAME", "PROJ_ID") for row in groups.get("PROJ", [])), "") or Path(log.file).stem
-    rows = [
-        {"location": r.location, "layer": r.layer, "soil": r.soil, "depth": r.depth, **r.values}
-        | {"sheet": r.row.group, "line": r.row.line}
-        for r in sorted(records, key=lambda r: (r.location, r.depth))
-        if r.values
+def read_ags(groups: Groups, log: Log) -> pd.DataFrame:
+    """A row for each test, the costly ones first, and for each stratum and hole."""
+    reader = Reader(groups, log)
+    kinds = (triaxials.triaxials, oedometers.oedometers, laboratory.quick_strengths, laboratory.resonant_columns)
+    others = (laboratory.index_tests, field.vanes, field.spts, field.shear_waves)
+    tests = [record for kind in (*kinds, *others) for record in kind(reader) if record.values]
+    parts = [_table(tests, log), *cones.cones(reader), _strata(reader), _holes(reader)]
+    unread = [
+        name
+        for name in groups.with_numbers
+        if name not in _FRAME and reader.gave.isdisjoint([name, *_HEADS.get(name, ())])
     ]
-    table = pd.DataFrame(rows, columns=None if rows else ["location", "layer", "soil", "depth", "sheet", "line"])
-    for name in ("cc", "cr", "eoed", "sigma_p"):
-        for row in table[QUANTITIES[name].impossible(table[name])].itertuples() if name in table else ():
-            log.fault(row.sheet, row.line, f"{name} comes to {getattr(row, name):g}", "which no soil can have")
-            table.loc[row.Index, name] = np.nan
-    return table.assign(site=" ".join(site.split()), file=log.file)
+    if not any(map(len, parts)) and not log.set_aside:
+        raise NothingRead(
+            f"{log.file}: has no test that bayesgeo reads{f', only {listing(unread, most=20)}' if unread else ''}. "
+            f"{' '.join(log.notes)} Export it with its laboratory, SPT, vane or cone groups.".replace("  ", " ")
+        )
+    _describe(reader, unread)
+    site = next((row.text("PROJ_NAME", "PROJ_ID") for row in groups.rows("PROJ")), "")
+    table = pd.concat([parts[0], *(part for part in parts[1:] if len(part))], ignore_index=True)
+    return table.assign(
+        site=" ".join(site.split()) or Path(log.file).stem, **{SITE_FROM: PROJECT if site else FILE_NAME}
+    )
 
 
-def _place_in_strata(records: Sequence[Record], groups: Groups, reader: Reader) -> None:
-    """Give each record the layer and soil of the stratum that it lies in."""
-    logs, uncoded = defaultdict(list), 0
-    for row in groups.get("GEOL", []):
-        top, base = (reader.number(row, heading, "depth", "m") for heading in ("GEOL_TOP", "GEOL_BASE"))
-        description, code = row.text("GEOL_DESC"), " ".join(row.text("GEOL_GEOL").split())
-        soil = soils.soil_described(description[:2000], row.text("GEOL_LEG"), code)
-        uncoded += not code
-        if top <= base:
-            logs[row.text(*LOCATION)].append((top, base, code or soils.layer_described(description[:2000], soil), soil))
-    for strata in logs.values():
-        strata.sort(reverse=True)
+def _table(records: list[Record], log: Log) -> pd.DataFrame:
     for record in records:
-        strata = logs.get(record.location, [])
-        record.layer, record.soil = next((s[2:] for s in strata if s[0] <= record.depth <= s[1]), ("", ""))
-    if uncoded:
+        for name in ("cc", "cr", "eoed", "sigma_p", "eu50"):
+            if QUANTITIES[name].impossible(np.asarray(record.values.get(name, np.nan))):
+                what = f"{name} comes to {record.values.pop(name):g}"
+                log.fault(record.row.group, record.row.line, what, "which no soil can have")
+    rows = [
+        {
+            "location": r.location,
+            "depth": r.depth,
+            **r.values,
+            SAMPLE: r.sample,
+            "sheet": r.row.group,
+            "line": r.row.line,
+        }
+        for r in records
+    ]
+    empty = {"location": object, "depth": float, "sheet": object, "line": int}
+    table = pd.DataFrame(rows) if rows else pd.DataFrame({name: np.array([], kind) for name, kind in empty.items()})
+    return table.assign(layer="", soil="")
+
+
+def _strata(reader: Reader) -> pd.DataFrame:
+    """A stratum's layer is its code, or else its formation, or else what its description says."""
+    rows, strata, formations, spelled = reader.groups.rows("GEOL"), [], defaultdict(set), dict[str, str]()
+    for row in rows:
+        formations[row.text("GEOL_GEOL")].add(row.text("GEOL_FORM").casefold())
+    for row in rows:
+        top, base = (reader.number(row, heading, "depth", "m") for heading in ("GEOL_TOP", "GEOL_BASE"))
+        description, code = row.text("GEOL_DESC")[:2000], row.text("GEOL_GEOL")
+        words, formation = (" ".join(reader.spelled_out(row, x).split()) for x in ("GEOL_GEOL", "GEOL_FORM"))
+        made = words if soils.soil_described(words) in ("made ground", "topsoil") else code
+        soil = soils.soil_described(description, row.text("GEOL_LEG"), made or formation)
+        layer = " ".join(code.split()) or formation or soils.layer_described(description, soil)
+        if code and formation and len(formations[code] - {""}) > 1:
+            layer = f"{layer}: {formation}"
+        name = (formation if words == code or ": " in layer else words) if code else ""
+        spelled |= {layer: name} if name else {}
+        if top <= base:
+            where = {"location": row.text(*LOCATION), "depth": top, BASE: base, "sheet": "GEOL", "line": row.line}
+            strata.append(
+                {ROLE: STRATUM, **where, "layer": layer, "soil": soil} | ({"layer_name": name} if name else {})
+            )
+    if uncoded := sum(not row.text("GEOL_GEOL", "GEOL_FORM") for row in rows):
         reader.log.assumptions.append(
-            f"{uncoded} of {len(groups['GEOL'])} strata have no geology code. Their layer is the formation named in "
+            f"{uncoded} of {len(rows)} strata have no geology code. Their layer is the formation named in "
             "the description, or else the soil and its firmness."
         )
-
-
-def _describe(groups: Groups, reader: Reader, tested: bool, options: Options) -> None:
-    log = reader.log
-    if tested:
-        log.assumptions.append(
-            "Each strength or oedometer test takes the nearest index test, SPT and cone readings in its location and "
-            f"layer, within {options.pair_within:g} m. A multistage triaxial test gives its first stage."
+    if spelled:
+        reader.log.assumptions.append(
+            "Layers: " + "; ".join(f"{code} is {name}" for code, name in spelled.items()) + "."
         )
-    else:
-        log.notes.append(f"{log.file} has no strength or oedometer test, so there is nothing to calibrate on.")
-    if interpreted := [name for name in _INTERPRETED if name in groups]:
+    return pd.DataFrame(strata)
+
+
+def _holes(reader: Reader) -> pd.DataFrame:
+    """Positions on the national grid, or if the file has none, on its local one."""
+    rows, holes = reader.groups.rows("LOCA", "HOLE"), []
+    national = any(plain_number(row, f"{row.group}_NATE") > 0 for row in rows)
+    suffixes = ("NATE", "NATN") if national else ("LOCX", "LOCY")
+    level = "GL" if any(f"{row.group}_GL" in row.cells for row in rows) else "LOCZ"
+    for row in rows:
+        hole = Record(row, row.text(*LOCATION), np.nan)
+        names = zip((*suffixes, level), ("easting", "northing", "ground_level"), strict=True)
+        reader.take(hole, row, {f"{row.group}_{suffix}": (name, "m") for suffix, name in names})
+        if values := {name: value for name, value in hole.values.items() if name in QUANTITIES}:
+            holes.append({ROLE: HOLE, "location": hole.location, **values, "sheet": row.group, "line": row.line})
+    return pd.DataFrame(holes)
+
+
+def _describe(reader: Reader, unread: list[str]) -> None:
+    log = reader.log
+    if interpreted := [name for name in unread if name in _INTERPRETED]:
         log.notes.append(f"{log.file}: {listing(interpreted)} holds values already interpreted, which are not used.")
-    columns = len(log.columns)
-    strikes = [
-        reader.number(row, heading, "depth", "m")
-        for group, heading in (("WSTG", "WSTG_DPTH"), ("WSTK", "WSTK_DEP"))
-        for row in groups.get(group, [])
+    if others := sorted(name for name in unread if name not in _INTERPRETED):
+        log.notes.append(
+            f"{log.file}: these groups hold numbers, and are not read or give nothing: {listing(others, most=99)}."
+        )
+    used = {entry[1] for entry in log.columns}
+    log.columns += [
+        (block.name, heading, "", "", "not used")
+        for block in reader.groups.blocks(*sorted(reader.gave - _FRAME))
+        for heading in block.headings
+        if heading in reader.declared and heading not in used and any(block.column(heading))
     ]
-    del log.columns[columns:]
+    strikes = [plain_number(row, "WSTG_DPTH", "WSTK_DEP") for row in reader.groups.rows("WSTG", "WSTK")]
     if strikes := [depth for depth in strikes if depth > 0]:
         log.assumptions.append(
             f"The file has {count(len(strikes), 'water strike')}, from {min(strikes):g} to {max(strikes):g} m. "

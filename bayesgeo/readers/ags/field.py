@@ -1,72 +1,87 @@
-"""Tests in the ground: SPT, vane and cone."""
+"""Tests in the ground, but for the cone: SPT, vane and shear wave."""
 
 import re
 
 import numpy as np
 
-from bayesgeo.readers.ags.laboratory import Groups
+from bayesgeo.readers import specimens, units
 from bayesgeo.readers.ags.parsing import Row
-from bayesgeo.readers.ags.values import LOCATION, Reader, Record
+from bayesgeo.readers.ags.values import Reader, Record, plain_number
+from bayesgeo.readers.blows import MOST_BLOWS, SEATING_DRIVE, TEST_DRIVE, read_blows
 
-GROUPS = {"ISPT", "IVAN", "SCPG", "SCPT", "STCN"}
+GROUPS = {"ISPT", "IVAN", "ISTA"}
 # Vane readings this close together, in m, are one test read several times.
 _REPEATS = 0.25
-_FULL_DRIVE = 300
+# A seating drive is stopped at this many blows.
+_MOST_SEATING = 25
 
 
-def spts(groups: Groups, reader: Reader) -> list[Record]:
-    """Blow counts as measured. A refusal is a lower bound."""
+def spts(reader: Reader) -> list[Record]:
+    """Blow counts as measured, with any N60 and energy ratio. A refusal is a lower bound."""
     records = []
-    for row in groups.get("ISPT", []):
+    for row in reader.groups.rows("ISPT"):
         if not (record := reader.record(row, "ISPT_TOP")):
             continue
-        blows = row.text("ISPT_NVAL")
-        if blows and "/" not in blows:
-            reader.take(record, row, "ISPT_NVAL", "spt_n")
-        elif found := re.match(r"\d{1,3}(?!\d)", blows or row.text("ISPT_MAIN"), re.ASCII):
-            record.values["spt_n"] = float(found[0])
-        if "spt_n" not in record.values:
+        stated, reported = read_blows(row.text("ISPT_NVAL")), read_blows(row.text("ISPT_REP"))
+        increments = [plain_number(row, f"ISPT_INC{k}") for k in range(3, 7)]
+        if stated.n is None:
+            reader.take(record, row, {"ISPT_NVAL": ("spt_n", "")})
+        others = (stated.n, plain_number(row, "ISPT_MAIN"), reported.n, sum(increments))
+        blows = next((n for n in (record.values.get("spt_n"), *others) if n is not None and 0 <= n <= 1000), None)
+        if blows is not None:
+            record.values["spt_n"] = float(blows)
+        if plain_number(row, "ISPT_N60") > 0 or not blows:
+            reader.take(record, row, {"ISPT_N60": ("spt_n60", "")})
+        if not record.values:
             reader.log.skip("ISPT", row.line, "the SPT", "gives no blow count")
             continue
-        if _refused(row, record.values["spt_n"]):
-            record.values["spt_n_bound"] = ">"
+        if stated.short or reported.short or _stopped_short(row, blows or 0, reported.short, increments):
+            record.values |= {f"{name}_bound": ">" for name in ("spt_n", "spt_n60") if name in record.values}
+        reader.take(record, row, {"ISPT_ERAT": ("energy_ratio", "%")})
+        reader.gave.add("ISPT")
         records.append(record)
-    if records:
-        reader.log.assumptions.append(
-            "SPT blow counts are as measured, with no energy correction; a refusal is not used."
-        )
     return records
 
 
-def _refused(row: Row, blows: float) -> bool:
-    """Whether the test stopped short of its 300 mm, by any of the ways in which files say so."""
+def _stopped_short(row: Row, blows: float, in_words: bool | None, increments: list[float]) -> bool:
+    """Whether the lengths show that the test drive fell short; if there are none, whether the blows do."""
 
     def millimetres(*headings: str) -> float:
-        texts = [row.text(heading) for heading in headings]
-        return sum(float(text) for text in texts if re.fullmatch(r"\d+\.?\d*", text, re.ASCII))
+        factors = [units.factor(row.units.get(heading, ""), "mm") or 1 for heading in headings]
+        length = float(np.nansum([plain_number(row, x) * factor for x, factor in zip(headings, factors, strict=True)]))
+        # Under 1, it is in metres whatever the unit says.
+        return round(1000 * length if length < 1 else length)
 
-    driven, whole = millimetres(*(f"ISPT_PEN{k}" for k in range(3, 7))), millimetres("ISPT_NPEN")
-    # In brackets, a stroke only parts the seating drive from the test's.
-    words = row.text("ISPT_NVAL") + " " + re.sub(r"\(.*\)", "", row.text("ISPT_REP"))
-    if "/" in words or re.search(r"(?i)for \d|refus|abandon", row.text("ISPT_REP")):
-        return True
-    if 0 < driven < _FULL_DRIVE or 1 < whole < _FULL_DRIVE:
-        return True
-    increments = sum(f"ISPT_INC{k}" in row.cells for k in range(3, 7))
-    return "ISPT_NVAL" not in row.cells and (blows >= 50 or (increments < 4 and whole < 1.5 * _FULL_DRIVE))
+    if driven := millimetres(*(f"ISPT_PEN{k}" for k in range(3, 7))):
+        return driven < TEST_DRIVE
+    counted = int(np.isfinite(increments).sum())
+    if whole := millimetres("ISPT_NPEN"):
+        if whole - (millimetres("ISPT_PEN1", "ISPT_PEN2") or SEATING_DRIVE) >= TEST_DRIVE:
+            return False
+        # Some files give the test drive alone, and a seating drive may have been stopped early.
+        early = plain_number(row, "ISPT_SEAT") >= _MOST_SEATING or counted == 4 or in_words is False
+        return blows >= MOST_BLOWS or not (whole == TEST_DRIVE or (whole > TEST_DRIVE and early))
+    if in_words is False or "ISPT_NVAL" in row.cells:
+        return False
+    return blows >= MOST_BLOWS or (
+        counted < 4 and ("ISPT_MAIN" in row.cells and (counted > 0 or "ISPT_SEAT" not in row.cells))
+    )
 
 
-def vanes(groups: Groups, reader: Reader) -> list[Record]:
+def vanes(reader: Reader) -> list[Record]:
     """Vane tests, each the mean of its repeated readings."""
     readings = []
-    for row in groups.get("IVAN", []):
-        words = " ".join(row.text(heading) for heading in ("IVAN_TYPE", "IVAN_METH", "IVAN_REM"))
-        if "penetrometer" in words.lower() and "vane" not in words.lower():
-            reader.log.skip("IVAN", row.line, "the reading", "a pocket penetrometer reading is not a strength test")
+    for row in reader.groups.rows("IVAN"):
+        words = " ".join(reader.spelled_out(row, heading) for heading in ("IVAN_TYPE", "IVAN_METH", "IVAN_REM"))
+        kind = reader.condition(row)
+        if specimens.PENETROMETER in (kind, specimens.named(words)) and "vane" not in words.lower():
+            reader.set_aside(row, specimens.PENETROMETER, "the reading")
+        elif kind == specimens.TREATED:
+            reader.set_aside(row, kind, "the reading")
         elif record := reader.record(row, "IVAN_DPTH"):
-            reader.take(record, row, "IVAN_IVAN", "su", "kPa")
-            reader.take(record, row, "IVAN_IVAR", "sur", "kPa")
-            by_hand = re.search(r"(?i)hand|\bhv", words) or re.match(r"(?i)h?v", row.text("IVAN_IVAN"))
+            peak = "sur" if kind == specimens.REMOULDED and "IVAN_IVAR" not in row.cells else "su"
+            reader.take(record, row, {"IVAN_IVAN": (peak, "kPa"), "IVAN_IVAR": ("sur", "kPa")})
+            by_hand = re.search(r"(?i)hand|\bhv|torvane", words) or re.match(r"(?i)h?v", row.text("IVAN_IVAN"))
             # A trial pit's vane is a hand vane, whatever its type says.
             if record.values:
                 record.values["test"] = "lab_vane" if by_hand or record.location.upper().startswith("TP") else "vane"
@@ -86,37 +101,17 @@ def vanes(groups: Groups, reader: Reader) -> list[Record]:
     return [repeats[0] for repeats in sets]
 
 
-def cones(groups: Groups, reader: Reader) -> list[Record]:
-    """Every cone reading, with qt from the file, or from qc, u2 and the cone's area ratio."""
-    ratios = {row.text(*LOCATION): reader.number(row, "SCPG_CAR", "clay_minerals") for row in groups.get("SCPG", [])}
-    reader.log.columns[:] = [
-        (*entry[:2], "qt", "", "area ratio") if entry[1] == "SCPG_CAR" else entry for entry in reader.log.columns
-    ]
-    records, uncorrected = [], 0
-    for group in ("SCPT", "STCN"):
-        for row in groups.get(group, []):
-            if not (record := reader.record(row, f"{group}_DPTH")):
-                continue
-            for suffix, name in (("RES", "qc"), ("QT", "qt"), ("PWP2", "u2")):
-                reader.take(record, row, f"{group}_{suffix}", name, "kPa" if (group, name) == ("STCN", "u2") else "MPa")
-            values = record.values
-            if "qc" in values and "qt" not in values:
-                correction = values.get("u2", np.nan) * (1 - ratios.get(record.location, np.nan))
-                corrected = values["qc"] + correction > 0
-                values["qt"] = values["qc"] + (correction if corrected else 0)
-                uncorrected += not corrected
-            if "qt" in values:
-                records.append(record)
-    usual = np.median([record.values["qt"] for record in records] or [1000])
-    if not 60 < usual < 60_000:
-        reader.log.notes.append(
-            f"{reader.log.file}: the median cone resistance comes to {usual:g} kPa, so its unit in the file is "
-            "probably wrong. The cone readings are not used; correct the UNIT row."
-        )
-        return []
-    if uncorrected:
-        reader.log.notes.append(
-            f"{reader.log.file}: {uncorrected:,} cone readings lack the pore pressure or the area ratio, so qt "
-            "is taken as qc. In soft clay that understates qt, by up to a third."
-        )
+def shear_waves(reader: Reader) -> list[Record]:
+    """Shear wave velocities from seismic cones and downhole tests, at the middle of each interval."""
+    records = []
+    for row in reader.groups.rows("ISTA"):
+        if not row.text("ISTA_WVTY").upper().startswith("S"):
+            reader.log.skip("ISTA", row.line, "the velocity", "not marked as a shear wave's")
+        elif row.text("ISTA_IVAL").upper().startswith("Y"):
+            reader.log.skip("ISTA", row.line, "the velocity", "marked as invalid")
+        elif record := reader.record(row, "ISTA_DPTH" if "ISTA_DPTH" in row.cells else "ISTA_TOP"):
+            if "ISTA_DPTH" not in row.cells:
+                record.depth = float(np.nanmean([record.depth, reader.number(row, "ISTA_BASE", "depth", "m")]))
+            reader.take(record, row, {"ISTA_WVL": ("vs", "m/s")})
+            records.append(record)
     return records

@@ -2,15 +2,19 @@
 
 import csv
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from bayesgeo.errors import InputError
-from bayesgeo.readers.grids import MAX_ROWS
+from bayesgeo.readers import grids
+from bayesgeo.readers.grids import Grid
 from bayesgeo.readers.reading import Log
 
+LOCATION = ("LOCA_ID", "HOLE_ID")
 _GROUP = re.compile(r'^[ \t]*"?(?:GROUP"?[ \t]*,|\*\*\??[A-Z]{3})', re.M)
 _HEADING = re.compile(r'^[ \t]*"?(?:HEADING"?[ \t]*,|\*\??[A-Z]{3,4}_)', re.M)
 _STARTS = re.compile(r'\s*"?(?:GROUP|HEADING|UNIT|TYPE|DATA)"?\s*,|\s*"[^",]*",|\s*"\*\*')
+_NUMBER = re.compile(r'(?:^|,)\s*"?[<>-]?\d*\.?\d+"?\s*(?:,|$)')
+_HEADING_NAME = re.compile(r"[A-Z]{4}_[A-Z0-9]{1,4}")
 # A text may run over this many lines.
 _MOST_BREAKS = 50
 
@@ -30,12 +34,101 @@ class Row:
 
 
 @dataclass
-class _Group:
+class Block:
+    """A group's lines of data, each with a cell for every heading. A file may have several blocks of one group."""
+
     name: str
     headings: list[str] = field(default_factory=list)
-    unit_list: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
-    last: Row | None = None
+    cells: list[list[str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+
+    def column(self, *headings: str) -> list[str]:
+        """The cells under the first of these headings that the block has; else empty ones."""
+        at = next((self.headings.index(heading) for heading in headings if heading in self.headings), None)
+        return [""] * len(self.cells) if at is None else [row[at] for row in self.cells]
+
+
+class Groups:
+    """The groups that are wanted, gathered line by line, and the names of all that hold numbers."""
+
+    def __init__(self, wanted: Collection[str], log: Log) -> None:
+        self.wanted, self.log = wanted, log
+        self.with_numbers: dict[str, None] = {}
+        self._blocks: dict[str, list[Block]] = {}
+        self._block, self._units = Block(""), list[str]()
+        self._version4 = self._more_units = self._continues = False
+
+    def blocks(self, *names: str) -> list[Block]:
+        return [block for name in names for block in self._blocks.get(name, [])]
+
+    def rows(self, *names: str) -> list[Row]:
+        return [
+            Row(block.name, line, {h: x for h, x in zip(block.headings, cells, strict=False) if x.strip()}, block.units)
+            for block in self.blocks(*names)
+            for cells, line in zip(block.cells, block.lines, strict=True)
+        ]
+
+    def read_text(self, text: str) -> None:
+        lines, number = grids.lines_of(text, self.log), 0
+        grids.check_size(0, text.count(","), self.log)
+        while number < len(lines):
+            line, number = lines[number].strip(), number + 1
+            first, block = number, self._block
+            if block.name not in self.with_numbers and _NUMBER.search(line):
+                self.with_numbers[block.name] = None
+            if not line.strip('," ') or (block.name not in self.wanted and not _GROUP.match(line)):
+                continue
+            # Nearly every line of a large file is as plain as this.
+            cells = line[8:-1].split('","') if line.startswith('"DATA","') and line.endswith('"') else []
+            if cells and len(cells) == len(block.headings) and line.count('"') == 2 * len(cells) + 2:
+                block.cells.append(cells)
+                block.lines.append(first)
+                continue
+            last = min(len(lines), first + _MOST_BREAKS)
+            while line.count('"') % 2 and number < last and not _STARTS.match(lines[number]):
+                line, number = f"{line} {lines[number].strip()}".strip(), number + 1
+            self._take(_cells(line), first, line.endswith(","))
+
+    def read_grid(self, grid: Grid) -> None:
+        """A workbook's sheet, named after its group unless it has a GROUP row."""
+        self._take(["GROUP", grid.sheet.split(" ")[0]], 0)
+        for row, line in zip(grid.rows, grid.lines, strict=True):
+            cells = [f"{cell:.12g}" if isinstance(cell, float) else str(cell) for cell in row]
+            if _NUMBER.search(",".join(cells)):
+                self.with_numbers[self._block.name] = None
+            if any(cells) and (self._block.name in self.wanted or cells[0] == "GROUP"):
+                self._take(cells + [""] * (len(self._block.headings) + 1 - len(cells)), line)
+
+    def _take(self, cells: list[str], line: int, open_ended: bool = False) -> None:
+        kind, block, version4 = cells[0].strip(), self._block, self._version4
+        if (kind == "GROUP" and len(cells) > 1) or kind.startswith("**"):
+            self._version4 = kind == "GROUP"
+            self._block, self._units = Block((cells[1] if self._version4 else kind).strip("*? ").upper()), []
+            self._blocks.setdefault(self._block.name, []).append(self._block)
+            self._continues = self._more_units = False
+        elif kind == "HEADING" or (not version4 and kind.startswith("*")):
+            if block.cells:
+                self._take(["GROUP", block.name] if version4 else [f"**{block.name}"], line)
+            self._block.headings += [cell.strip("*? ").upper() for cell in cells[version4:] if cell.strip()]
+        elif kind in ("UNIT", "<UNITS>") or self._more_units:
+            self._units += cells[version4:]
+            block.units.update(zip(block.headings[not version4 :], self._units[not version4 :], strict=False))
+            self._more_units = not version4 and open_ended and len(self._units) < len(block.headings)
+        elif kind == "<CONT>" and self._continues:
+            for k, cell in enumerate(cells[1 : len(block.headings)], start=1):
+                block.cells[-1][k] += cell if cell.strip() else ""
+        elif kind == "DATA" or not version4:
+            cells, width = cells[version4:], len(block.headings)
+            self._continues = len(cells) >= width and not any(cell.strip() for cell in cells[width:])
+            if self._continues:
+                block.cells.append(cells[:width])
+                block.lines.append(line)
+            else:
+                reason = f"under {width} headings, so that its values may be in the wrong columns"
+                self.log.fault(block.name, line, f"the line has {len(cells)} cells", reason)
+        elif kind != "TYPE":
+            self.log.fault(block.name, line, f"the line starts with {kind[:20]!r}", "where DATA should be")
 
 
 def is_ags(text: str) -> bool:
@@ -44,51 +137,12 @@ def is_ags(text: str) -> bool:
     return bool(_GROUP.search(head) and _HEADING.search(head))
 
 
-def parse(text: str, wanted: set[str], log: Log) -> dict[str, list[Row]]:
-    """The rows of each wanted group; the other groups are there too, with none."""
-    lines = re.split(r"\r+\n|\n|\r", text)
-    if len(lines) > MAX_ROWS:
-        raise InputError(f"{log.file}: has over {MAX_ROWS:,} lines. Export fewer locations at a time.")
-    groups: dict[str, list[Row]] = {}
-    group, version4, number, more_units = _Group(""), False, 0, False
-    while number < len(lines):
-        line, number = lines[number].strip(), number + 1
-        first = number
-        if not line.strip('," ') or (group.name not in wanted and not _GROUP.match(line)):
-            continue
-        while (
-            line.count('"') % 2 and number < min(len(lines), first + _MOST_BREAKS) and not _STARTS.match(lines[number])
-        ):
-            line, number = f"{line} {lines[number].strip()}".strip(), number + 1
-        cells = _cells(line)
-        kind = cells[0].strip()
-        if (kind == "GROUP" and len(cells) > 1) or kind.startswith("**"):
-            version4 = kind == "GROUP"
-            group = _Group((cells[1] if version4 else kind).strip("*? ").upper())
-            groups.setdefault(group.name, [])
-        elif kind == "HEADING" or (not version4 and kind.startswith("*")):
-            group.headings += [cell.strip("*? ").upper() for cell in cells[version4:] if cell.strip()]
-        elif kind in ("UNIT", "<UNITS>") or more_units:
-            group.unit_list += cells[version4:]
-            group.units.update(zip(group.headings[not version4 :], group.unit_list[not version4 :], strict=False))
-            more_units = not version4 and line.endswith(",") and len(group.unit_list) < len(group.headings)
-        elif kind == "<CONT>" and group.last:
-            for heading, cell in zip(group.headings[1:], cells[1:], strict=False):
-                if cell.strip():
-                    group.last.cells[heading] = group.last.cells.get(heading, "") + cell
-        elif kind == "DATA" or not version4:
-            cells, width = cells[version4:], len(group.headings)
-            if any(cell.strip() for cell in cells[width:]) or len(cells) < width:
-                reason = f"under {width} headings, so that its values may be in the wrong columns"
-                log.fault(group.name, first, f"the line has {len(cells)} cells", reason)
-                group.last = None
-            else:
-                filled = {heading: cell for heading, cell in zip(group.headings, cells, strict=False) if cell.strip()}
-                group.last = Row(group.name, first, filled, group.units)
-                groups[group.name].append(group.last)
-        elif kind != "TYPE":
-            log.fault(group.name, first, f"the line starts with {kind[:20]!r}", "where DATA should be")
-    return groups
+def is_ags_sheet(rows: Sequence[Sequence[object]]) -> bool:
+    """Whether a sheet starts with a row of AGS headings."""
+    return any(
+        len(row) > 1 and str(row[0]).strip() == "HEADING" and _HEADING_NAME.fullmatch(str(row[1]).strip())
+        for row in rows[:3]
+    )
 
 
 def _cells(line: str) -> list[str]:

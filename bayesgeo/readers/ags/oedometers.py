@@ -1,0 +1,82 @@
+"""Oedometer tests: what the laboratory reports, and what its load steps give."""
+
+import re
+
+import numpy as np
+
+from bayesgeo.readers import oedometer
+from bayesgeo.readers.ags.parsing import Row
+from bayesgeo.readers.ags.values import WEIGHT, Reader, Record, W, plain_number, with_stages
+
+GROUPS = {"CONG", "CONS", "ESCG", "ESCT"}
+_REPORTED = {
+    **{"MCI": W, "BDEN": WEIGHT, "IVR": ("e0", "")},
+    **{"PCP": ("sigma_p", "kPa"), "PRCP": ("sigma_p", "kPa"), "CC": ("cc", ""), "CS": ("cr", "")},
+}
+# What a file may call a heading of its own, in DICT.
+_DESCRIBED = {
+    r"(?:max\w* |estimated |apparent )?(?:pre-?consolidation|yield) (?:pressure|stress)": ("sigma_p", "kPa"),
+    r"compression index": ("cc", ""),
+    r"(?:swelling|re-?compression) index": ("cr", ""),
+}
+# For each step: the void ratio at its start and at its end, and the coefficients of consolidation, the best first.
+_STEPS = {
+    "CONS": ("CONS_IVR", "CONS_INCE", ("CONS_CVRT", "CONS_CVLG", "CONS_INCV")),
+    "ESCT": ("ESCT_VR0", "ESCT_VRE", ("ESCT_INCV",)),
+}
+
+
+def oedometers(reader: Reader) -> list[Record]:
+    """A record for each specimen. What the laboratory reports comes before what is derived here."""
+    rows, records, results = reader.groups.rows, [], []
+    for general, stages in (("CONG", "CONS"), ("ESCG", "ESCT")):
+        reported = {f"{general}_{suffix}": meaning for suffix, meaning in _REPORTED.items()} | _declared(
+            reader, general
+        )
+        for head, increments in with_stages(rows(general), rows(stages), "INCN"):
+            if kind := reader.condition(head):
+                reader.set_aside(head, kind, "the oedometer test")
+            elif record := reader.record(head):
+                records.append(record)
+                reader.take(record, head, reported)
+                if increments:
+                    results.append(oedometer.values_of(_steps(reader, record, increments), record.values))
+                    record.values |= results[-1]
+    derived = "cc, cr, eoed, sigma_p"
+    reader.relabel(["CONS_INCF", "CONS_INCE", "CONS_IVR", "ESCT_INCF", "ESCT_VR0", "ESCT_VRE"], derived)
+    oedometer.describe(results, reader.log)
+    return records
+
+
+def _declared(reader: Reader, group: str) -> dict[str, tuple[str, str]]:
+    return {
+        heading: meaning
+        for heading, row in reader.declared.items()
+        for words, meaning in _DESCRIBED.items()
+        if heading.startswith(group) and re.fullmatch(rf"(?i){words}(?:[ ,(]+\S{{1,4}})?", row.text("DICT_DESC"))
+    }
+
+
+def _steps(reader: Reader, record: Record, rows: list[Row]) -> oedometer.Steps:
+    group = rows[0].group
+    start_heading, end_heading, cv_headings = _STEPS[group]
+
+    def column(heading: str, name: str, unit: str = "") -> np.ndarray:
+        return np.array([reader.number(row, heading, name, unit) for row in rows])
+
+    stress, mv = column(f"{group}_INCF", "sigma_v_eff", "kPa"), column(f"{group}_INMV", "mv", "m2/MN")
+    mv[[plain_number(row, f"{group}_INMV") == 0 for row in rows]] = 0
+    start, end = column(start_heading, "e0"), column(end_heading, "e0")
+    # Some programs print whole numbers, which say nothing.
+    start, end = (ratios if np.nansum(ratios % 1) else np.full(len(rows), np.nan) for ratios in (start, end))
+    if "e0" not in record.values and np.isfinite(start[0]):
+        record.values["e0"] = float(start[0])
+    end = np.where(np.isnan(end), np.append(start[1:], np.nan), end)
+    # Where the file has no void ratio, mv says how the specimen shrank.
+    before, shrinkage = record.values.get("e0", np.nan), 1 - mv / 1000 * np.diff(stress, prepend=0)
+    for k in range(len(rows)):
+        before = end[k] = end[k] if np.isfinite(end[k]) else (1 + before) * shrinkage[k] - 1
+    cv = np.full(len(rows), np.nan)
+    for heading in cv_headings:
+        cv = np.where(np.isnan(cv), column(heading, "cv", "m2/yr"), cv)
+    return oedometer.Steps(stress, end, mv, cv, column(f"{group}_INSC", "c_alpha"))

@@ -1,0 +1,159 @@
+"""What follows from a row's own readings: qt, N60, Bq, Ic, the soil that a cone met, and moduli from mv and Vs."""
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import count, listing
+from bayesgeo.readers.joining import rows
+from bayesgeo.readers.joining.places import PLACE
+from bayesgeo.readers.joining.strata import BORROWED
+from bayesgeo.readers.options import Options
+from bayesgeo.readers.reading import JOINED, Log
+from bayesgeo.readers.soils import soil_described
+from bayesgeo.soil import cone
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.identities import WATER_UNIT_WEIGHT
+from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.table import labels, numbers, places
+
+# Where only the cone says what the soil is: its behaviour index.
+BEHAVIOUR = " behaviour"
+# No hammer gives less or more of its energy than this, in %.
+_ENERGY = (30, 100)
+# A Bq above this shows undrained penetration, though a quick clay's friction is as low as a sand's.
+_UNDRAINED = 0.3
+# With no friction, a reading is sand if it is above this resistance in kPa, and this many times the effective stress.
+_HARD, _DENSE = 5000, 40
+# A reading with no friction is like the nearest that has one, within this many m.
+_NEAR = 0.5
+
+
+def _fill(table: pd.DataFrame, name: str, values: Array) -> Array:
+    """Put possible values where a quantity has none, and return where that was."""
+    own, values = numbers(table, name), QUANTITIES[name].possible_only(values)
+    filled = np.isnan(own) & np.isfinite(values)
+    if filled.any():
+        table[name] = np.where(filled, values, own)
+    return filled
+
+
+def correct_cones(table: pd.DataFrame, options: Options, log: Log) -> None:
+    """qt, where a file gives only qc."""
+    qc, u2, ratio = (Columns(table)[name] for name in ("qc", "u2", "area_ratio"))
+    ratio = np.where(np.isnan(ratio), options.area_ratio or np.nan, ratio)
+    if (corrected := _fill(table, "qt", cone.corrected_resistance(qc, u2, ratio))).any():
+        ratios = listing((f"{each:g}" for each in np.unique(ratio[corrected])), "or")
+        log.assumptions.append(f"qt, where the file gives none, is qc + u2 (1 - a), with an area ratio a of {ratios}.")
+    bare = _fill(table, "qt", qc)
+    for lost, lacks, way in (
+        (
+            bare & np.isfinite(u2) & np.isnan(ratio),
+            "area ratio",
+            " Give the cone's own, as in --area-ratio 0.8.",
+        ),
+        (bare & np.isnan(u2), "pore pressure", ""),
+    ):
+        if lost.any():
+            log.notes.append(
+                f"{listing(dict.fromkeys(labels(table, 'file')[lost]), most=4)}: with no {lacks}, qt is taken as qc in "
+                f"{count(lost.sum(), 'cone reading')}. In soft clay that understates qt, by up to a third.{way}"
+            )
+    _warn_of_interpreted(table, log)
+
+
+def _warn_of_interpreted(table: pd.DataFrame, log: Log) -> None:
+    both = np.flatnonzero(rows.having(table, ["qt"]) & rows.having(table, ["su"]))
+    steps = np.abs(np.diff(numbers(table, "depth")[both]))
+    if len(both) > 100 and np.mean((steps > 0) & (steps < 0.051)) > 0.8:
+        log.notes.append(
+            f"{table['file'].iloc[both[0]]}: su stands beside nearly every cone reading. If it was worked out from the "
+            "cone, it is no test, and calibrating on it gives a band that is far too narrow: map its column to ignore."
+        )
+
+
+def correct_blows(table: pd.DataFrame, log: Log) -> None:
+    """N60, from N and the hammer's energy ratio. It is a bound where N is."""
+    blows, energy, bound = numbers(table, "spt_n"), numbers(table, "energy_ratio"), labels(table, "spt_n_bound")
+    believed = (energy >= _ENERGY[0]) & (energy <= _ENERGY[1])
+    if len(doubted := np.flatnonzero((energy > 0) & ~believed & np.isfinite(blows))):
+        log.notes.append(
+            f"{places(table, doubted, 1)}: the energy ratio is {energy[doubted[0]]:g}%, and no hammer's is outside "
+            f"{_ENERGY[0]}% to {_ENERGY[1]}%. It is not used; correct it to get N60."
+        )
+    if _fill(table, "spt_n60", np.where(believed, blows * energy / 60, np.nan)).any():
+        log.assumptions.append("N60, where the file gives none, is N times the energy ratio over 60%.")
+    if (short := (bound != "") & rows.having(table, ["spt_n60"])).any():
+        table["spt_n60_bound"] = np.where(short, bound, labels(table, "spt_n60_bound"))
+    if np.isfinite(blows).any() and "spt_n_bound" in table:
+        log.assumptions.append("An SPT that stopped short of 300 mm is a refusal: a lower bound, which is not used.")
+
+
+def moduli(table: pd.DataFrame, options: Options, log: Log) -> None:
+    """eoed from mv, and gmax from Vs and the unit weight."""
+    if _fill(table, "eoed", 1000 / Columns(table)["mv"]).any():
+        log.assumptions.append("eoed, where the file gives none, is 1 / mv.")
+    speed, weight = Columns(table)["vs"], numbers(table, "unit_weight")
+    weight = np.where(np.isnan(weight), options.unit_weight or np.nan, weight)
+    if _fill(table, "gmax", weight / WATER_UNIT_WEIGHT * speed**2).any():
+        log.assumptions.append("gmax, where the file gives none, is the density times Vs squared.")
+    if lacking := (np.isfinite(speed) & ~rows.having(table, ["gmax"])).sum():
+        log.assumptions.append(f"Vs gives no gmax in {count(lacking, 'row')} with no unit weight. Give --unit-weight.")
+
+
+def normalise_cones(table: pd.DataFrame) -> None:
+    """Bq and Ic, where the stresses are known."""
+    if "qt" in table:
+        columns = Columns(table)
+        qt, total, effective = (columns[name] for name in ("qt", "sigma_v", "sigma_v_eff"))
+        pore = np.where(np.isnan(columns["u0"]), total - effective, columns["u0"])
+        _fill(table, "bq", cone.pore_pressure_ratio(qt, columns["u2"], total, pore))
+        if "fs" in table:
+            _fill(table, "ic", cone.behaviour_index(qt, columns["fs"], total, effective))
+
+
+def soil_from_cones(table: pd.DataFrame, stressed: pd.DataFrame, log: Log) -> None:
+    """Where no log says what a reading's soil is. Clean sand overrules a log that is another hole's, too."""
+    layer, soil, cones = (
+        labels(table, "layer"),
+        labels(table, "soil"),
+        rows.readings(table) & ~rows.flags(table, JOINED),
+    )
+    if not cones.any():
+        return
+    named = pd.Series(layer).map({name: soil_described(name.upper()) for name in set(layer)}).to_numpy(dtype=object)
+    borrowed = rows.flags(table, BORROWED) & np.isin(np.where(soil == "", named, soil), ["clay", "silt"])
+    unlogged = cones & (soil == "") & (named == "")
+    normalise_cones(stressed)
+    columns = Columns(stressed)
+    qt, fs, bq = columns["qt"], columns["fs"], columns["bq"]
+    index = _carried_to_gaps(
+        table, np.where(np.isnan(columns["ic"]), cone.stressless_index(qt, fs), columns["ic"]), cones
+    )
+    blind = np.isnan(index)
+    index[blind & (qt > _HARD) & ~(qt < _DENSE * columns["sigma_v_eff"]) & ~(bq > _UNDRAINED / 3)] = 0
+    index[(bq > _UNDRAINED) & (index < cone.CLAY_LIKE)] = cone.CLAY_LIKE
+    said = np.select([index < cone.CLAY_LIKE, cone.is_peat(qt, fs), np.isfinite(index)], ["sand", "peat", "clay"], "")
+    changed = (unlogged & (said != "")) | (cones & borrowed & (index < cone.CLEAN_SAND))
+    if changed.any():
+        table["soil"], table[BEHAVIOUR] = np.where(changed, said, soil), np.where(changed, index, np.nan)
+        counts = listing(f"{number:,} {name}" for name, number in pd.Series(said[changed]).value_counts().items())
+        told = log.notes if (said[changed] != "clay").any() else log.assumptions
+        told.append(
+            f"Where no log gives the soil, the cone's behaviour index does: {counts}. Only clay (Ic of "
+            f"{cone.CLAY_LIKE} or more) gets a band; --as-clay LAYER, or --as-clay all, overrules it."
+        )
+    if (unknown := unlogged & blind & (said == "") & (qt > _HARD / 2)).any():
+        log.notes.append(
+            f"With no log and no sleeve friction, the soil is not known in {count(unknown.sum(), 'cone reading')} over "
+            f"{_HARD / 2000:g} MPa, and is taken as clay. If it may be sand, add fs or a soil column."
+        )
+
+
+def _carried_to_gaps(table: pd.DataFrame, index: Array, cones: Array) -> Array:
+    """The sleeve is behind the tip, so a push's first and last readings have no friction."""
+    frame = pd.DataFrame({"depth": numbers(table, "depth"), "place": table[PLACE], "index": index})
+    frame = frame[cones & frame["depth"].notna()]
+    gaps, known = (part.sort_values("depth") for part in (frame[frame["index"].isna()], frame.dropna()))
+    near = pd.merge_asof(gaps[["depth", "place"]], known, on="depth", by="place", direction="nearest", tolerance=_NEAR)
+    index[gaps.index] = near["index"]
+    return index

@@ -1,0 +1,80 @@
+"""From the tests, strata and holes of all the files to one table."""
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import count
+from bayesgeo.readers.joining import derived, names, repeats, rows, stresses
+from bayesgeo.readers.joining.pairing import pair_samples
+from bayesgeo.readers.joining.places import locate
+from bayesgeo.readers.joining.soundings import pair_cones
+from bayesgeo.readers.joining.strata import place_in_strata
+from bayesgeo.readers.options import Options
+from bayesgeo.readers.reading import ROLE, STRATUM, Log
+from bayesgeo.readers.selection import named_rows, relayered
+from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.table import labels, numbers, places
+
+
+def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
+    """The order matters: names, places and strata; then what each row gives alone; then pairs; then stresses."""
+    table = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+    table = table.astype({name: float for name in table if name in QUANTITIES})
+    if table.empty:
+        return table[[name for name in table if not name.startswith(" ")]]
+    names.name_sites(table, options, log)
+    names.name_locations(table, log)
+    holes, role = locate(table, options, log), labels(table, ROLE)
+    strata, table = table[role == STRATUM], _tests_only(table, role == "")
+    table = repeats.without_repeats(table, log)
+    place_in_strata(table, strata, holes, log)
+
+    derived.correct_cones(table, options, log)
+    derived.correct_blows(table, log)
+    # Pairing may bring a test the file's own stresses, so these first ones serve only to judge by.
+    stressed = stresses.with_stresses(table, options, log.trial())
+    derived.soil_from_cones(table, stressed, log)
+    table = relayered(table[~stresses.at_other_stress(stressed, log)].reset_index(drop=True), options)
+    if options.as_clay:
+        clay = named_rows(table, options.as_clay)
+        table["soil"] = np.where(clay, "clay", labels(table, "soil"))
+        table[derived.BEHAVIOUR] = np.where(clay, np.nan, table.get(derived.BEHAVIOUR, np.nan))
+
+    table = pair_samples(table, options.pair_within, log)
+    repeats.warn_of_reissues(table, log)
+    repeats.warn_of_mixed_soundings(table, log)
+    pair_cones(table, holes, options.pair_within, log)
+    table = stresses.with_stresses(table, options, log)
+    derived.normalise_cones(table)
+    derived.moduli(table, options, log)
+    _last_doubts(table, log)
+    return _in_order(table)[[name for name in table if not name.startswith(" ")]]
+
+
+def _tests_only(table: pd.DataFrame, tests: np.ndarray) -> pd.DataFrame:
+    """Without the strata and holes, and the columns that only they had."""
+    only_theirs = [] if tests.all() else [name for name in table if table.loc[tests, name].isna().all()]
+    kept = ("depth", "location", "site", "layer", "soil", "file", "sheet", "line", *QUANTITIES)
+    return table[tests].drop(columns=[x for x in only_theirs if x not in kept and x[0] != " "]).reset_index(drop=True)
+
+
+def _last_doubts(table: pd.DataFrame, log: Log) -> None:
+    if len(crossed := np.flatnonzero(numbers(table, "wp") > numbers(table, "wl"))):
+        log.notes.append(
+            f"In {count(len(crossed), 'row')}, wp is above wl ({places(table, crossed)}). Are the two swapped?"
+        )
+    if not rows.having(table, rows.TESTED).any() and (rows.table_numbers(table) < 0).all():
+        log.notes.append(f"{log.file}: there is no strength or oedometer test, so there is nothing to calibrate on.")
+
+
+def _in_order(table: pd.DataFrame) -> pd.DataFrame:
+    """Spreadsheets keep their order. After them, the rows of all other files go by site, location and depth."""
+    free = rows.table_numbers(table) < 0
+    site, location = (np.where(free, labels(table, name), "") for name in ("site", "location"))
+    keys = (
+        np.where(free, numbers(table, "depth"), 0),
+        pd.factorize(location, sort=True)[0],
+        pd.factorize(site)[0],
+        free,
+    )
+    return table.iloc[np.lexsort(keys)].reset_index(drop=True)

@@ -1,0 +1,182 @@
+"""Give each test the readings of the sounding beside it."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import count, listing
+from bayesgeo.readers.joining import rows
+from bayesgeo.readers.joining.derived import BEHAVIOUR
+from bayesgeo.readers.joining.places import PLACE, Places
+from bayesgeo.readers.reading import JOINED, Log
+from bayesgeo.soil.cone import CLEAN_SAND
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.table import labels, numbers
+
+# Readings are averaged over this far above and below a test, in m.
+_WINDOW = 0.25
+_FINE = ("clay", "silt")
+
+
+@dataclass(frozen=True)
+class _Match:
+    """The readings nearest a test in one sounding."""
+
+    sounding: int
+    distance: float
+    gap: float
+    # Those that are averaged, and all of the sounding's.
+    window: Array
+    whole: Array
+
+
+def pair_cones(table: pd.DataFrame, places: Places, within: float, log: Log) -> None:
+    """The mean of the readings about a test's level, in the nearest sounding that reaches it in the same ground."""
+    depth, place, coned = numbers(table, "depth"), table[PLACE].to_numpy(), rows.having(table, ["qt"])
+    tests = np.flatnonzero(rows.having(table, rows.TESTED) & ~coned & np.isfinite(depth))
+    readings = np.flatnonzero(coned & ~rows.having(table, rows.SAMPLED) & np.isfinite(depth))
+    apart = rows.laid_out(table, coned)
+    # Where one table holds all the readings and its author has paired them, its other tests stay as they are.
+    tests = tests[(apart[tests] < 0) | (apart[tests] != apart[readings[:1]].sum()) | (len(set(apart[readings])) > 1)]
+    if not len(tests) or not len(readings):
+        return
+    readings = readings[np.argsort(depth[readings], kind="stable")]
+    soundings = {hole: readings[at] for hole, at in pd.Series(readings).groupby(place[readings]).indices.items()}
+    near = places.beside(np.unique(place[tests]).tolist(), soundings)
+    layer, soil = labels(table, "layer"), labels(table, "soil")
+    behaviour = table[BEHAVIOUR].to_numpy(dtype=float) if BEHAVIOUR in table else np.full(len(table), np.nan)
+    # A soil that only the cone gives is no log; and two logs may differ on clay and silt.
+    logged = np.where(np.isfinite(behaviour), "", np.where(np.isin(soil, _FINE), _FINE[0], soil))
+
+    @cache
+    def eligible(sounding: int, own: bool, in_layer: str, in_soil: str, kept_apart: int) -> tuple[Array, Array]:
+        at = soundings[sounding]
+        keep = (logged[at] == "") | (logged[at] == in_soil) | (not in_soil and np.isin(logged[at], _FINE))
+        # Another hole's log may have other names for its layers.
+        if in_layer and (own or in_layer in layer[at]):
+            keep &= (layer[at] == "") | (layer[at] == in_layer)
+        at = at[keep & ((apart[at] != kept_apart) | (kept_apart < 0))]
+        return at, depth[at]
+
+    def matches(test: int) -> list[_Match]:
+        found = []
+        for sounding, distance in near[place[test]]:
+            at, depths = eligible(sounding, sounding == place[test], layer[test], logged[test], apart[test])
+            level = depth[test] + places.shift(place[test], sounding)
+            around = depths[max(np.searchsorted(depths, level) - 1, 0) :][:2]
+            if len(around):
+                nearest = around[np.argmin(np.abs(around - level))]
+                window = at[slice(*np.searchsorted(depths, [nearest - _WINDOW - 1e-9, nearest + _WINDOW + 1e-9]))]
+                sand = (behaviour[window] < CLEAN_SAND) & (logged[test] in ("", _FINE[0]))
+                if sand.mean() <= 0.5:
+                    found.append(
+                        _Match(sounding, distance, round(abs(nearest - level), 3), window[~sand], soundings[sounding])
+                    )
+        return found
+
+    offered = {test: matches(test) for test in tests.tolist()}
+    # A sounding that passes the test's own level is better than a nearer one that stops short of it.
+    chosen = {
+        test: min(reaching, key=lambda match: match.gap > _WINDOW)
+        for test, found in offered.items()
+        if (reaching := [match for match in found if match.gap <= within])
+    }
+    had = coned & rows.having(table, rows.SAMPLED)
+    if chosen:
+        _copy(table, chosen, places)
+        _describe(table, chosen, len(tests), places, within, log)
+    elif not had.any() and not rows.flags(table, JOINED)[tests].all():
+        why = _why(table, offered, near, soundings, places)
+        log.notes.append(f"No test is paired with the cone, so no cone correlation is calibrated. {why}")
+    if chosen and (alone := [hole for hole, own in near.items() if not own]):
+        log.assumptions.append(
+            f"No sounding is beside {listing(places.name[alone])}. {_way(table, alone, soundings, places)}"
+        )
+
+
+def _copy(table: pd.DataFrame, chosen: dict[int, _Match], places: Places) -> None:
+    """A test also takes the sounding's own stresses, at its own depth, if it has none."""
+    at, depth, columns = list(chosen), numbers(table, "depth"), Columns(table)
+    windows = np.concatenate([match.window for match in chosen.values()])
+    owners = np.repeat(np.arange(len(at)), [len(match.window) for match in chosen.values()])
+    for name in (name for name in rows.CONE if name in table):
+        values = columns[name]
+        means = pd.Series(values[windows]).groupby(owners).mean().to_numpy()
+        table.loc[at, name] = np.where(np.isnan(values[at]), means, values[at])
+    bare = ~rows.having(table, rows.STRESSES)
+    for name in (name for name in rows.STRESSES if name in table):
+        values, profiles = numbers(table, name).copy(), {}
+        for test, match in ((test, match) for test, match in chosen.items() if bare[test]):
+            if match.sounding not in profiles:
+                known = match.whole[np.isfinite(values[match.whole]) & (depth[match.whole] > 0)]
+                profiles[match.sounding] = (depth[known], values[known] / depth[known])
+            if np.isfinite(values[match.window]).any() and len(profiles[match.sounding][0]):
+                values[test] = np.interp(depth[test], *profiles[match.sounding]) * depth[test]
+        table[name] = values
+    table.loc[at, "cone_distance"] = [match.gap for match in chosen.values()]
+    table.loc[at, "location_distance"] = [round(match.distance, 2) for match in chosen.values()]
+    names = labels(table, "cone_location")
+    names[at] = [places.name[match.sounding] for match in chosen.values()]
+    table["cone_location"] = names
+
+
+def _describe(
+    table: pd.DataFrame, chosen: dict[int, _Match], tests: int, places: Places, within: float, log: Log
+) -> None:
+    place = table[PLACE].to_numpy()
+    pairs = {(place[test], match.sounding): match.distance for test, match in chosen.items()}
+    words = [
+        f"{places.name[hole] or 'the tests'} with {places.name[sounding]}"
+        + f", {distance:.1f} m away" * bool(np.isfinite(distance))
+        + f", its ground {abs(rise):.2f} m {'higher' if rise > 0 else 'lower'}" * bool(rise)
+        for (hole, sounding), distance in pairs.items()
+        for rise in [places.shift(hole, sounding)]
+        if hole != sounding
+    ]
+    log.assumptions.append(
+        f"{len(chosen):,} of {count(tests, 'test')} take the mean of the cone's readings over {2 * _WINDOW:g} m, at "
+        f"their level or within {within:g} m of it."
+        + f" Paired: {'; '.join(words[:20])}{' and more' * (len(words) > 20)}."
+        * bool(words)
+    )
+
+
+def _why(
+    table: pd.DataFrame,
+    offered: dict[int, list[_Match]],
+    near: dict[int, list[tuple[int, float]]],
+    soundings: dict[int, Array],
+    places: Places,
+) -> str:
+    if gaps := [match.gap for found in offered.values() for match in found]:
+        way = f"--pair-within {np.ceil(10 * min(gaps)) / 10:g}"
+        return f"The nearest reading is {min(gaps):g} m above or below a test. To pair them, give {way}."
+    if any(near.values()):
+        return "Beside the tests, the cone is in another layer or soil. If that is clay, give --as-clay all."
+    return _way(table, list(near), soundings, places)
+
+
+def _way(table: pd.DataFrame, holes: list[int], soundings: dict[int, Array], places: Places) -> str:
+    """The nearest sounding to any of these holes, and the options that would pair them."""
+    others, best = np.array(list(soundings)), []
+    for hole in holes:
+        distances = np.nan_to_num(places.distances(hole, others), nan=np.inf)
+        foreign, named = places.site[others] != places.site[hole], places.name[others] == places.name[hole]
+        k = np.lexsort((~named, distances, foreign))[0]
+        best.append((foreign[k], distances[k], not named[k], hole, others[k]))
+    foreign, distance, _, hole, sounding = min(best)
+    one, other = (places.name[each] or table["file"][table[PLACE] == each].iloc[0] for each in (hole, sounding))
+    site = "--one-site " * int(foreign)
+    start = f'The soundings are of the site "{places.site[sounding]}", and the tests of "{places.site[hole]}". ' * int(
+        foreign
+    )
+    if foreign and (distance <= places.within or (one == other and np.isinf(distance))):
+        return f"{start}If those are one, give --one-site."
+    listed = f'{site}--beside "{one}={other}"'
+    if np.isinf(distance):
+        return f"{start}With no coordinates, the distance is not known. If {other} stands beside {one}, give {listed}."
+    way = f"{site}--pair-distance {np.ceil(distance):.0f}" + f" or {listed}" * (one != other)
+    return f"{start}The nearest is {other}, {distance:,.1f} m from {one}. To pair them, give {way}."

@@ -1,0 +1,77 @@
+"""Each row's layer and soil, from the log of its own hole or of the one beside it, in whichever file that is."""
+
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import listing
+from bayesgeo.readers.joining import rows
+from bayesgeo.readers.joining.places import PLACE, Places
+from bayesgeo.readers.reading import BASE, Log
+from bayesgeo.soil.table import labels, numbers
+
+# True where the soil is from another hole's log.
+BORROWED = " borrowed"
+_NAMES = ("layer", "soil", "layer_name")
+# A sample's label is taken to hold this far above and below it, in m.
+_REACH = 0.25
+# The top, the base, the number of the table whose samples show it or else -2, and the `_NAMES`.
+_Stratum = tuple[float, float, int, tuple[str, ...]]
+
+
+def place_in_strata(table: pd.DataFrame, strata: pd.DataFrame, places: Places, log: Log) -> None:
+    """A row keeps any layer that it has. One on a boundary belongs to the stratum below."""
+    logs = _shown_by_samples(table) | _logged(strata)
+    if not logs:
+        return
+    depth, source, borrowed = numbers(table, "depth"), rows.table_numbers(table), np.zeros(len(table), dtype=bool)
+    found, holes, lent = np.full((len(table), len(_NAMES)), "", dtype=object), table.groupby(PLACE).indices, []
+    for place, near in places.beside(holes, logs).items():
+        at = holes[place][np.argsort(depth[holes[place]], kind="stable")]
+        for other, _ in near[:1]:
+            level = depth[at] + places.shift(place, other)
+            for top, base, shown_by, names in logs[other]:
+                inside = at[np.searchsorted(level, top - 1e-9) : np.searchsorted(level, base + 1e-9)]
+                inside = inside[source[inside] != shown_by]
+                found[inside], borrowed[inside] = names, other != place
+            lent += [f"{places.name[place]} from {places.name[other] or 'the tests'}"] * bool(borrowed[at].any())
+    own = {name: labels(table, name) for name in _NAMES}
+    table[BORROWED] = borrowed & (own["soil"] == "")
+    # A name in words goes only with its own code.
+    found[(own["layer"] != "") & (own["layer"] != found[:, 0]), 2] = ""
+    for name, column in zip(_NAMES, found.T, strict=True):
+        if column.any():
+            table[name] = np.where(own[name] == "", column, own[name])
+    if lent:
+        log.assumptions.append(f"A hole with no log takes the strata of the one beside it: {listing(lent)}.")
+
+
+def _logged(strata: pd.DataFrame) -> dict[int, list[_Stratum]]:
+    logs: dict[int, list[_Stratum]] = {}
+    columns = [
+        strata[PLACE],
+        numbers(strata, "depth"),
+        strata.get(BASE, []),
+        *(labels(strata, name) for name in _NAMES),
+    ]
+    for place, top, base, *names in zip(*columns, strict=True):
+        if top <= base:
+            logs.setdefault(place, []).append((top, base, -2, tuple(names)))
+    return {place: sorted(own) for place, own in logs.items()}
+
+
+def _shown_by_samples(table: pd.DataFrame) -> dict[int, list[_Stratum]]:
+    """A spreadsheet's run of samples in one layer shows that layer, to the rows of other tables."""
+    source, depth, names = rows.table_numbers(table), numbers(table, "depth"), [labels(table, name) for name in _NAMES]
+    at = np.flatnonzero((source >= 0) & np.isfinite(depth) & ((names[0] != "") | (names[1] != "")))
+    if not len(at) or (source == source[0]).all():
+        return {}
+    place, logs = table[PLACE].to_numpy(), dict[int, list[_Stratum]]()
+    ordered = at[np.lexsort((depth[at], source[at], place[at]))]
+    for (hole, number, said), run in groupby(
+        ordered, lambda k: (place[k], source[k], tuple(each[k] for each in names))
+    ):
+        depths = depth[list(run)]
+        logs.setdefault(hole, []).append((depths[0] - _REACH, depths[-1] + _REACH, number, said))
+    return logs

@@ -1,0 +1,78 @@
+"""Cone soundings in the XML of the Dutch national register, BRO."""
+
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+import pandas as pd
+
+from bayesgeo.errors import InputError
+from bayesgeo.readers import grids, markup
+from bayesgeo.readers.reading import Log, NothingRead
+from bayesgeo.readers.soundings.readings import Channel, Sounding, plain_number, table_of
+
+# The register fixes the units, and the places of the 25 values of a reading.
+_CHANNELS = {
+    "qc": ("coneResistance", 3),
+    "qt": ("correctedConeResistance", 4),
+    "fs": ("localFriction", 18),
+    "u2": ("porePressureU2", 22),
+}
+_LENGTH, _DEPTH, _WIDTH, _VOID = 0, 1, 25, -999999
+
+
+def is_xml(content: bytes) -> bool:
+    start = content[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return start.startswith((b"<?xml", b"<!")) or (start[:1] == b"<" and start[1:2].isalpha() and b">" in start)
+
+
+def read_bro(content: bytes, log: Log) -> pd.DataFrame:
+    """Every sounding in the file. A reading's `line` is its number in its sounding."""
+    refusal = NothingRead(
+        f"{log.file}: is XML, which is not read, except for a cone sounding from the Dutch register (BRO). "
+        "Export the data as AGS, a workbook or CSV."
+    )
+    if b"conePenetrometerSurvey" not in content.replace(b"\0", b""):
+        raise refusal
+    tables, sounding = [], Sounding()
+    for tag, element in markup.elements(content.lstrip(), log):
+        if tag in ("broId", "objectIdAccountableParty"):
+            sounding.location = sounding.location or (element.text or "").strip()
+        elif tag == "deliveredLocation":
+            sounding.facts |= zip(("easting", "northing"), _text(element, "pos").split(), strict=False)
+        elif tag == "deliveredVerticalPosition":
+            sounding.facts["ground_level"] = _text(element, "offset")
+        elif tag == "conePenetrometerSurvey":
+            sounding.facts["area_ratio"] = _text(element, "coneSurfaceQuotient")
+            sounding.predrilled = _text(element, "predrilledDepth")
+            tables += [_readings(sounding, result, log) for result in _named(element, "cptResult")]
+            if any(True for _ in _named(element, "disResult")):
+                log.notes.append(f"{log.file}: its dissipation tests are not read.")
+            sounding = Sounding()
+            element.clear()
+    if not tables:
+        raise refusal
+    return pd.concat(tables, ignore_index=True)
+
+
+def _named(element: Element, name: str) -> Iterator[Element]:
+    return (inner for inner in element.iter() if markup.local(inner.tag) == name)
+
+
+def _text(element: Element, name: str) -> str:
+    return next((inner.text or "" for inner in _named(element, name)), "").strip()
+
+
+def _readings(sounding: Sounding, result: Element, log: Log) -> pd.DataFrame:
+    marks = next((inner.attrib for inner in _named(result, "TextEncoding")), {})
+    text, block, token = _text(result, "values"), marks.get("blockSeparator") or ";", marks.get("tokenSeparator") or ","
+    grids.check_size(text.count(block), text.count(token), log)
+    rows = [record.strip().split(token) for record in text.split(block) if record.strip()]
+    for number, row in enumerate(rows, start=1):
+        if len(row) != _WIDTH:
+            raise InputError(f"{log.file}: reading {number} has {len(row)} values, not {_WIDTH}. Export it again.")
+    # The depth corrected for the rod's slant, where there is one.
+    depths = [row[_LENGTH if plain_number(row[_DEPTH]) == _VOID else _DEPTH] for row in rows]
+    channels = {"depth": Channel("depth", "m", depths, _VOID)}
+    channels |= {name: Channel(tag, "MPa", [row[k] for row in rows], _VOID) for name, (tag, k) in _CHANNELS.items()}
+    table = table_of(sounding, channels, range(1, len(rows) + 1), log)
+    return table.sort_values("depth", kind="stable")

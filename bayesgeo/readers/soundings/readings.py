@@ -1,0 +1,120 @@
+"""A rig's channels as a table, and the checks that every format of readings shares."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import count
+from bayesgeo.readers import cells, units
+from bayesgeo.readers.reading import Log
+from bayesgeo.soil.quantities import QUANTITIES, Array
+
+# The median resistance of any sounding lies between these, in kPa.
+_BELIEVABLE = (60, 60_000)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One quantity's cells, in the file's own unit. `void` stands for no value."""
+
+    header: str
+    unit: str
+    cells: Sequence[str]
+    void: float = np.nan
+
+
+@dataclass
+class Sounding:
+    """What a file's heading says of one sounding."""
+
+    location: str = ""
+    # Any of easting, northing, ground_level and area_ratio, as they are written.
+    facts: dict[str, str] = field(default_factory=dict)
+    predrilled: str = ""
+
+
+def plain_number(text: str) -> float:
+    """A number with a decimal point or comma; NaN for anything else."""
+    try:
+        value = float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        return np.nan
+    return value if math.isfinite(value) else np.nan
+
+
+def values_of(name: str, channel: Channel, factor: float, sheet: str, lines: Sequence[int], log: Log) -> Array:
+    """A channel in the package's unit. A cell that is no number, or an impossible one, is set aside."""
+    try:
+        raw = np.array([float(cell) if cell else np.nan for cell in channel.cells], dtype=float)
+    except ValueError:
+        raw = np.array([np.nan if cells.thousands(cell) else plain_number(cell) for cell in channel.cells], dtype=float)
+        for k in np.flatnonzero(np.isnan(raw)).tolist():
+            if cells.tidy(channel.cells[k]) not in cells.NOTHING:
+                log.fault(
+                    sheet, lines[k], f"{channel.header} is {channel.cells[k][:30]}", "which is not a plain number"
+                )
+    raw[(raw == channel.void) | np.isin(raw, cells.SENTINELS)] = np.nan
+    with np.errstate(over="ignore"):
+        values = raw * factor
+    wrong = QUANTITIES[name].impossible(values)
+    for k in np.flatnonzero(wrong).tolist():
+        what = f"{channel.header} is {channel.cells[k].strip()}"
+        if name in ("qc", "qt") and -100 < values[k] <= 0:
+            log.skip(sheet, lines[k], what, "the cone met no resistance")
+        else:
+            log.fault(sheet, lines[k], what, f"which no soil can have as {name}")
+    return np.where(wrong, np.nan, values)
+
+
+def table_of(sounding: Sounding, channels: Mapping[str, Channel], lines: Sequence[int], log: Log) -> pd.DataFrame:
+    """The readings that have a depth and a resistance or a strength, below any hole that was drilled first."""
+    found: dict[str, Array] = {}
+    for name, channel in channels.items():
+        factor = (
+            units.factor(channel.unit, QUANTITIES[name].unit) if units.spelled(channel.unit) or name == "st" else None
+        )
+        log.columns.append(
+            ("", channel.header, name, channel.unit, "" if factor else "not used: the unit does not fit")
+        )
+        if factor is None:
+            way = f"Correct it to one of {units.examples(QUANTITIES[name].unit)}."
+            log.doubt(
+                name, f"{log.file}: {channel.header} is in {channel.unit!r}, which is not a unit of {name}. {way}"
+            )
+        else:
+            found[name] = values_of(name, channel, factor, "", lines, log)
+    for name, text in sounding.facts.items():
+        value = plain_number(text)
+        if not QUANTITIES[name].impossible(np.asarray(value)):
+            found[name] = np.full(len(lines), value)
+        elif value:
+            log.notes.append(f"{log.file}: the {QUANTITIES[name].description} is {text}, and is not used. Correct it.")
+    table = pd.DataFrame({"location": sounding.location, **found, "sheet": "", "line": np.array(lines, dtype=int)})
+    table = usable(table, log)
+    above = table["depth"] < plain_number(sounding.predrilled)
+    for line in table["line"][above]:
+        log.skip("", line, "the reading", "in the hole that was drilled or dug first")
+    return table[~above]
+
+
+def usable(table: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """Without the readings that measure nothing; with none, if the resistance's unit cannot be right."""
+    known = {name: table[name].notna().to_numpy() for name in table}
+    none = np.zeros(len(table), dtype=bool)
+    measured, placed = np.any([known.get(name, none) for name in ("qc", "qt", "su")], axis=0), known.get("depth", none)
+    for reason, lost in (("has no resistance", ~measured), ("has no depth", measured & ~placed)):
+        for sheet, line in table.loc[lost, ["sheet", "line"]].itertuples(index=False) if lost.any() else ():
+            log.skip(sheet, line, "the reading", reason)
+    table = table.loc[measured & placed, [name for name in table if known[name].any()]]
+    for name in (name for name in ("qc", "qt") if name in table):
+        if len(table) and not _BELIEVABLE[0] < (usual := table[name].median()) < _BELIEVABLE[1]:
+            log.notes.append(
+                f"{log.file}: the median cone resistance comes to {usual:g} kPa, so its unit in the file is probably "
+                f"wrong. The {count(len(table), 'cone reading')} are not used; correct the unit."
+            )
+            log.skip(table["sheet"].iloc[0], table["line"].iloc[0], "the sounding", "its unit cannot be right")
+            table = table.iloc[:0]
+    return table if len(table) else pd.DataFrame(columns=["depth", "sheet", "line"])

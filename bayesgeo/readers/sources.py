@@ -1,0 +1,105 @@
+"""Find a folder's files, and give each file to the reader of its format, which its content shows."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from bayesgeo.errors import InputError, unreadable
+from bayesgeo.readers import grids, workbooks
+from bayesgeo.readers.ags.assembly import WANTED, read_ags
+from bayesgeo.readers.ags.parsing import Groups, is_ags, is_ags_sheet
+from bayesgeo.readers.options import Options
+from bayesgeo.readers.reading import Log, NothingRead
+from bayesgeo.readers.soundings import bro, gef, sgf
+from bayesgeo.readers.tables import book
+
+MOST_FILES = 10_000
+# In a folder, a file of any other ending is named as unread without being opened.
+ENDINGS = {".csv", ".tsv", ".txt", ".asc", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".ags", ".gef", ".xml", ".cpt"}
+ENDINGS |= {".std", ".sgf"}
+
+
+def files_in(folder: Path) -> Iterator[Path]:
+    """Its own and its subfolders', in order. Hidden files, Excel's locks and folders of our results are passed over."""
+
+    def refuse(error: OSError) -> None:
+        raise unreadable(error.filename, error) from error
+
+    seen = 0
+    for root, folders, files in os.walk(folder, onerror=refuse):
+        ours = {"report.html", "project.toml", "results.xlsx"} <= set(files) or {"fit.nc", "bands.csv"} <= set(files)
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
+        if ours and Path(root) != folder:
+            folders.clear()
+            continue
+        seen += len(files)
+        if seen > MOST_FILES:
+            raise InputError(f"{folder}: holds over {MOST_FILES:,} files. Give the folder of one site.")
+        passed = ("results.xlsx", "report.html", "project.toml", "fit.nc") if ours else ()
+        paths = (Path(root, name) for name in sorted(files) if not name.startswith((".", "~$")) and name not in passed)
+        # Opening a pipe would wait for ever.
+        yield from (path for path in paths if path.is_file() or not path.exists())
+
+
+def content_of(path: Path) -> bytes:
+    try:
+        if (size := path.stat().st_size) > grids.MAX_BYTES:
+            raise InputError(f"{path}: is over {grids.MAX_BYTES // 10**6} MB. Split it.")
+        with path.open("rb") as file:
+            # A pipe has no size.
+            return file.read(size or grids.MAX_BYTES)
+    except OSError as error:
+        raise unreadable(path, error) from error
+
+
+def read_source(
+    content: bytes | pd.DataFrame, options: Options, log: Log
+) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
+    """What a file gives as a spreadsheet's tables, and what it gives in a format of its own."""
+    if isinstance(content, pd.DataFrame):
+        return book.read_grids([grids.frame_grid(content)], options, log), []
+    if workbooks.is_workbook(content):
+        return _workbook(workbooks.workbook_grids(content, log), options, log)
+    if bro.is_xml(content):
+        return [], [_not_empty(bro.read_bro(content, log), log)]
+    text = grids.decode(content, options.encoding, log)
+    if is_ags(text):
+        groups = Groups(WANTED, log)
+        groups.read_text(text)
+        return [], [read_ags(groups, log)]
+    if gef.is_gef(text) or sgf.is_sgf(text):
+        decoding, log.notes = log.notes, []
+        table = _not_empty((gef.read_gef if gef.is_gef(text) else sgf.read_sgf)(text, log), log)
+        # The sounding's name is the only text that is used.
+        log.notes += [] if "".join(map(str, set(table["location"]))).isascii() else decoding
+        return [], [table]
+    if log.file.lower().endswith(".ags"):
+        raise NothingRead(f'{log.file}: has no "GROUP" or "**" line, so it is not an AGS file. Export it again.')
+    return book.read_grids([book.separated(text, options, log)], options, log), []
+
+
+def _workbook(sheets: list[grids.Grid], options: Options, log: Log) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
+    log.sheets += [grid.sheet for grid in sheets]
+    # Of several workbooks, --sheet chooses only within those that have such a sheet.
+    if chosen := [grid for grid in sheets if grid.sheet in options.sheet]:
+        log.matched |= {f"sheet {grid.sheet}" for grid in chosen}
+        sheets = chosen
+    elif options.sheet:
+        log.notes.append(f"{log.file}: has none of the sheets that --sheet names, so all of its own are read.")
+    groups, plain = Groups(WANTED, log), []
+    for grid in sheets:
+        if is_ags_sheet(grid.rows):
+            groups.read_grid(grid)
+        else:
+            plain.append(grid)
+    own = [read_ags(groups, log)] if len(plain) < len(sheets) else []
+    return book.read_grids(plain, options, log, alone=not own), own
+
+
+def _not_empty(table: pd.DataFrame, log: Log) -> pd.DataFrame:
+    if table.empty:
+        why = " ".join(log.doubts()) or "Check the file, or export it again."
+        raise NothingRead(f"{log.file}: has no reading with a depth and a resistance or strength. {why}")
+    return table

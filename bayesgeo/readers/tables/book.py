@@ -1,0 +1,124 @@
+"""All the tables of a text file, a workbook or a DataFrame."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from bayesgeo.errors import InputError
+from bayesgeo.readers import cells
+from bayesgeo.readers.fixed_width import spaced_grid
+from bayesgeo.readers.grids import SEPARATORS, Grid, text_grid
+from bayesgeo.readers.options import Options
+from bayesgeo.readers.reading import ROLE, Log, NoRows, NothingRead
+from bayesgeo.readers.specimens import REASONS
+from bayesgeo.readers.tables import layout
+from bayesgeo.readers.tables.body import find_body
+from bayesgeo.readers.tables.layout import Layout
+from bayesgeo.readers.tables.sheets import read_sheet
+from bayesgeo.soil.table import measured_columns
+
+_SPACES = " "
+_NO_HEADER = (
+    "no row has a header that is known, such as depth, w, LL or su (kPa). Add a row of headers, with commas, "
+    'semicolons or tabs between them, or say what they mean with --column "HEADER=su".'
+)
+
+
+def separated(text: str, options: Options, log: Log) -> Grid:
+    """The cells, by the separator under which the header names most."""
+    head = "\n".join(text[:200_000].splitlines()[: layout.SEARCHED + 10])
+
+    def cut(part: str, separator: str) -> Grid:
+        return spaced_grid(part, log) if separator == _SPACES else text_grid(part, separator, log)
+
+    def merit(separator: str) -> tuple[float, int]:
+        many = head.count(separator) if separator != _SPACES else -1
+        try:
+            return layout.find(cut(head, separator), options).score, many
+        except InputError:
+            # Its error is the one to show, if no separator finds a table either.
+            return 1.5 if separator == _SPACES and not any(mark in head for mark in ";\t|") and head.count(
+                ","
+            ) < head.count("\n") / 2 else 0, many
+
+    merits = {separator: merit(separator) for separator in SEPARATORS if separator in head or separator == ","}
+    if max(merits.values())[0] < 3:
+        merits[_SPACES] = merit(_SPACES)
+    return cut(text, max(merits, key=merits.__getitem__))
+
+
+def read_grids(grids: list[Grid], options: Options, log: Log, alone: bool = True) -> list[pd.DataFrame]:
+    """Each table that gives something. `alone` is False if other sheets of the workbook have been read already."""
+    layouts = [layout.find(grid, options) for grid in grids]
+    best = max((found.score for found in layouts), default=0)
+    tables: list[pd.DataFrame] = []
+    for grid, found in zip(grids, layouts, strict=True):
+        # A sheet of notes or charts beside the data must not cost the data.
+        several = (len(grids) > 1 or not alone) and grid.sheet not in options.sheet
+        if found.score < (min(2, best) if several else 1) or not found.score:
+            if any(cells.number(str(cell)) for row in grid.rows[:1000] for cell in row[:100]) and (best or not alone):
+                log.notes.append(
+                    f'{log.file}: the sheet "{grid.sheet}" is not read. It has no table with known headers.'
+                )
+            continue
+        try:
+            tables += _tables(grid, found, options, log, several, minor=several and found.score < best / 2)
+        except InputError as error:
+            if not several:
+                raise
+            raise InputError(f"{error} Or choose other sheets with --sheet.") from error
+    if alone and not best:
+        raise NothingRead(f"{log.file}: {_NO_HEADER}")
+    if alone and not tables and not log.notes and not log.set_aside:
+        raise NoRows(f"{log.file}: has headers and no values. Add a row of numbers for each sample.")
+    if (
+        alone
+        and not tables
+        and not any(reason in REASONS.values() or reason.startswith("which") for *_, reason in log.set_aside)
+    ):
+        why = " ".join(log.notes) or "It needs a row of headers, and under it a row of numbers for each sample."
+        raise NothingRead(f"{log.file}: gives no value that bayesgeo can use. {why}")
+    return tables
+
+
+def _tables(
+    grid: Grid, found: Layout, options: Options, log: Log, several: bool, minor: bool
+) -> Iterator[pd.DataFrame]:
+    """A sheet's tables from the top down. Once one has given tests, any other may be given up, with a note."""
+    start = 0
+    while found.score:
+        log.matched |= found.chosen
+        log.headers += found.headers
+        trial, end = log.trial(), len(grid.rows)
+        part = f'the sheet "{grid.sheet}"' if grid.sheet else "the table"
+        part += f" from row {grid.lines[start]}" * bool(start)
+        try:
+            body = find_body(grid, found, start, trial)
+            end = body.end
+            table = read_sheet(grid, found, body, options, trial)
+        except InputError as error:
+            if not minor:
+                raise
+            why = str(error).removeprefix(f"{log.on(grid.sheet)}: ")
+            log.notes.append(f"{log.file}: {part} is not read: {why}")
+        else:
+            log.adopt(trial)
+            # Depths alone are something to predict at, but not beside other tables.
+            placed = "depth" in table and table["depth"].notna().any() and not (several or start)
+            if len(table) and (placed or ROLE in table or table[measured_columns(table)].notna().any(axis=None)):
+                minor = minor or ROLE not in table
+                yield table
+            elif len(body.lines) and (several or start or end < len(grid.rows)):
+                log.notes.append(f"{log.file}: {part} gives no value that bayesgeo can use, and is not read.")
+        if end >= len(grid.rows):
+            return
+        start, found = end, _next_layout(grid, options, end)
+    log.notes.append(
+        f"{log.on(grid.sheet)}: the rows from {grid.lines[start]} on have no known header, and are not read."
+    )
+
+
+def _next_layout(grid: Grid, options: Options, start: int) -> Layout:
+    """The header that ended the last table. Only rows of words stand before it."""
+    numbers = (k for k in range(start, len(grid.rows)) if any(cells.number(str(cell)) for cell in grid.rows[k][:8]))
+    return layout.find(grid, options, start, min(max(next(numbers, len(grid.rows)) - start, 3), layout.SEARCHED))

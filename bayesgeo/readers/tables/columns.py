@@ -1,0 +1,221 @@
+"""One column of cells as numbers in the package's unit. Whatever could be read two ways is an error."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import InputError
+from bayesgeo.readers import cells, units
+from bayesgeo.readers.blows import read_blows
+from bayesgeo.readers.options import Options
+from bayesgeo.readers.reading import Log
+from bayesgeo.readers.tables import headers
+from bayesgeo.readers.tables.body import DEPTH_RANGE
+from bayesgeo.readers.tables.headers import Meaning
+from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LOAD
+from bayesgeo.soil.quantities import QUANTITIES, Array, Quantity
+
+# A column whose bulk is under the limit is probably in the other unit.
+_SUSPECT = {
+    **dict.fromkeys(["w", "wl"], (4, "fraction")),
+    **dict.fromkeys(["wp", "ip", "clay_fraction", "energy_ratio"], (1, "fraction")),
+    **dict.fromkeys(["qc", "qt"], (60, "MPa")),
+    **dict.fromkeys(["eu50", "eu10", "gu50", "eoed"], (150, "MPa")),
+    **{"u2": (2, "MPa"), "fs": (0.5, "MPa"), "gmax": (800, "MPa"), "unit_weight": (3.5, "Mg/m3")},
+    **{"mv": (0.005, "m2/kN"), "cv": (0.001, "m2/s"), "vs": (5, "km/s")},
+}
+# These can be so small in kPa, in a slurry or at the seabed, so they get only a note.
+_SMALL = dict.fromkeys(["su", "sigma_p", "sigma_v", "sigma_v_eff"], (1.5, "MPa"))
+_BULK = 0.6
+_PLAIN = re.compile(r"[-+0-9.eE\n]*")
+_POINT = re.compile(r"(?m)^(?![-+]?[1-9]\d{0,2}\.\d{3}$).*\.")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that holds a quantity."""
+
+    header: str
+    meaning: Meaning
+    content: Sequence[Any]
+
+    @property
+    def quantity(self) -> Quantity:
+        return QUANTITIES[{BOTTOM: "depth", LOAD: "sigma_v_eff"}.get(self.meaning.name, self.meaning.gives[0])]
+
+    @cached_property
+    def distinct(self) -> tuple[Array, list[Any]]:
+        """Each cell's position in a list of the different cells, which are parsed once each."""
+        codes, different = pd.factorize(np.array(self.content, dtype=object))
+        return codes, list(different)
+
+    @cached_property
+    def plain(self) -> Array | None:
+        """The distinct cells as floats, if each is empty or has only digits and a point: the quick way."""
+        different = self.distinct[1]
+        if not _PLAIN.fullmatch("\n".join(cell for cell in different if isinstance(cell, str))):
+            return None
+        try:
+            values = np.array([np.nan if cell == "" else float(cell) for cell in different], dtype=float)
+        except (ValueError, TypeError, OverflowError):
+            return None
+        return None if any(isinstance(cell, bool) for cell in different) else np.clip(values, -1e300, 1e300)
+
+    @cached_property
+    def numbers(self) -> list[cells.Number | None]:
+        """The number in each distinct cell of text."""
+        return [cells.number(cell) if isinstance(cell, str) else None for cell in self.distinct[1]]
+
+    @cached_property
+    def marks(self) -> set[str]:
+        """The decimal marks that its numbers prove."""
+        if self.plain is None:
+            return cells.proven_marks(self.numbers)
+        return {"."} if _POINT.search("\n".join(x for x in self.distinct[1] if isinstance(x, str))) else set()
+
+    @cached_property
+    def rough(self) -> Array:
+        """Each row's number as it is written, to judge a header by; NaN where it has none."""
+        codes, different = self.distinct
+        if self.plain is not None:
+            return self.plain[codes]
+        found = [
+            number.value("," if number.mark == "," else ".") if number else cell if type(cell) in (int, float) else None
+            for cell, number in zip(different, self.numbers, strict=True)
+        ]
+        return np.array(found, dtype=float)[codes]
+
+
+def convert(
+    column: Column, marks: set[str], sheet: str, lines: Array, options: Options, log: Log
+) -> tuple[Array, Array]:
+    """The values, and '>' or '<' for those that are bounds. `marks` are the decimal marks that the sheet proves."""
+    header, meaning, quantity = column.header, column.meaning, column.quantity
+    unit = meaning.unit or ("Mg/m3" if quantity.name == "unit_weight" and headers.is_density(header) else "")
+    factor = units.factor(unit, quantity.unit)
+    if factor is None:
+        raise InputError(
+            f'{log.on(sheet)}: the column "{header}" is in {unit}, which is not a unit of {quantity.name} that is '
+            f'known. Convert it, or leave it out with --column "{header}=ignore". If it is another spelling of '
+            f"{units.examples(quantity.unit)}, put {meaning.name}:{quantity.unit or '-'} or the like for ignore."
+        )
+    codes, proven = column.distinct[0], column.marks or marks
+    if column.plain is not None and not options.missing and (options.decimal or "".join(proven)) in (".", ""):
+        values, bound = column.plain * factor, np.full(len(column.plain), "", dtype=object)
+    else:
+        values, bound = _parsed(column, unit, factor, proven, sheet, lines, options, log)
+    values, bound = values[codes] / (2 if meaning.name == DOUBLE else 1), bound[codes]
+    wrong = np.isin(np.round(values / factor, 6), cells.SENTINELS)
+    known = values[np.isfinite(values) & ~wrong & (values != 0)]
+    if quantity.name == "depth" and len(known) and (known < 0).all():
+        log.notes.append(
+            f'{log.on(sheet)}: every value of "{header}" is negative, so they are taken as depths counted downwards. '
+            f'If they are levels, give --column "{header}=ignore" and add a column of depths.'
+        )
+        values = np.where(wrong, values, np.abs(values))
+    _judge_unit(column, unit, np.abs(known), sheet, log)
+    wrong |= quantity.impossible(values)
+    for row in np.flatnonzero(wrong):
+        reason = f"which no soil can have (it must be {quantity.limits})"
+        log.fault(sheet, lines[row], f"{quantity.name} is {values[row]:g}", reason)
+    usual = np.median(known) if len(known) else 0
+    if quantity.name in ("w", "wl") and usual > 15:
+        for row in np.flatnonzero((values < 1.5) & ~wrong):
+            reason = f"where the other rows are near {usual:.0f} (if it is a fraction, write {100 * values[row]:g})"
+            log.fault(sheet, lines[row], f"{quantity.name} is {values[row]:g}", reason)
+            wrong[row] = True
+    for row in np.flatnonzero((values == 999) & (quantity.unit == "%") & ~wrong):
+        log.fault(sheet, lines[row], f"{quantity.name} is 999", "which looks like a code for no value")
+        wrong[row] = True
+    return np.where(wrong, np.nan, values), np.where(wrong, "", bound)
+
+
+def _judge_unit(column: Column, unit: str, sizes: Array, sheet: str, log: Log) -> None:
+    """By the bulk of the values, which one stray reading does not change."""
+    header, name, own = column.header, column.meaning.name, column.quantity.unit
+    limit, other = (_SUSPECT | _SMALL).get(column.meaning.gives[0], (0, ""))
+    stated = bool(units.spelled(unit))
+    if not len(sizes) or (stated and column.meaning.mapped):
+        return
+    about = f'{log.on(sheet)}: the column "{header}" is mostly'
+    if np.mean(sizes < limit) > _BULK:
+        message = (
+            f"{about} near {np.median(sizes):.3g}. Is it in {other}, not {own}? Say which, with "
+            f'--column "{header}={name}:{other}" or --column "{header}={name}:{own}".'
+        )
+        # Where the header states the unit and soil could be so, the header is believed.
+        if name not in _SUSPECT or (stated and other != "fraction" and name not in ("qc", "qt", "unit_weight")):
+            log.notes += [message] * (not stated or name in ("eu50", "eu10", "gu50", "eoed", "gmax"))
+        elif stated and name in ("qc", "qt") and np.median(sizes) > limit / 6:
+            log.notes.append(message)
+        else:
+            raise InputError(message)
+    elif stated and units.factor(unit, own) != 1 and np.mean(sizes > column.quantity.high) > _BULK:
+        raise InputError(
+            f"{about} near {np.median(sizes):.3g} {own}, which no soil can have. If it is in {own or 'no unit'}, "
+            f'not {unit}, give --column "{header}={name}:{own or "-"}".'
+        )
+
+
+def _parsed(
+    column: Column, unit: str, factor: float, proven: set[str], sheet: str, lines: Array, options: Options, log: Log
+) -> tuple[Array, Array]:
+    """The value and bound of each distinct cell."""
+    (codes, different), quantity = column.distinct, column.quantity
+    nothing = cells.NOTHING | {cells.tidy(text) for text in options.missing}
+    values, bound = np.full(len(different), np.nan), np.full(len(different), "", dtype=object)
+    for k, (cell, number) in enumerate(zip(different, column.numbers, strict=True)):
+        text = (
+            cells.tidy(f"{cell:.12g}" if isinstance(cell, float) else str(cell))
+            if number is None or options.missing
+            else "0"
+        )
+        if text in nothing:
+            continue
+        if quantity.name == "depth" and (span := DEPTH_RANGE.fullmatch(text)):
+            number = cells.number(span[1])
+            log.assumptions.append(f'{log.file}: where "{column.header}" gives a range, its top is taken.')
+        counted = quantity.name in ("spt_n", "spt_n60") and isinstance(cell, str)
+        blows = (
+            read_blows(cell)
+            if counted and (number is None or number.digits.count(",") > 1 or " " in number.digits)
+            else None
+        )
+        if text in cells.NON_PLASTIC:
+            for line in lines[codes == k]:
+                log.skip(sheet, line, f"{quantity.name} is {cell}", "non-plastic, so there is no value")
+        elif blows and blows.n is not None:
+            values[k], bound[k] = blows.n, ">" if blows.short else ""
+        elif counted and re.fullmatch(r"r|ref\.?|refusal", text):
+            for line in lines[codes == k]:
+                log.skip(sheet, line, f"{quantity.name} is {cell}", "a refusal, with no blow count")
+        elif isinstance(cell, int | float | np.number) and not isinstance(cell, bool):
+            values[k] = min(max(cell, -1e300), 1e300) * factor
+        else:
+            try:
+                if number is None:
+                    raise ValueError(f'which is not a number. Correct it, or count it as empty with --missing "{cell}"')
+                values[k], bound[k] = _value(number, options.decimal, proven, unit, quantity.unit), number.bound
+            except ValueError as error:
+                where = log.where(sheet, lines[np.argmax(codes == k)])
+                raise InputError(f'{where}: "{column.header}" is {str(cell)[:60]!r}, {error}.') from None
+    return values, bound
+
+
+def _value(number: cells.Number, decimal: str | None, proven: set[str], unit: str, own: str) -> float:
+    if decimal is None and number.mark == "?":
+        comma = "," in number.digits
+        if len(proven) > 1 or (comma and not proven) or (not comma and proven == {","}):
+            raise ValueError("which may have a decimal mark or a thousands separator. Give --decimal . or --decimal ,")
+        decimal = next(iter(proven), ".")
+    value, factor = number.value(decimal or number.mark or "."), units.factor(number.unit or unit, own)
+    if value is None:
+        raise ValueError("whose separators are out of place. Correct it, or give the decimal mark with --decimal")
+    if factor is None:
+        raise ValueError(f"whose unit does not fit the column. Write it in {own or 'no unit'}")
+    return value * factor

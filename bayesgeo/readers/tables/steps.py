@@ -1,0 +1,81 @@
+"""A table whose rows are an oedometer's load steps, not samples."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import count
+from bayesgeo.readers import oedometer
+from bayesgeo.readers.reading import Log
+from bayesgeo.readers.tables import headers
+from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.table import labels, numbers
+
+_STEP = re.compile(r"(?:load)?(?:step|stage|increment|incr|inc|trinn|steg|stap|stufe|palier|escalon)(?:no|nr|number)?")
+_SPECIMEN = re.compile(r"(?:sample|specimen|test|tube)(?:id|no|ref|number|name)?")
+# What belongs to one step, and not to the specimen.
+_OF_A_STEP = ["e0", "eoed", "eoed_stress", "mv", "cv", "c_alpha"]
+
+
+def as_tests(table: pd.DataFrame, stresses: dict[str, Array], void_header: str, on: str, log: Log) -> pd.DataFrame:
+    """One row for each run of load steps. `stresses` has the columns that could be the load, by name."""
+    e, mv = numbers(table, "e0"), numbers(table, "mv")
+    if not stresses or np.isnan(np.fmin(e, mv)).all() or "su" in table:
+        return table
+    name, stress = next(iter(stresses.items()))
+    carried = {headers.key(str(column)): column for column in table}
+    numbered = [column for bare, column in carried.items() if _STEP.fullmatch(bare)]
+    keys = {column: labels(table, column) for bare, column in carried.items() if _SPECIMEN.fullmatch(bare)}
+    # A specimen's depth may stand on its first step only.
+    depth = pd.Series(numbers(table, "depth")).ffill()
+    keys |= {"site": labels(table, "site"), "location": labels(table, "location"), "depth": depth.fillna(-1)}
+    same = pd.DataFrame(keys)
+    starts = (same != same.shift()).any(axis=1)
+    for column in numbered:
+        starts |= pd.to_numeric(table[column], errors="coerce").diff() < 0
+    first, results, dropped = np.flatnonzero(starts), [], []
+    for start, end in zip(first, [*first[1:], len(table)], strict=True):
+        if end - start < 3 or not _is_curve(stress[start:end], e[start:end], sure=bool(numbered)):
+            continue
+        # Samples of one soil could lie on one curve too, and a column called e0 with no depth may be theirs.
+        if void_header == "e0" and name in table and not numbered and np.isnan(depth[start]):
+            log.notes.append(f"{on}: the rows are taken as samples. If they are load steps, add a column named step.")
+            continue
+        part = table.iloc[start:end]
+        steps = oedometer.Steps(stress[start:end], *(numbers(part, x) for x in ("e0", "mv", "cv", "c_alpha")))
+        results.append(
+            oedometer.values_of(steps, [x for x in ("cc", "cr", "sigma_p") if np.isfinite(numbers(part, x)).any()])
+        )
+        row = {column: _of_the_specimen(part[column]) for column in part} | dict.fromkeys(
+            [*_OF_A_STEP, name, *numbered], np.nan
+        )
+        dropped.append((start, end, row | results[-1] | ({"e0": e[start]} if stress[start] == 0 else {})))
+    if not results:
+        return table
+    keep = np.ones(len(table), dtype=bool)
+    for start, end, _ in dropped:
+        keep[start:end] = False
+    log.notes.append(
+        f"{on}: {count((~keep).sum(), 'row')} are taken as the load steps of {count(len(results), 'oedometer test')}. "
+        f'If each is a sample, give --column "{void_header}={"e0" if np.isfinite(e).any() else "mv"}".'
+    )
+    oedometer.describe(results, log)
+    tests = pd.DataFrame([row for *_, row in dropped], index=[start for start, *_ in dropped])
+    joined = pd.concat([table[keep], tests] if keep.any() else [tests]).sort_index().reset_index(drop=True)
+    return joined.dropna(axis=1, how="all")
+
+
+def _of_the_specimen(column: pd.Series) -> object:
+    """What a column says of the whole specimen; nothing if it differs between the steps."""
+    cells = [cell for cell in dict.fromkeys(column) if cell != "" and pd.notna(cell)]
+    return cells[0] if len(cells) == 1 or (cells and column.name == "line") else np.nan if cells else column.iloc[0]
+
+
+def _is_curve(stress: Array, e: Array, sure: bool) -> bool:
+    """Whether the load goes in steps, and the void ratio answers it."""
+    loaded = stress > 0
+    rises, falls = np.diff(np.log(stress[loaded])), np.diff(e[loaded])
+    if len(rises) < 2 or sure:
+        return len(rises) >= 2
+    return bool(np.mean(np.abs(rises) > 0.3) >= 0.75 and not (rises * falls > 0.01).any() and rises[0] > 0)
