@@ -2,7 +2,7 @@ site_name: bayesgeo
 nav:
   - index.md
   - Tutorials: [calibrate.md, design-values.md, compare.md, report.md]
-  - Input: [input-files.md, ags.md, nomenclature.md]
+  - Input: [input-files.md, joining.md, ags.md, nomenclature.md]
   - Reference: [reference.md, catalogue.md, adding-a-correlation.md, saved-formats.md]
   - Evidence: [method.md, validation.md, papers.md]
   - contributing.md

@@ -1,11 +1,13 @@
 """Speed and memory of the everyday jobs, as ratios within one run. Memory is measured on Linux and macOS."""
 
+import csv
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -36,11 +38,41 @@ def site(n):
     return pd.DataFrame({"depth": depth, "ocr": ocr, "sigma_v_eff": stress, "su": su})
 
 
-def cone_file(path, readings):
-    rows = (f'"DATA","C{k // 2000}","{k % 2000 / 50:.2f}","{1 + k % 7 / 10}","0.250"' for k in range(readings))
-    head = '"GROUP","SCPT"\n"HEADING","LOCA_ID","SCPT_DPTH","SCPT_RES","SCPT_PWP2"\n"UNIT","","m","MPa","MPa"\n'
-    path.write_text(head + "\n".join(rows))
-    return path
+def cone_folder(folder, kind, soundings):
+    """Synthetic soundings of 2,000 readings in one format, and a table of ten strengths beside each."""
+    folder.mkdir()
+    rng, depth = np.random.default_rng(0), np.arange(1, 2001) / 50
+    names = [f"C{k}" for k in range(soundings)]
+    tables = {}
+    for name in names:
+        qc = (0.3 + 0.04 * depth) * rng.lognormal(0, 0.1, 2000)
+        tables[name] = pd.DataFrame({"depth": depth, "qc (MPa)": qc, "fs (MPa)": qc / 40, "u2 (MPa)": qc / 2}).round(4)
+    if kind == "ags":
+        head = '"GROUP","SCPT"\n"HEADING","LOCA_ID","SCPT_DPTH","SCPT_RES","SCPT_FRES","SCPT_PWP2"\n'
+        rows = pd.concat({("DATA", name): table for name, table in tables.items()}).droplevel(2)
+        (folder / "cones.ags").write_text(head + rows.to_csv(header=False, quoting=csv.QUOTE_ALL))
+    elif kind == "xlsx":
+        pd.concat(tables, names=["location", None]).reset_index(0).to_excel(folder / "cones.xlsx", index=False)
+    channels = "".join(f"#COLUMNINFO= {k}, {x}\n" for k, x in enumerate(["m,z,1", "MPa,q,2", "MPa,f,3", "MPa,u,6"], 1))
+    for name, table in tables.items():
+        if kind == "csv":
+            table.to_csv(folder / f"{name}.csv", index=False)
+        elif kind == "gef":
+            readings = table.to_csv(sep=" ", header=False, index=False)
+            (folder / f"{name}.gef").write_text(f"#TESTID= {name}\n{channels}#EOH=\n{readings}")
+    tests = [(name, z, 15 + 2 * z) for name in names for z in range(3, 33, 3)]
+    pd.DataFrame(tests, columns=["location", "depth", "su"]).to_csv(folder / "laboratory.csv", index=False)
+    return folder
+
+
+def reading(folder):
+    for kind in ("ags", "gef", "csv", "xlsx"):
+        jobs = [
+            partial(bg.read, cone_folder(folder / f"{kind}{n}", kind, n), water_table=1, unit_weight=17)
+            for n in (10, 100)
+        ]
+        (small, large), memory = (seconds(job, 2) for job in jobs), peak(jobs[1]) / peak(jobs[0])
+        print(f"100 soundings as {kind}: {large:.1f} s; over 10: {large / small:.1f} in time, {memory:.1f} in memory")
 
 
 def peak(job):
@@ -61,11 +93,7 @@ def main():
         print(f"the calibrate command over the imports: {command / imports:.2f} ({command:.2f} s)")
         listing = "import bayesgeo, time; t = time.perf_counter(); bayesgeo.catalogue(); print(time.perf_counter() - t)"
         print(f"listing the catalogue: {float(python('-c', listing)):.2f} s")
-        small, large = cone_file(folder / "small.ags", 11_000), cone_file(folder / "large.ags", 110_000)
-        times = [seconds(lambda path=path: bg.read(path), 2) for path in (small, large)]
-        memory = peak(lambda: bg.read(large)) / peak(lambda: bg.read(small))
-        print(f"{large.stat().st_size / 1e6:.1f} MB of AGS: {times[1]:.1f} s; over a tenth of it: ", end="")
-        print(f"{times[1] / times[0]:.1f} in time, {memory:.1f} in memory")
+        reading(folder)
 
     def job(tests, rows):
         data, new = site(tests), site(rows)
