@@ -65,7 +65,7 @@ def read_site(
     if apart:
         labelled = {file.given: names[file.given] if file.in_folder else file.name for file in files}
         table = pd.concat(
-            [join(own, options, joint).assign(**{apart: labelled[k]}) for k, own in parts.items() if own],
+            [join(own, options, joint).assign(**{apart: labelled[k]}) for k, own in parts.items()],
             ignore_index=True,
         )
     else:
@@ -133,9 +133,7 @@ def _read_each(
             continue
         seen[digest] = file.name
         sheets, tables = [sheet.assign(**{TABLE: tables + k}) for k, sheet in enumerate(sheets)], tables + len(sheets)
-        # A table whose every value was set aside still has its columns.
-        own = [*others, *sheets] or [pd.DataFrame(columns=PLACE_COLUMNS)]
-        parts.setdefault(file.given, []).extend(part.assign(file=file.name) for part in own)
+        parts.setdefault(file.given, []).extend(part.assign(file=file.name) for part in (*others, *sheets))
         logs.append(log)
         used.append(file.source)
     if unknown:
@@ -150,9 +148,7 @@ def _check_options(options: Options, logs: list[Log], where: str) -> None:
     matched, sheets = set().union(*(log.matched for log in logs)), [name for log in logs for name in log.sheets]
     for name in options.sheet if sheets else ():
         if f"sheet {name}" not in matched:
-            raise InputError(
-                f'{where}: has no sheet "{name}".{suggest(name, sheets)} It has {listing(sheets, most=20)}.'
-            )
+            raise sources.no_sheet(where, name, sheets)
     headers = list(dict.fromkeys(filter(None, (header for log in logs for header in log.headers))))
     for header in options.columns if headers else ():
         if header not in matched:

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from bayesgeo.errors import InputError, unreadable
+from bayesgeo.errors import InputError, listing, suggest, unreadable
 from bayesgeo.readers import grids, workbooks
 from bayesgeo.readers.ags.assembly import WANTED, read_ags
 from bayesgeo.readers.ags.parsing import Groups, is_ags, is_ags_sheet
@@ -88,6 +89,10 @@ def _workbook(sheets: list[grids.Grid], options: Options, log: Log) -> tuple[lis
         sheets = chosen
     elif options.sheet:
         log.notes.append(f"{log.file}: has none of the sheets that --sheet names, so all of its own are read.")
+        try:
+            return _workbook(sheets, replace(options, sheet=()), log)
+        except InputError as error:
+            raise no_sheet(log.file, options.sheet[0], log.sheets) from error
     groups, plain = Groups(WANTED, log), []
     for grid in sheets:
         if is_ags_sheet(grid.rows):
@@ -96,6 +101,11 @@ def _workbook(sheets: list[grids.Grid], options: Options, log: Log) -> tuple[lis
             plain.append(grid)
     own = [read_ags(groups, log)] if len(plain) < len(sheets) else []
     return book.read_grids(plain, options, log, alone=not own), own
+
+
+def no_sheet(where: str, name: str, sheets: list[str]) -> InputError:
+    known = list(dict.fromkeys(sheets))
+    return InputError(f'{where}: has no sheet "{name}".{suggest(name, known)} It has {listing(known, most=20)}.')
 
 
 def _not_empty(table: pd.DataFrame, log: Log) -> pd.DataFrame:

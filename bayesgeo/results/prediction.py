@@ -58,10 +58,7 @@ class Prediction(Band):
             if reason:
                 notes.append(f"{count(number, 'row')} left empty: {reason}.")
         notes += self.correlation.fallbacks(targets.columns, targets.usable, "row")
-        stresses = targets.columns["eoed_stress"][targets.usable] if self.quantity == "eoed" else np.zeros(0)
-        if "eoed_stress" in self.correlation.prefers.values() and np.isfinite(stresses).any():
-            span = " to ".join(dict.fromkeys(f"{x:.0f}" for x in (np.nanmin(stresses), np.nanmax(stresses))))
-            notes.append(f"Where a row has an eoed_stress, eoed is for that stress ({span} kPa), not the ground's.")
+        notes += self._stress_of_modulus() if self.quantity == "eoed" else []
         new = marks["new_site"].to_numpy()
         if solution.tested and new.any():
             names = [name or "the rows that name no site" for name in pd.unique(targets.site[new])]
@@ -79,6 +76,17 @@ class Prediction(Band):
         if unstated and set(pd.unique(targets.test[targets.usable])) - {UNSTATED}:
             notes.append("Some tests name no type, so the step to the type predicted is uncertain. Add `test`.")
         return notes
+
+    def _stress_of_modulus(self) -> list[str]:
+        """A modulus belongs to a stress: each row's if the formula takes one, and else that of the tests."""
+        targets, observed = self.targets, self.targets.solution.observations
+        by_row = "eoed_stress" in self.correlation.prefers.values()
+        columns, rows = (targets.columns, targets.usable) if by_row else (observed.columns, observed.used)
+        if not np.isfinite(stresses := columns["eoed_stress"][rows]).any():
+            return []
+        span = " to ".join(dict.fromkeys(f"{x:.0f}" for x in (np.nanmin(stresses), np.nanmax(stresses))))
+        whose = "each row's eoed_stress, where it has one" if by_row else "the stress of the tests"
+        return [f"eoed is for {whose} ({span} kPa), not for the stress in the ground."]
 
     def quantile_array(self, levels: Array) -> Array:
         scale = self.correlation.scale

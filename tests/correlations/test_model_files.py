@@ -90,3 +90,14 @@ def test_a_variant_keeps_what_it_does_not_change():
 def test_only_formulas_that_are_not_linear_need_the_sampler():
     slow = {name for name in bg.catalogue().index if not bg.correlation(name).linear}
     assert slow == {"su-hvorslev", "shear-strength-hvorslev", "water-content-dolinar"}
+
+
+@pytest.mark.parametrize("name", ["fs", "cv", "ic", "mv"])
+def test_a_file_may_call_its_own_number_what_format_1_left_free(tmp_path, name):
+    text = (Path(__file__).parents[2] / "models" / "strength" / "su-spt-stroud.toml").read_text("utf-8")
+    (tmp_path / "own.toml").write_text(text.replace("f1", name), encoding="utf-8")
+    own = bg.correlation(tmp_path / "own.toml")
+    assert (own.inputs, own.evaluate(spt_n=10)) == (("spt_n",), 45)
+    (tmp_path / "own.toml").write_text(text.replace('"spt_n60"', '"qt"'), encoding="utf-8")
+    with pytest.raises(bg.InputError, match=r"prefers\.spt_n is 'qt'"):
+        bg.correlation(tmp_path / "own.toml")

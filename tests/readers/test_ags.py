@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from readers.files import STRESSES, ags, values
+from readers.files import STRESSES, ags, noted, values
 
 import bayesgeo as bg
 from bayesgeo.readers.oedometer import interpret
@@ -252,3 +252,9 @@ def test_a_layer_goes_by_its_code_or_its_name(read):
 def test_a_file_of_nothing_that_is_read(read):
     with pytest.raises(bg.InputError, match="only PMTG"):
         read(ags(PMTG=["LOCA_ID|PMTG_DPTH|PMTG_CU", "|m|kPa", "B|9|60"]))
+
+
+def test_a_specimen_outside_its_sample_is_at_its_top(read):
+    table = read(specimen("TRIT", "SPEC_DPTH|TRIT_CU", "8.5|20\n540|30\n0|40"))
+    assert table.set_index("su")["depth"].to_dict() == {20: 8.5, 30: 5, 40: 5}
+    assert noted(table, 'SPEC_DPTH is "540"')

@@ -113,6 +113,18 @@ def test_tables_are_paired_as_ags_is(write, tmp_path):
         assert sorted(values(table, "wl")) == [50, 62, 70]
 
 
+def test_a_workbook_of_holes_log_tests_and_soundings(tmp_path):
+    sheets = {
+        "Holes": [["Hole", "X", "Y"], ["BH1", 10, 20], ["C1", 12, 20]],
+        "Lab": [["Hole", "z", "cu"], ["BH1", 4, 40]],
+    }
+    sheets |= {"Log": [["Hole", "Top", "Base", "Stratum"], ["BH1", 0, 9, "Soft"]], "C1": [["z", "qt"], [4, 600]]}
+    path = xlsx(tmp_path / "a.xlsx", **sheets)
+    assert paired(bg.read(path), "qt", "layer", "location_distance") == [600, "Soft", 2]
+    with pytest.raises(bg.InputError, match="Did you mean Lab"):
+        bg.read(path, sheet="Labs")
+
+
 def test_a_table_that_its_author_paired_is_left_alone(read):
     table = read("BH,depth,su,w,qt\nA,2,20,45,400\nA,3,25,,\nA,3.1,,44,500\n")
     assert table[["w", "qt"]].isna().sum().tolist() == [1, 1]

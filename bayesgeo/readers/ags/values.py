@@ -18,6 +18,8 @@ Headings = Mapping[str, tuple[str, str]]
 W, WEIGHT = ("w", "%"), ("unit_weight", "Mg/m3")
 # A specimen may lie this far under its sample's top whatever base the sample has, in m.
 _SAMPLE_LENGTH = 1.5
+# And this far, if the sample states no base.
+_CORE_LENGTH = 10
 _SAMPLE = ("SAMP_TOP", "SAMP_REF", "SAMP_TYPE")
 
 
@@ -130,7 +132,8 @@ class Reader:
         depth, sample = self.number(row, "SPEC_DPTH", "depth", "m"), self._samples.get(_key(row, *_SAMPLE))
         if np.isnan(top) or top <= depth <= top + _SAMPLE_LENGTH:
             return depth
-        if depth > top and not depth > (self.number(sample, "SAMP_BASE", "depth", "m") if sample else np.nan) + 0.1:
+        base = self.number(sample, "SAMP_BASE", "depth", "m") if sample else np.nan
+        if top < depth <= (top + _CORE_LENGTH if np.isnan(base) else base + 0.1):
             return depth
         if depth > 0:
             self._tell(

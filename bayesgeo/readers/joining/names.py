@@ -135,12 +135,17 @@ def _adopt(parts: list[_Part], options: Options, log: Log) -> None:
                 "whose holes are beside its own."
             )
             part.site = min(near)
+    adopted: dict[str, dict[str, None]] = defaultdict(dict)
     for part in loose:
         sites = {host.site for host in hosts}
         if len(sites) > 1:
             sites = {host.site for host in hosts if part.near(host, options.pair_distance)}
             sites = sites or {host.site for host in hosts if part.holes & host.holes}
-        part.site = min(sites) if len(sites) == 1 else part.site
+        if len(sites) == 1 and part.site != min(sites):
+            adopted[min(sites)][part.file] = None
+            part.site = min(sites)
+    for site, files in adopted.items():
+        log.assumptions.append(f'What names no site is taken as part of "{site}": {listing(files)}.')
 
 
 def name_locations(table: pd.DataFrame, log: Log) -> None:

@@ -36,10 +36,9 @@ def separated(text: str, options: Options, log: Log) -> Grid:
         try:
             return layout.find(cut(head, separator), options).score, many
         except InputError:
-            # Its error is the one to show, if no separator finds a table either.
-            return 1.5 if separator == _SPACES and not any(mark in head for mark in ";\t|") and head.count(
-                ","
-            ) < head.count("\n") / 2 else 0, many
+            # Ragged columns are the error to show, if there is hardly another separator and none finds a table.
+            rare = sum(map(head.count, SEPARATORS)) < head.count("\n") / 2
+            return 1.5 * (separator == _SPACES and rare), many
 
     merits = {separator: merit(separator) for separator in SEPARATORS if separator in head or separator == ","}
     if max(merits.values())[0] < 3:
@@ -71,11 +70,7 @@ def read_grids(grids: list[Grid], options: Options, log: Log, alone: bool = True
         raise NothingRead(f"{log.file}: {_NO_HEADER}")
     if alone and not tables and not log.notes and not log.set_aside:
         raise NoRows(f"{log.file}: has headers and no values. Add a row of numbers for each sample.")
-    if (
-        alone
-        and not tables
-        and not any(reason in REASONS.values() or reason.startswith("which") for *_, reason in log.set_aside)
-    ):
+    if alone and not tables:
         why = " ".join(log.notes) or "It needs a row of headers, and under it a row of numbers for each sample."
         raise NothingRead(f"{log.file}: gives no value that bayesgeo can use. {why}")
     return tables
@@ -105,7 +100,10 @@ def _tables(
             log.adopt(trial)
             # Depths alone are something to predict at, but not beside other tables.
             placed = "depth" in table and table["depth"].notna().any() and not (several or start)
-            if len(table) and (placed or ROLE in table or table[measured_columns(table)].notna().any(axis=None)):
+            measured = table[measured_columns(table)].notna().any(axis=None)
+            # A table whose values were all set aside has been understood, and the notes say why.
+            refused = any(reason in REASONS.values() or reason.startswith("which") for *_, reason in trial.set_aside)
+            if refused or (len(table) and (placed or measured or ROLE in table)):
                 minor = minor or ROLE not in table
                 yield table
             elif len(body.lines) and (several or start or end < len(grid.rows)):

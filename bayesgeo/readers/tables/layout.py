@@ -47,9 +47,10 @@ class Layout:
 
     @property
     def score(self) -> int:
-        """How many different things it names. A letter that may mean anything does not count."""
-        named = (each for each in self.meanings if each and each.name not in (IGNORE, BOTTOM, LOAD))
-        return len({(each.name, each.test) for each in named if each.short.lower() not in LETTERS})
+        """How many different things it names. A letter that may mean anything does not count, but for x with y."""
+        named = [each for each in self.meanings if each and each.name not in (IGNORE, BOTTOM, LOAD)]
+        placed = {"easting", "northing"} <= {each.name for each in named}
+        return len({(each.name, each.test) for each in named if placed or each.short.lower() not in LETTERS})
 
 
 def find(grid: Grid, options: Options, start: int = 0, searched: int = SEARCHED) -> Layout:
