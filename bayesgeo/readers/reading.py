@@ -87,6 +87,8 @@ class Log:
     notes: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     faults: dict[str, list[str]] = field(default_factory=dict)
+    # The AGS groups that hold numbers and gave nothing.
+    unread: list[str] = field(default_factory=list)
     # The --column and --sheet options that found their header or sheet, and all the headers and sheets there are.
     matched: set[str] = field(default_factory=set)
     headers: list[str] = field(default_factory=list)

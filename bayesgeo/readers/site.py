@@ -70,6 +70,12 @@ def read_site(
         )
     else:
         table = join([part for own in parts.values() for part in own], options, joint)
+    unread = [group for log in logs for group in log.unread]
+    if table.empty and unread and not any(log.set_aside for log in logs):
+        raise InputError(
+            f"{joint.file}: has no test that bayesgeo reads, only {listing(unread, most=20)}. "
+            "Give the file of laboratory, SPT, vane or cone tests with it."
+        )
     reading = account(_in_order(selected(table, options, joint.file)), [*logs, joint], used)
     return replace(reading, notes=warn(reading.notes))
 

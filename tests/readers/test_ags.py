@@ -250,8 +250,17 @@ def test_a_layer_goes_by_its_code_or_its_name(read):
 
 
 def test_a_file_of_nothing_that_is_read(read):
-    with pytest.raises(bg.InputError, match="only PMTG"):
-        read(ags(PMTG=["LOCA_ID|PMTG_DPTH|PMTG_CU", "|m|kPa", "B|9|60"]))
+    for others in ({}, {"GEOL": ["LOCA_ID|GEOL_TOP|GEOL_BASE", "|m|m", "B|0|9"]}):
+        with pytest.raises(bg.InputError, match="only PMTG"):
+            read(ags(PMTG=["LOCA_ID|PMTG_DPTH|PMTG_CU", "|m|kPa", "B|9|60"], **others))
+
+
+def test_a_triaxial_with_no_general_row(read):
+    """At half the peak, the deviator stress is su: 25 kPa at a strain of 0.5%."""
+    table = read(specimen("TRET", "TRET_CVP|TRET_CRP|TRET_CU|TRET_EP50", "45|45|25|0.5"))
+    assert table[["su", "test", "eu50"]].iloc[0].tolist() == [25, "ciuc", 5000]
+    assert noted(read(specimen("TRET", "TRET_CU", "25")), "1 test set aside: consolidated to a stress that is not")
+    assert noted(read(specimen("LVAN", "SAMP_TYPE|LVAN_VNPK", "B|25")), "disturbed sample")
 
 
 def test_a_specimen_outside_its_sample_is_at_its_top(read):

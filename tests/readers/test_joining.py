@@ -93,6 +93,10 @@ def test_coordinates_that_are_none_pair_nothing(write, where):
     assert np.isnan(paired(bg.read(write({"lab.csv": lab, "c.gef": gef("C1", CLAY, where)})))).all()
 
 
+def test_one_name_at_two_levels_gets_a_note(write):
+    assert noted(bg.read(write({"lab.csv": LAB, "c.gef": gef("BH1", CLAY, level="7")})), "More than one ground level")
+
+
 def test_two_tested_projects_stay_two_sites(write):
     files = write({f"{name}.ags": project(name, **triaxial(), **position("BH1", 1000)) for name in ("Quay", "Road")})
     assert (values(bg.read(files), "site"), bg.read(files, one_site=True)["site"].nunique()) == (["Quay", "Road"], 1)

@@ -1,6 +1,6 @@
 """An AGS file's tests, strata and holes as one table."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ from bayesgeo.readers.ags import cones, field, laboratory, oedometers, triaxials
 from bayesgeo.readers.ags.parsing import LOCATION, Groups
 from bayesgeo.readers.ags.values import Reader, Record, plain_number
 from bayesgeo.readers.reading import BASE, FILE_NAME, HOLE, PROJECT, ROLE, SAMPLE, SITE_FROM, STRATUM, Log, NothingRead
+from bayesgeo.readers.specimens import REASONS
 from bayesgeo.soil.quantities import QUANTITIES
 
 _INTERPRETED = ("SCPP", "CPTP", "DMTP")
@@ -82,6 +83,7 @@ def _strata(reader: Reader) -> pd.DataFrame:
         words, formation = (" ".join(reader.spelled_out(row, x).split()) for x in ("GEOL_GEOL", "GEOL_FORM"))
         made = words if soils.soil_described(words) in ("made ground", "topsoil") else code
         soil = soils.soil_described(description, row.text("GEOL_LEG"), made or formation)
+        soil = soil or ("" if words == code else soils.soil_described(words.upper()))
         layer = " ".join(code.split()) or formation or soils.layer_described(description, soil)
         if code and formation and len(formations[code] - {""}) > 1:
             layer = f"{layer}: {formation}"
@@ -127,6 +129,9 @@ def _describe(reader: Reader, unread: list[str]) -> None:
         log.notes.append(
             f"{log.file}: these groups hold numbers, and are not read or give nothing: {listing(others, most=99)}."
         )
+    log.unread += unread
+    reasons = Counter(reason for *_, reason in log.set_aside if reason in (*REASONS.values(), triaxials.UNSTATED))
+    log.notes += [f"{log.file}: {count(number, 'test')} set aside: {reason}." for reason, number in reasons.items()]
     used = {entry[1] for entry in log.columns}
     log.columns += [
         (block.name, heading, "", "", "not used")

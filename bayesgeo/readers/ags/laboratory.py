@@ -24,12 +24,12 @@ _INDEX = {
 }
 # What remoulding a specimen changes, of those.
 _STRUCTURED = ("LDEN", "LDYN")
-# The group, its peak and remoulded strengths, its water content, and the test type.
+# The group, its peak and remoulded strengths, and the test type.
 _QUICK_STRENGTHS = (
-    ("LVAN", "LVAN_VNPK", "LVAN_VNRM", "LVAN_MC", "lab_vane"),
-    ("CLSS", "CLSS_VNPK", "CLSS_VNRM", "", "lab_vane"),
-    ("CLSS", "CLSS_HVP", "CLSS_HVR", "", "lab_vane"),
-    ("LFCN", "LFCN_FCPK", "LFCN_FCRM", "LFCN_WC", "fall_cone"),
+    ("LVAN", "LVAN_VNPK", "LVAN_VNRM", "lab_vane"),
+    ("CLSS", "CLSS_VNPK", "CLSS_VNRM", "lab_vane"),
+    ("CLSS", "CLSS_HVP", "CLSS_HVR", "lab_vane"),
+    ("LFCN", "LFCN_FCPK", "LFCN_FCRM", "fall_cone"),
 )
 _PENETROMETERS = {"LPEN": "LPEN_PPEN", "IPEN": "IPEN_IPEN", "CLSS": "CLSS_PPEN"}
 GROUPS = {*_INDEX, *_PENETROMETERS, "GRAD", "GRAT", "LVAN", "LFCN", "RESG", "RESD"}
@@ -78,7 +78,7 @@ def _gradings(reader: Reader) -> list[Record]:
 def quick_strengths(reader: Reader) -> list[Record]:
     """Laboratory vanes and fall cones. Pocket penetrometers are set aside."""
     records = []
-    for group, peak, remoulded, water, test in _QUICK_STRENGTHS:
+    for group, peak, remoulded, test in _QUICK_STRENGTHS:
         for row in (row for row in _distinct(reader, group) if peak in row.cells or remoulded in row.cells):
             kind = reader.condition(row)
             if kind in (specimens.TREATED, specimens.PENETROMETER):
@@ -90,7 +90,7 @@ def quick_strengths(reader: Reader) -> list[Record]:
                 )
                 reader.take(record, row, {remoulded: ("sur", "kPa"), peak: ("su" if intact else "sur", "kPa")})
                 if record.values:
-                    reader.take(record, row, {water: W})
+                    reader.take(record, row, {f"{group}_{suffix}": W for suffix in ("WC", "MC")})
                     record.values["test"] = test
                     records.append(record)
     for group, heading in _PENETROMETERS.items():

@@ -9,6 +9,7 @@ from bayesgeo.readers.ags.parsing import Row
 from bayesgeo.readers.ags.values import WEIGHT, Reader, Record, W, by_specimen, plain_number, with_stages
 from bayesgeo.readers.reading import CONSOLIDATED
 
+UNSTATED = "consolidated to a stress that is not stated"
 GROUPS = {"TRIG", "TRIT", "TRIX", "TREG", "TRET", "LUCT"}
 _DRAINED, _OTHER = "a drained test, which gives no su", "a kind of triaxial test that gives no known type of su"
 
@@ -54,7 +55,9 @@ def _type(reader: Reader, head: Row, stages: list[Row]) -> str:
     drainage = " ".join([words, *(reader.spelled_out(row, "TRET_DRN").lower() for row in stages[:1])])
     if re.match(r"C(?:[AI]|K[0O])?D", code) or re.search(r"(?<!un)drained", drainage):
         return _DRAINED
-    if not re.match(r"C(?:[AI]|K[0O])?U|[AI]CU", code) and "undrained" not in drainage:
+    # With no type stated, only an undrained test has an undrained strength.
+    implied = not code and any("TRET_CU" in row.cells for row in stages)
+    if not (re.match(r"C(?:[AI]|K[0O])?U|[AI]CU", code) or "undrained" in drainage or implied):
         return _OTHER
     vertical, radial = (plain_number(stages[0], f"TRET_{x}") if stages else np.nan for x in ("CVP", "CRP"))
     uneven = re.match(r"CA|CK|AC", code) or re.search(r"aniso|k[0o]", words) or abs(radial - vertical) > 0.1 * vertical
@@ -115,7 +118,7 @@ def _consolidated(reader: Reader, record: Record, stages: list[Row], test: str) 
         stated = (stress("CVP"), stress("CONP"), stress("CELL") - stress("PWPI", "sigma_v"))
         consolidated = next((value for value in stated if value > 0), np.nan)
         if np.isnan(consolidated):
-            reader.log.skip(row.group, row.line, "the triaxial test", "consolidated to a stress that is not stated")
+            reader.log.skip(row.group, row.line, "the triaxial test", UNSTATED)
         elif (stage := _strength(reader, record, row, "su")).values:
             if test != "ciuc" and f"{row.group}_E50" not in row.cells:
                 stage.values.pop("eu50", None)

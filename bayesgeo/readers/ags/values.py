@@ -20,6 +20,7 @@ W, WEIGHT = ("w", "%"), ("unit_weight", "Mg/m3")
 _SAMPLE_LENGTH = 1.5
 # And this far, if the sample states no base.
 _CORE_LENGTH = 10
+_NEEDS_INTACT, _DISTURBED_TYPES = ("TRIG", "TREG", "LUCT", "LVAN", "LFCN", "CONG", "ESCG"), ("B", "LB", "D")
 _SAMPLE = ("SAMP_TOP", "SAMP_REF", "SAMP_TYPE")
 
 
@@ -107,6 +108,10 @@ class Reader:
                 self._tell(row, heading, "such specimens are taken as intact, so check them")
         if not kind and not own and (sample := self._samples.get(_key(row, *_SAMPLE))):
             kind = specimens.labelled(self.spelled_out(sample, "SAMP_COND"))
+        if not kind and not own and group in _NEEDS_INTACT and row.text("SAMP_TYPE").upper() in _DISTURBED_TYPES:
+            self._tell(
+                row, "SAMP_TYPE", "that is a disturbed sample, yet no condition is given, so it is taken as intact"
+            )
         return kind or ""
 
     def _tell(self, row: Row, heading: str, what: str) -> None:

@@ -110,6 +110,14 @@ def _tell_apart(keys: pd.DataFrame, where: pd.DataFrame, options: Options, log: 
                 f'another hole, "{name}". If they are one, correct the coordinates '
                 f"or give --pair-distance {np.ceil(distance):.0f}."
             )
+    levelled = (where["ground_level"].fillna(0) != 0) & (keys["location"] != "")
+    levels = where.loc[levelled, "ground_level"].groupby([keys["site"], keys["location"]]).agg(["min", "max"])
+    split = {key[:2] for key in renamed}
+    if uneven := [key[1] for key in levels.index[levels["max"] - levels["min"] > 0.25] if key not in split]:
+        log.notes.append(
+            f"More than one ground level is given for {listing(uneven)}, whose rows are paired by depth all the same. "
+            "To pair by level, give the sounding a name of its own."
+        )
     for key, at in keys.groupby(list(keys)).indices.items() if renamed else ():
         keys.loc[at, "location"] = renamed.get(key, key[1])
     return bool(renamed)
