@@ -13,11 +13,11 @@ from bayesgeo.errors import InputError, listing, suggest, warn
 from bayesgeo.readers import sources
 from bayesgeo.readers.joining.site import join
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import ESSENTIAL, JOINED, TABLE, Log, NothingRead, Reading, account
+from bayesgeo.readers.reading import ESSENTIAL, JOINED, ROLE, TABLE, Log, NothingRead, Reading, account
 from bayesgeo.readers.selection import selected
 from bayesgeo.readers.tables.headers import TEXT_COLUMNS
 from bayesgeo.soil.quantities import LABELS, QUANTITIES, bound_column
-from bayesgeo.soil.table import PLACE_COLUMNS, labels
+from bayesgeo.soil.table import PLACE_COLUMNS, labels, measured_columns
 
 Source: TypeAlias = str | Path | pd.DataFrame
 
@@ -132,6 +132,8 @@ def _read_each(
                 raise NothingRead(
                     f"{file.name}: is a table that bayesgeo wrote, so its tests would count twice. Name it to read it."
                 )
+            if file.in_folder and not others and not any(ROLE in x or measured_columns(x) for x in sheets):
+                raise NothingRead(f"{file.name}: has depths, and no measurement that is known. Name it to read it.")
         except NothingRead as error:
             if not file.in_folder:
                 raise

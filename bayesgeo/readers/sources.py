@@ -20,26 +20,31 @@ MOST_FILES = 10_000
 # In a folder, a file of any other ending is named as unread without being opened.
 ENDINGS = {".csv", ".tsv", ".txt", ".asc", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".ags", ".gef", ".xml", ".cpt"}
 ENDINGS |= {".std", ".sgf"}
+# What each command writes, which is known for ours where it all lies together.
+_RESULTS = (
+    {"report.html", "results.xlsx", "project.toml", "data.csv"},
+    {"fit.nc", "bands.csv", "calibration.png"},
+    {"ranking.csv", "left_out.csv", "bands.csv", "ranking.png"},
+    {"groups.csv", "pairs.csv", "variance.csv", "comparison.png"},
+    {"design.csv", "profile.csv", "distributions.csv", "draws.csv", "design.png"},
+    {"more-tests.csv", "design.csv"},
+)
 
 
 def files_in(folder: Path) -> Iterator[Path]:
-    """Its own and its subfolders', in order. Hidden files, Excel's locks and folders of our results are passed over."""
+    """Its own and its subfolders', in order. Hidden files, Excel's locks and our own results are passed over."""
 
     def refuse(error: OSError) -> None:
         raise unreadable(error.filename, error) from error
 
     seen = 0
     for root, folders, files in os.walk(folder, onerror=refuse):
-        ours = {"report.html", "project.toml", "results.xlsx"} <= set(files) or {"fit.nc", "bands.csv"} <= set(files)
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
-        if ours and Path(root) != folder:
-            folders.clear()
-            continue
         seen += len(files)
         if seen > MOST_FILES:
             raise InputError(f"{folder}: holds over {MOST_FILES:,} files. Give the folder of one site.")
-        passed = ("results.xlsx", "report.html", "project.toml", "fit.nc") if ours else ()
-        paths = (Path(root, name) for name in sorted(files) if not name.startswith((".", "~$")) and name not in passed)
+        own = set(files).difference(*(results for results in _RESULTS if results <= set(files)))
+        paths = (Path(root, x) for x in sorted(own) if not x.startswith((".", "~$")) and not x.endswith(".nc"))
         # Opening a pipe would wait for ever.
         yield from (path for path in paths if path.is_file() or not path.exists())
 

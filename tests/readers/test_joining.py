@@ -222,14 +222,22 @@ def test_the_files_own_stresses_come_before_the_options():
 @pytest.fixture
 def folder(write, tmp_path):
     files = {"site/lab.csv": LAB, "site/cones/c.gef": gef("C1", CLAY, "1001, 2000", "5"), "site/copy of lab.csv": LAB}
-    write(files | {"site/plan.pdf": b"%PDF", "site/read me.txt": "For comment", "site/~$lab.xlsx": b"\0"})
+    write(
+        files
+        | {
+            "site/plan.pdf": b"%PDF",
+            "site/probe.csv": "depth,N10\n2,5\n",
+            "site/read me.txt": "For comment",
+            "site/~$lab.xlsx": b"\0",
+        }
+    )
     return tmp_path / "site"
 
 
 def test_a_folder(folder):
     table = bg.read(folder)
     assert paired(table) == [600, 700]
-    assert all(noted(table, words) for words in ("plan.pdf", "read me.txt", "counts once"))
+    assert all(noted(table, words) for words in ("plan.pdf", "probe.csv", "read me.txt", "counts once"))
     (folder / "empty").mkdir()
     with pytest.raises(bg.InputError, match="holds no file"):
         bg.read(folder / "empty")
@@ -243,9 +251,11 @@ def test_every_command_takes_a_folder_or_several_files(run, folder, whole):
     # Results that are written into the folder are not read back as data.
     commands = [["inspect", "--out", folder], ["report", "--out", folder / "report"], ["list"], ["rank", "su"]]
     commands += [["calibrate", "su-cone-factor", "--out", folder / "fit"], ["predict", folder / "fit"]]
-    for command in [*commands, ["design", "su-cone-factor"]]:
+    for command in [*commands, ["design", "su-cone-factor", "--out", folder / "cones"]]:
         assert run(*command, *site).exit_code == 0
     assert json.loads(run("calibrate", "su-cone-factor", *site, "--json").stdout)["rows_used"] == 2
+    assert len(bg.read(folder)) == len(CLAY) + 2
+    assert not noted(bg.read(folder), "design")
     assert run("report", folder / "report" / "project.toml", "--out", folder / "again").exit_code == 0
     assert "also the input" in run("inspect", *site, "--out", folder / "cones" / "c.gef").stderr
 
