@@ -35,11 +35,8 @@ def command(
     chosen = correlation(name)
     by = by or ("region" if len(files) < 2 else "folder" if any(path.is_dir() for path in files) else "file")
     # Files that are compared are different ground, even if their boreholes share names.
-    site = (
-        read_files(files, reading, chosen, apart=by if by in ("file", "folder") and len(files) > 1 else "")
-        if files
-        else None
-    )
+    apart = by if by in ("file", "folder") and len(files) > 1 else ""
+    site = read_files(files, reading, chosen, apart) if files else None
     result = compare(chosen, site and site.annotated, by, **settings)
     tables = {"groups": result.groups.reset_index(), "pairs": result.pairs, "variance": result.variance.reset_index()}
     written = _write(result, tables, out, site.files if site else []) if out else []

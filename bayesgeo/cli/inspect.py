@@ -41,7 +41,7 @@ def command(files: tuple[Path, ...], reading: dict[str, Any], out: Path | None, 
     print_table(counts, "Values by layer")
     if len(found.set_aside):
         grouped = found.set_aside.groupby(["sheet", "reason"], sort=False)
-        aside = grouped.agg(example=("what", "first"), lines=("line", lambda x: ", ".join(map(str, x))))
+        aside = grouped.agg(example=("what", "first"), lines=("line", lambda lines: listing(lines, most=100)))
         print_table(aside.reset_index(), "Set aside")
     for assumption in found.assumptions:
         say(f"\n{assumption}")

@@ -206,9 +206,9 @@ def _with_tests_in_common(used: Mapping[str, set[int]], left_out: dict[str, str]
     most = max((len(rows) for name, rows in used.items() if name != "su-depth"), default=0)
     if not any(used.values()):
         return list(used)
-    chosen, common = [], set().union(*used.values())
+    chosen, common = list[str](), set().union(*used.values())
     for name in sorted(used, key=lambda name: -len(used[name])):
-        if len(common & used[name]) >= max(most / 2, min(3, len(common)), 1):
+        if not chosen or len(common & used[name]) >= max(most / 2, min(3, len(common)), 1):
             chosen.append(name)
             common &= used[name]
         else:

@@ -95,3 +95,10 @@ def test_commands(run, tmp_path):
     result = run("rank", "su", files["example-site"], "--json", "--out", tmp_path)
     assert json.loads(result.stdout)["ranking"][0]["id"] == "su-cone-factor"
     assert (tmp_path / "ranking.png").exists()
+
+
+def test_correlations_with_no_test_in_common_still_give_a_band():
+    """Synthetic: one test has a cone reading beside it, and the other an SPT."""
+    rows = pd.DataFrame({"su": [40, 60], "qt": [700, None], "sigma_v": [100, None], "spt_n": [None, 12]})
+    ranking = bg.rank("su", rows, correlations=["su-cone-factor", "su-spt-stroud"])
+    assert (len(ranking.table), len(ranking.left_out)) == (1, 1)

@@ -40,7 +40,8 @@ def pair_cones(table: pd.DataFrame, places: Places, within: float, log: Log) -> 
     readings = np.flatnonzero(coned & ~rows.having(table, rows.SAMPLED) & np.isfinite(depth))
     apart = rows.laid_out(table, coned)
     # Where one table holds all the readings and its author has paired them, its other tests stay as they are.
-    tests = tests[(apart[tests] < 0) | (apart[tests] != apart[readings[:1]].sum()) | (len(set(apart[readings])) > 1)]
+    if len(tables := np.unique(apart[readings])) == 1 and tables[0] >= 0:
+        tests = tests[apart[tests] != tables[0]]
     if not len(tests) or not len(readings):
         return
     readings = readings[np.argsort(depth[readings], kind="stable")]
@@ -133,7 +134,7 @@ def _describe(
         + f", {distance:.1f} m away" * bool(np.isfinite(distance))
         + f", its ground {abs(rise):.2f} m {'higher' if rise > 0 else 'lower'}" * bool(rise)
         for (hole, sounding), distance in pairs.items()
-        for rise in [places.shift(hole, sounding)]
+        for rise in [round(places.shift(hole, sounding), 2)]
         if hole != sounding
     ]
     log.assumptions.append(
