@@ -123,7 +123,8 @@ def _read_each(
             continue
         log = Log(file.name, options.strict, needed)
         content = file.source if isinstance(file.source, pd.DataFrame) else sources.content_of(file.source)
-        digest = (file.given, hashlib.sha256(content).digest() if isinstance(content, bytes) else b"")
+        # Only a folder can hold copies.
+        digest = (file.given, hashlib.sha256(content).digest() if file.in_folder else b"")
         try:
             if digest in seen:
                 raise NothingRead(f"{file.name}: is a copy of {seen[digest]}, and counts once.")

@@ -2,6 +2,10 @@
 
 import re
 
+import numpy as np
+
+from bayesgeo.soil.quantities import Array
+
 _MADE = re.compile(r"made ?ground|\bfill\b|stockpile|^(asphalt|tarmac|concrete|bitmac|hardcore|ballast|brick)", re.I)
 _ROCK = r"\w+STONE|CHALK|GRANITE|BASALT|DOLERITE|SHALE|COAL|SCHIST|GNEISS|SLATE|GREYWACKE|CONGLOMERATE|(?:BED)?ROCK"
 _PRINCIPAL = {
@@ -51,6 +55,12 @@ def soil_described(description: str, legend: str = "", code: str = "") -> str:
         return str(nouns[-1].lastgroup)
     first = re.findall(r"\w+", re.split(r"[.;,]", words.lower())[0])
     return next((_FOREIGN[word] for word in first if word in _FOREIGN), "")
+
+
+def soil_of_layers(layer: Array) -> Array:
+    """For each row, the soil that its layer's name shows, which is all that a spreadsheet may say of it."""
+    by_name = {name: soil_described(name.upper()) for name in set(layer)}
+    return np.array([by_name[name] for name in layer], dtype=object)
 
 
 def layer_described(description: str, soil: str) -> str:

@@ -15,7 +15,7 @@ from bayesgeo.formatting import Displayed
 from bayesgeo.progress import step
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.site import Source, read_site
-from bayesgeo.readers.soils import soil_described
+from bayesgeo.readers.soils import soil_of_layers
 from bayesgeo.report import tables
 from bayesgeo.report.estimates import estimate, measured
 from bayesgeo.report.findings import Findings
@@ -120,10 +120,8 @@ def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
 def _clay_layers(table: pd.DataFrame, missing: list[tuple[str, str, str]]) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each site's layers from the top down, without the rows that are not clay."""
     layer, site = labels(table, "layer"), labels(table, "site")
-    # A layer's name is all that a spreadsheet may say of its soil.
-    by_name = {name: soil_described(name.upper()) for name in set(layer)}
     soil = labels(table, "soil")
-    table = table.assign(soil=np.where(soil == "", [by_name[name] for name in layer], soil))
+    table = table.assign(soil=np.where(soil == "", soil_of_layers(layer), soil))
     names = layer_names(layer)
     found = groups(site + ": " + names if len(set(site)) > 1 else names)
     other, depth = not_clay(table), np.nan_to_num(numbers(table, "depth"))

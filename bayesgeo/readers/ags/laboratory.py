@@ -4,7 +4,7 @@ import numpy as np
 
 from bayesgeo.readers import specimens, units
 from bayesgeo.readers.ags.parsing import Row
-from bayesgeo.readers.ags.values import WEIGHT, Reader, Record, W, by_specimen, plain_number, with_stages
+from bayesgeo.readers.ags.values import WEIGHT, Reader, Record, W, by_specimen, distinct, plain_number, with_stages
 from bayesgeo.readers.reading import CONSOLIDATED
 
 _INDEX = {
@@ -37,15 +37,11 @@ GROUPS = {*_INDEX, *_PENETROMETERS, "GRAD", "GRAT", "LVAN", "LFCN", "RESG", "RES
 _CLAY_SIZE, _SMALL_STRAIN = 0.002, 0.002
 
 
-def _distinct(reader: Reader, group: str) -> list[Row]:
-    return [row for rows in by_specimen(reader.groups.rows(group)).values() for row in rows]
-
-
 def index_tests(reader: Reader) -> list[Record]:
     """A record for each test of the ground as it lies."""
     records = []
     for group, headings in _INDEX.items():
-        for row in (row for row in _distinct(reader, group) if headings.keys() & row.cells.keys()):
+        for row in (row for row in distinct(reader.groups.rows(group)) if headings.keys() & row.cells.keys()):
             kind = reader.condition(row)
             if kind == specimens.TREATED or (kind == specimens.REMOULDED and group in _STRUCTURED):
                 reader.set_aside(row, kind)
@@ -79,7 +75,7 @@ def quick_strengths(reader: Reader) -> list[Record]:
     """Laboratory vanes and fall cones. Pocket penetrometers are set aside."""
     records = []
     for group, peak, remoulded, test in _QUICK_STRENGTHS:
-        for row in (row for row in _distinct(reader, group) if peak in row.cells or remoulded in row.cells):
+        for row in (row for row in distinct(reader.groups.rows(group)) if peak in row.cells or remoulded in row.cells):
             kind = reader.condition(row)
             if kind in (specimens.TREATED, specimens.PENETROMETER):
                 reader.set_aside(row, kind)

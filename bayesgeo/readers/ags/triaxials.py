@@ -6,7 +6,7 @@ import numpy as np
 
 from bayesgeo.readers import specimens
 from bayesgeo.readers.ags.parsing import Row
-from bayesgeo.readers.ags.values import WEIGHT, Reader, Record, W, by_specimen, plain_number, with_stages
+from bayesgeo.readers.ags.values import WEIGHT, Reader, Record, W, distinct, plain_number, with_stages
 from bayesgeo.readers.reading import CONSOLIDATED
 
 UNSTATED = "consolidated to a stress that is not stated"
@@ -18,7 +18,7 @@ def triaxials(reader: Reader) -> list[Record]:
     """One strength for each specimen, or for each set of unconsolidated ones."""
     rows, records = reader.groups.rows, []
     tests = with_stages(rows("TRIG"), rows("TRIT", "TRIX"), "TESN") + with_stages(rows("TREG"), rows("TRET"), "TESN")
-    tests += [(row, [row]) for own in by_specimen(rows("LUCT")).values() for row in own]
+    tests += [(row, [row]) for row in distinct(rows("LUCT"))]
     for head, stages in tests:
         kind = next(filter(None, map(reader.condition, [head, *stages[:1]])), "")
         test = _type(reader, head, stages)

@@ -43,20 +43,24 @@ def plain_number(row: Row, *headings: str) -> float:
     return np.nan if value is None else value
 
 
-def by_specimen(rows: Iterable[Row], order: str = "") -> dict[tuple[str, ...], list[Row]]:
-    """The rows of each specimen, by the number under the heading that ends in `order`. An exact repeat is dropped."""
+def by_specimen(rows: Iterable[Row]) -> dict[tuple[str, ...], list[Row]]:
+    """The rows of each specimen. An exact repeat is dropped."""
     found: dict[tuple[str, ...], dict[tuple[object, ...], Row]] = defaultdict(dict)
     for row in rows:
         found[_key(row, *_SAMPLE, "SPEC_REF", "SPEC_DPTH")].setdefault(tuple(row.cells.items()), row)
-    return {
-        key: sorted(own.values(), key=lambda row: np.nan_to_num(plain_number(row, f"{row.group}_{order}"), nan=1e9))
-        for key, own in found.items()
-    }
+    return {key: list(own.values()) for key, own in found.items()}
+
+
+def distinct(rows: Iterable[Row]) -> list[Row]:
+    """Specimen by specimen, without exact repeats."""
+    return [row for own in by_specimen(rows).values() for row in own]
 
 
 def with_stages(general: Iterable[Row], stages: Iterable[Row], order: str) -> list[tuple[Row, list[Row]]]:
-    """Each specimen's general row, or for want of one its first stage, and its stages."""
-    heads, steps = by_specimen(general), by_specimen(stages, order)
+    """Each specimen's general row, or else its first stage, and its stages by the heading that ends in `order`."""
+    heads, steps = by_specimen(general), by_specimen(stages)
+    for own in steps.values():
+        own.sort(key=lambda row: np.nan_to_num(plain_number(row, f"{row.group}_{order}"), nan=1e9))
     return [((heads.get(key) or steps[key])[0], steps.get(key, [])) for key in {**heads, **steps}]
 
 
@@ -178,7 +182,8 @@ class Reader:
         elif quantity.impossible(np.asarray(value)):
             self.log.fault(row.group, row.line, f"{heading} is {text}", f"which no soil can have as {name}")
         else:
-            self.gave |= {row.group} if np.isfinite(value) and name != "depth" else set()
+            if np.isfinite(value) and name != "depth":
+                self.gave.add(row.group)
             return value, bound
         return np.nan, ""
 

@@ -9,7 +9,7 @@ from bayesgeo.readers.joining.places import PLACE
 from bayesgeo.readers.joining.strata import BORROWED
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import JOINED, Log
-from bayesgeo.readers.soils import soil_described
+from bayesgeo.readers.soils import soil_of_layers
 from bayesgeo.soil import cone
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.identities import WATER_UNIT_WEIGHT
@@ -39,7 +39,8 @@ def _fill(table: pd.DataFrame, name: str, values: Array) -> Array:
 
 def correct_cones(table: pd.DataFrame, options: Options, log: Log) -> None:
     """qt, where a file gives only qc."""
-    qc, u2, ratio = (Columns(table)[name] for name in ("qc", "u2", "area_ratio"))
+    columns = Columns(table)
+    qc, u2, ratio = (columns[name] for name in ("qc", "u2", "area_ratio"))
     ratio = np.where(np.isnan(ratio), options.area_ratio or np.nan, ratio)
     if (corrected := _fill(table, "qt", cone.corrected_resistance(qc, u2, ratio))).any():
         ratios = listing((f"{each:g}" for each in np.unique(ratio[corrected])), "or")
@@ -113,16 +114,12 @@ def normalise_cones(table: pd.DataFrame) -> None:
 
 def soil_from_cones(table: pd.DataFrame, stressed: pd.DataFrame, log: Log) -> None:
     """Where no log says what a reading's soil is. Clean sand overrules a log that is another hole's, too."""
-    layer, soil, cones = (
-        labels(table, "layer"),
-        labels(table, "soil"),
-        rows.readings(table) & ~rows.flags(table, JOINED),
-    )
-    if not cones.any():
-        return
-    named = pd.Series(layer).map({name: soil_described(name.upper()) for name in set(layer)}).to_numpy(dtype=object)
-    borrowed = rows.flags(table, BORROWED) & np.isin(np.where(soil == "", named, soil), ["clay", "silt"])
+    soil, named = labels(table, "soil"), soil_of_layers(labels(table, "layer"))
+    cones = rows.readings(table) & ~rows.flags(table, JOINED)
+    borrowed = cones & rows.flags(table, BORROWED) & np.isin(np.where(soil == "", named, soil), rows.FINE)
     unlogged = cones & (soil == "") & (named == "")
+    if not (unlogged | borrowed).any():
+        return
     normalise_cones(stressed)
     columns = Columns(stressed)
     qt, fs, bq = columns["qt"], columns["fs"], columns["bq"]
@@ -133,7 +130,7 @@ def soil_from_cones(table: pd.DataFrame, stressed: pd.DataFrame, log: Log) -> No
     index[blind & (qt > _HARD) & ~(qt < _DENSE * columns["sigma_v_eff"]) & ~(bq > _UNDRAINED / 3)] = 0
     index[(bq > _UNDRAINED) & (index < cone.CLAY_LIKE)] = cone.CLAY_LIKE
     said = np.select([index < cone.CLAY_LIKE, cone.is_peat(qt, fs), np.isfinite(index)], ["sand", "peat", "clay"], "")
-    changed = (unlogged & (said != "")) | (cones & borrowed & (index < cone.CLEAN_SAND))
+    changed = (unlogged & (said != "")) | (borrowed & (index < cone.CLEAN_SAND))
     if changed.any():
         table["soil"], table[BEHAVIOUR] = np.where(changed, said, soil), np.where(changed, index, np.nan)
         counts = listing(f"{number:,} {name}" for name, number in pd.Series(said[changed]).value_counts().items())

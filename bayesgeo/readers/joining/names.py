@@ -12,9 +12,9 @@ import pandas as pd
 from bayesgeo.errors import listing
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import FILE_NAME, NAMELESS, PROJECT, ROLE, SITE_FROM, TABLE, Log
+from bayesgeo.readers.reading import FILE_NAME, NAMELESS, PROJECT, ROLE, SITE_FROM, Log
 from bayesgeo.soil.quantities import Array
-from bayesgeo.soil.table import labels, measured_columns, numbers
+from bayesgeo.soil.table import groups, labels, measured_columns, numbers
 
 
 @dataclass
@@ -65,7 +65,7 @@ def name_sites(table: pd.DataFrame, options: Options, log: Log) -> None:
 
 def _sources(table: pd.DataFrame) -> Array:
     """A number for each sheet of a spreadsheet, and for each other file."""
-    sheets = np.where(rows.table_numbers(table) >= 0, labels(table, "sheet"), "") if TABLE in table else ""
+    sheets = np.where(rows.table_numbers(table) >= 0, labels(table, "sheet"), "")
     return (
         pd.DataFrame({"file": table["file"], "sheet": sheets})
         .groupby(["file", "sheet"], sort=False)
@@ -182,7 +182,7 @@ def _unnamed(table: pd.DataFrame, sources: Array, location: Array, site: Array, 
     )
     filled, tests = table[names].notna().to_numpy(), labels(table, ROLE) == ""
     found, kinds = list[tuple[Array, str]](), defaultdict(list)
-    by_source = pd.Series(sources).groupby(sources).indices.values()
+    by_source = groups(sources).values()
     sheets = Counter(file[at[0]] for at in by_source)
     for at in (at for at in by_source if not location[at].any() and len(set(site[at])) == 1 and tests[at].all()):
         first = at[0]

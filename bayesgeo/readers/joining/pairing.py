@@ -17,8 +17,12 @@ _LIMITS = {"wl", "wp", "ip"}
 _INDEX = {*_LIMITS, "w", "il", "clay_fraction", "activity", "gs", "unit_weight", "e0"}
 _SPT = {"spt_n", "spt_n60", "energy_ratio"}
 # What is sought, in order: the quantity that a partner must have, all that comes with it, and the column of distances.
-_SOUGHT = (("wl", _INDEX, "index_distance"), ("w", _INDEX, "index_distance"))
-_SOUGHT_IN_THE_GROUND = (("spt_n", _SPT, "spt_distance"), ("spt_n60", _SPT, "spt_distance"))
+_SOUGHT = (
+    ("wl", _INDEX, "index_distance"),
+    ("w", _INDEX, "index_distance"),
+    ("spt_n", _SPT, "spt_distance"),
+    ("spt_n60", _SPT, "spt_distance"),
+)
 # Each specimen of a sample has its own, so two values of these do not make two samples.
 _OF_EACH_SPECIMEN = {"w", "unit_weight", "e0", *rows.STRESSES}
 _STRENGTHS = {"su", "sur", "su_ratio"}
@@ -80,7 +84,7 @@ def pair_samples(table: pd.DataFrame, within: float, log: Log) -> pd.DataFrame:
     quick = pd.Series(labels(table, "test")).isin(["vane", "lab_vane", "fall_cone"]).to_numpy()
     strong, costly = rows.having(table, ["su"]), rows.having(table, rows.COSTLY)
     rank = np.select([strong & ~quick, costly & ~quick, costly, tests], [0, 1, 2, 3], 4)
-    apart = {key: _kept_apart(table, key) for key, *_ in (*_SOUGHT, *_SOUGHT_IN_THE_GROUND) if key in table}
+    apart = {key: _kept_apart(table, key) for key, *_ in _SOUGHT if key in table}
     if len(set(source)) == 1 and source[0] >= 0 and all((own >= 0).all() for own in apart.values()):
         return table
     moving = _Rows(table, among)
@@ -92,7 +96,7 @@ def pair_samples(table: pd.DataFrame, within: float, log: Log) -> pd.DataFrame:
         moving.distances["index_distance"].setdefault(row, 0.0)
     before = len(moving.gave), sum(map(len, moving.distances.values()))
     for tier in ((0, 1), (2,), (3, 4)):
-        for sought in (each for each in (*_SOUGHT, *_SOUGHT_IN_THE_GROUND) if each[0] in apart):
+        for sought in (each for each in _SOUGHT if each[0] in apart):
             _pair(moving, [row for row in seekers if rank[row] in tier], spare, sought, apart[sought[0]], within)
     if before != (len(moving.gave), sum(map(len, moving.distances.values()))) or any(source[seekers] < 0):
         log.assumptions.append(

@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.readers.reading import JOINED, TABLE
-from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.quantities import SOILS, Array
 from bayesgeo.soil.table import measured_columns
 
 # What correlations are calibrated on. The first are measured on a specimen or by a vane, and never by a cone.
 COSTLY = ("su", "su_ratio", "cc", "cr", "eoed", "mv", "sigma_p", "eu50", "eu10", "gu50", "modulus_number")
 SAMPLED = (*COSTLY, "sur", "phi", "k0")
 TESTED = (*SAMPLED, "gmax", "vs")
+# The soils that correlations are for.
+FINE = SOILS[:2]
 CONE = ("qc", "qt", "u2", "fs")
 STRESSES = ("sigma_v", "u0", "sigma_v_eff")
 _OF_A_READING = {*CONE, *STRESSES, "area_ratio", "bq", "ic", "vs", "gmax", "unit_weight"}

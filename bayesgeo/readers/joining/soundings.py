@@ -18,7 +18,6 @@ from bayesgeo.soil.table import labels, numbers
 
 # Readings are averaged over this far above and below a test, in m.
 _WINDOW = 0.25
-_FINE = ("clay", "silt")
 
 
 @dataclass(frozen=True)
@@ -28,9 +27,8 @@ class _Match:
     sounding: int
     distance: float
     gap: float
-    # Those that are averaged, and all of the sounding's.
+    # Those that are averaged.
     window: Array
-    whole: Array
 
 
 def pair_cones(table: pd.DataFrame, places: Places, within: float, log: Log) -> None:
@@ -50,12 +48,12 @@ def pair_cones(table: pd.DataFrame, places: Places, within: float, log: Log) -> 
     layer, soil = labels(table, "layer"), labels(table, "soil")
     behaviour = table[BEHAVIOUR].to_numpy(dtype=float) if BEHAVIOUR in table else np.full(len(table), np.nan)
     # A soil that only the cone gives is no log; and two logs may differ on clay and silt.
-    logged = np.where(np.isfinite(behaviour), "", np.where(np.isin(soil, _FINE), _FINE[0], soil))
+    logged = np.where(np.isfinite(behaviour), "", np.where(np.isin(soil, rows.FINE), rows.FINE[0], soil))
 
     @cache
     def eligible(sounding: int, own: bool, in_layer: str, in_soil: str, kept_apart: int) -> tuple[Array, Array]:
         at = soundings[sounding]
-        keep = (logged[at] == "") | (logged[at] == in_soil) | (not in_soil and np.isin(logged[at], _FINE))
+        keep = (logged[at] == "") | (logged[at] == in_soil) | (not in_soil and np.isin(logged[at], rows.FINE))
         # Another hole's log may have other names for its layers.
         if in_layer and (own or in_layer in layer[at]):
             keep &= (layer[at] == "") | (layer[at] == in_layer)
@@ -71,11 +69,9 @@ def pair_cones(table: pd.DataFrame, places: Places, within: float, log: Log) -> 
             if len(around):
                 nearest = around[np.argmin(np.abs(around - level))]
                 window = at[slice(*np.searchsorted(depths, [nearest - _WINDOW - 1e-9, nearest + _WINDOW + 1e-9]))]
-                sand = (behaviour[window] < CLEAN_SAND) & (logged[test] in ("", _FINE[0]))
+                sand = (behaviour[window] < CLEAN_SAND) & (logged[test] in ("", rows.FINE[0]))
                 if sand.mean() <= 0.5:
-                    found.append(
-                        _Match(sounding, distance, round(abs(nearest - level), 3), window[~sand], soundings[sounding])
-                    )
+                    found.append(_Match(sounding, distance, round(abs(nearest - level), 3), window[~sand]))
         return found
 
     offered = {test: matches(test) for test in tests.tolist()}
@@ -87,7 +83,7 @@ def pair_cones(table: pd.DataFrame, places: Places, within: float, log: Log) -> 
     }
     had = coned & rows.having(table, rows.SAMPLED)
     if chosen:
-        _copy(table, chosen, places)
+        _copy(table, chosen, soundings, places)
         _describe(table, chosen, len(tests), places, within, log)
     elif not had.any() and not rows.flags(table, JOINED)[tests].all():
         why = _why(table, offered, near, soundings, places)
@@ -98,7 +94,7 @@ def pair_cones(table: pd.DataFrame, places: Places, within: float, log: Log) -> 
         )
 
 
-def _copy(table: pd.DataFrame, chosen: dict[int, _Match], places: Places) -> None:
+def _copy(table: pd.DataFrame, chosen: dict[int, _Match], soundings: dict[int, Array], places: Places) -> None:
     """A test also takes the sounding's own stresses, at its own depth, if it has none."""
     at, depth, columns = list(chosen), numbers(table, "depth"), Columns(table)
     windows = np.concatenate([match.window for match in chosen.values()])
@@ -112,7 +108,8 @@ def _copy(table: pd.DataFrame, chosen: dict[int, _Match], places: Places) -> Non
         values, profiles = numbers(table, name).copy(), {}
         for test, match in ((test, match) for test, match in chosen.items() if bare[test]):
             if match.sounding not in profiles:
-                known = match.whole[np.isfinite(values[match.whole]) & (depth[match.whole] > 0)]
+                whole = soundings[match.sounding]
+                known = whole[np.isfinite(values[whole]) & (depth[whole] > 0)]
                 profiles[match.sounding] = (depth[known], values[known] / depth[known])
             if np.isfinite(values[match.window]).any() and len(profiles[match.sounding][0]):
                 values[test] = np.interp(depth[test], *profiles[match.sounding]) * depth[test]

@@ -8,7 +8,7 @@ from functools import lru_cache
 from bayesgeo.errors import InputError, suggest
 from bayesgeo.readers import specimens, units
 from bayesgeo.readers.tables import vocabulary
-from bayesgeo.readers.tables.vocabulary import DOUBLE
+from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LOAD
 from bayesgeo.soil.quantities import LABELS, QUANTITIES, TESTS, bound_column
 from bayesgeo.soil.table import DESCRIBING, PLACE_COLUMNS
 
@@ -46,6 +46,11 @@ class Meaning:
         return ("su", "uc") if self.name == DOUBLE else (self.name, self.test)
 
     @property
+    def kept(self) -> bool:
+        """Whether it becomes a column of the tidy table; if not, it is only carried along."""
+        return self.name not in (IGNORE, BOTTOM, LOAD)
+
+    @property
     def numeric(self) -> bool:
         return self.name != IGNORE and self.name not in TEXT_COLUMNS
 
@@ -72,7 +77,7 @@ for _words in (vocabulary.FOREIGN, vocabulary.HEADERS, vocabulary.OTHERS):
 _KNOWN |= {key(name): name for name in (*QUANTITIES, *TEXT_COLUMNS)} | {"rho": "unit_weight"}
 _TOPS, _SHORT = set(_keys(vocabulary.TOPS)), set(_keys(vocabulary.SHORT))
 _SYMBOLS = {(name, symbol) for name, symbols in vocabulary.SYMBOLS.items() for symbol in _keys(symbols)}
-_RANKS = {"z": -0.5, "wi": 1, "correcteddepth": 1} | {header: 1 for header in _KNOWN if header.startswith("initial")}
+_RANKS = {"z": -1, "wi": 2, "correcteddepth": 2} | {header: 2 for header in _KNOWN if header.startswith("initial")}
 _DENSITY = re.compile(r"dens|dichte|masse|rho")
 
 
@@ -102,7 +107,7 @@ def meaning(header: str) -> Meaning | None:
     if _KNOWN.get(bare) == "state" and units.spelled(unit):
         return Meaning("sur", unit) if bare.startswith("remo") else None
     if bare in _KNOWN:
-        return Meaning(_KNOWN[bare], unit, rank=int(2 * _RANKS.get(bare, 0)), short=text.strip() * (bare in _SHORT))
+        return Meaning(_KNOWN[bare], unit, rank=_RANKS.get(bare, 0), short=text.strip() * (bare in _SHORT))
     if bare in _TOPS:
         return Meaning("depth", unit, rank=-2, short=text.strip())
     if bare in ("siteid", "siteno"):
@@ -184,7 +189,7 @@ def split_unit(header: str) -> tuple[str, str]:
         ):
             return words, unit.strip()
     for found in brackets:
-        if units.looks_like_unit(found[1]) and (found[1].strip() == "g" or units.spelled(found[1]) != "mod"):
+        if units.looks_like_unit(found[1]) and units.spelled(found[1]) != "mod":
             return header[: found.start()] + " " + header[found.end() :], found[1].strip()
     for words, unit in tails:
         if words.strip() and units.spelled(unit) and units.looks_like_unit(re.split(r"[\s_]", unit)[0] or "?"):

@@ -9,7 +9,7 @@ from bayesgeo.readers.grids import Grid
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.tables import headers
 from bayesgeo.readers.tables.headers import IGNORE, Meaning
-from bayesgeo.readers.tables.vocabulary import BOTTOM, LETTERS, LOAD
+from bayesgeo.readers.tables.vocabulary import LETTERS
 from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import PLACE_COLUMNS
 
@@ -48,7 +48,7 @@ class Layout:
     @property
     def score(self) -> int:
         """How many different things it names. A letter that may mean anything does not count, but for x with y."""
-        named = [each for each in self.meanings if each and each.name not in (IGNORE, BOTTOM, LOAD)]
+        named = [each for each in self.meanings if each and each.kept]
         placed = {"easting", "northing"} <= {each.name for each in named}
         return len({(each.name, each.test) for each in named if placed or each.short.lower() not in LETTERS})
 

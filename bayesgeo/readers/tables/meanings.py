@@ -75,7 +75,7 @@ def describe(grid: Grid, layout: Layout, body: Body, meanings: list[Meaning | No
     """Record what each column was taken for, and name the numbers left over that may be what the user came for."""
     on, left = log.on(grid.sheet), []
     for k, (header, meaning) in enumerate(zip(layout.headers, meanings, strict=True)):
-        if meaning and meaning.name not in (IGNORE, BOTTOM, LOAD):
+        if meaning and meaning.kept:
             remark = "halved, as su by uc" if meaning.name == DOUBLE else meaning.test and f"by {meaning.test}"
             log.columns.append((grid.sheet, header, meaning.gives[0], meaning.unit, remark))
         elif header and k < layout.beside:
@@ -110,15 +110,9 @@ def describe(grid: Grid, layout: Layout, body: Body, meanings: list[Meaning | No
 def _other_unit(column: Column) -> str:
     """A symbol in the unit of something else, as PL in MPa is, stands for something else."""
     meaning, symbol = column.meaning, headers.split_unit(column.header)[0].strip()
-    misfit = units.is_unit(meaning.unit) and units.factor(meaning.unit, column.quantity.unit) is None
-    if meaning.name == "unit_weight" and units.factor(meaning.unit, column.quantity.unit) is None:
-        return f"it is in {meaning.unit}"
-    unused = meaning.name in (BOTTOM, LOAD)
-    return (
-        f"it is in {meaning.unit}"
-        if misfit and not unused and len(symbol) < 4 and headers.key(symbol) not in (meaning.name, "cu")
-        else ""
-    )
+    short = len(symbol) < 4 and headers.key(symbol) not in (meaning.name, "cu")
+    other = meaning.name == "unit_weight" or (short and meaning.kept and units.is_unit(meaning.unit))
+    return f"it is in {meaning.unit}" if other and units.factor(meaning.unit, column.quantity.unit) is None else ""
 
 
 def _advice(header: str, name: str, unit: str) -> str:

@@ -15,7 +15,7 @@ from bayesgeo.readers.reading import BASE, HOLE, JOINED, ROLE, STRATUM, Log
 from bayesgeo.readers.tables import headers, kinds, steps, words
 from bayesgeo.readers.tables.body import Body
 from bayesgeo.readers.tables.columns import Column, convert
-from bayesgeo.readers.tables.headers import IGNORE, TEXT_COLUMNS, Meaning
+from bayesgeo.readers.tables.headers import TEXT_COLUMNS, Meaning
 from bayesgeo.readers.tables.layout import Layout
 from bayesgeo.readers.tables.meanings import describe, settled
 from bayesgeo.readers.tables.vocabulary import BOTTOM, LOAD
@@ -69,17 +69,18 @@ def _converted(
     marks = marks or ({".", ","} if grid.separator == ";" else marks)
     converted = {}
     for k, column in columns.items():
-        name, trial = column.meaning.gives[0], log.trial()
+        trial = log.trial()
         try:
             converted[k] = convert(column, marks, grid.sheet, body.lines, options, trial)
         except InputError as error:
             if column.meaning.mapped:
                 raise
             meanings[k] = None
-            if name not in (BOTTOM, LOAD):
-                log.doubt(name, str(error))
+            if column.meaning.kept:
+                log.doubt(column.meaning.gives[0], str(error))
         else:
-            log.adopt(trial if name not in (BOTTOM, LOAD) else log.trial())
+            if column.meaning.kept:
+                log.adopt(trial)
     return converted
 
 
@@ -91,7 +92,7 @@ def _gathered(
     strengths: _Strengths = defaultdict(dict)
     said = {}
     for k, (header, meaning, content) in enumerate(zip(layout.headers, meanings, body.columns, strict=True)):
-        if meaning is None or meaning.name in (IGNORE, BOTTOM, LOAD):
+        if meaning is None or not meaning.kept:
             if header and k < layout.beside:
                 carried = words.carried(content)
                 found[f"{header} (column {k + 1})" if header in (*QUANTITIES, *TEXT_COLUMNS) else header] = carried

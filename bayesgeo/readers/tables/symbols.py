@@ -21,7 +21,7 @@ def objection(column: Column, others: Sequence[Column]) -> str:
     """Why the column is not what its header seems to say; '' if nothing is against it."""
     meaning = column.meaning
     name, written, unit = meaning.name, meaning.short, units.spelled(meaning.unit)
-    if meaning.mapped or not written or (written == name and name in ("e0", "qt") and not meaning.unit):
+    if not written or (written == name and name in ("e0", "qt") and not meaning.unit):
         return ""
     if unit and (
         units.factor(unit, column.quantity.unit) is None
