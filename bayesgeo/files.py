@@ -2,10 +2,11 @@
 
 import os
 import re
+import shutil
 import tomllib
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -45,33 +46,116 @@ def read_toml(path: Path, most_bytes: int) -> dict[str, Any]:
 def replacing(path: str | Path) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which takes the place of `path` only if the block succeeds."""
     target = Path(path)
-    temporary = target.parent / f".{target.stem}-{uuid.uuid4().hex[:8]}{target.suffix}"
+    temporary = _beside(target)
     try:
-        if target.is_dir():
-            raise InputError(f"{target}: is a folder, so the file cannot be written there. Choose another name.")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        yield temporary
-        temporary.replace(target)
-    except OSError as error:
-        raise InputError(
-            f"{target}: could not be written ({error.strerror or error}); any earlier file is unchanged. "
-            "Close it in other programs, free some space or choose another folder."
-        ) from error
+        with _blaming(target, "any earlier file is unchanged"):
+            _make_room(target)
+            yield temporary
+            temporary.replace(target)
     finally:
-        if os.path.lexists(temporary):
-            temporary.unlink()
+        _discard(temporary)
 
 
-def write_all(folder: str | Path, writers: Mapping[str, Writer], inputs: Sequence[Path] = ()) -> list[Path]:
-    """Write files that belong together, and return their paths. None is replaced until all are written."""
+def write_all(
+    folder: str | Path, writers: Mapping[str, Writer], inputs: Sequence[Path] = (), outdated: Sequence[str] = ()
+) -> list[Path]:
+    """Write files that belong together, remove the `outdated` ones, and return the paths: all of that, or none."""
     targets = [Path(folder) / name for name in writers]
-    for target in targets:
+    stale = [path for name in outdated if name not in writers and (path := Path(folder) / name).is_file()]
+    for target in (*targets, *stale):
         check_not_input(target, *inputs)
-    with ExitStack() as stack:
-        paths = [stack.enter_context(replacing(target)) for target in targets]
-        for path, write in zip(paths, writers.values(), strict=True):
-            write(path)
+    new_folders = {parent for target in targets for parent in target.parents if not os.path.lexists(parent)}
+    fresh = {target: _beside(target) for target in targets}
+    try:
+        for (target, temporary), write in zip(fresh.items(), writers.values(), strict=True):
+            with _blaming(target):
+                _make_room(target)
+                write(temporary)
+        _swap({**fresh, **dict.fromkeys(stale)})
+    except BaseException:
+        for temporary in fresh.values():
+            _discard(temporary)
+        for made in sorted(new_folders, reverse=True):
+            with suppress(OSError):
+                made.rmdir()
+        raise
     return targets
+
+
+def _swap(changes: Mapping[Path, Path | None]) -> None:
+    """Put each new file in its target's place, or with None remove the target. If one fails, undo the others.
+
+    A target is never moved aside, so it is there at every instant, whatever stops the program.
+    """
+    spares, done = {target: _beside(target) for target in changes if os.path.lexists(target)}, []
+    try:
+        for target, spare in spares.items():
+            with _blaming(target):
+                _copy(target, spare)
+        for target, new in changes.items():
+            with _blaming(target):
+                if new:
+                    new.replace(target)
+                else:
+                    target.unlink()
+            done.append(target)
+    except BaseException as error:
+        if stuck := [words for target in done if (words := _put_back(target, spares.pop(target, None)))]:
+            raise InputError(f"The folder could not be written, nor put back as it was: {'; '.join(stuck)}.") from error
+        raise
+    finally:
+        for spare in spares.values():
+            _discard(spare)
+
+
+def _copy(path: Path, spare: Path) -> None:
+    # Windows cannot remove a link to a file that is open, and some drives have no links.
+    if os.name != "nt":
+        with suppress(OSError):
+            return os.link(path, spare, follow_symlinks=False)
+    shutil.copy2(path, spare, follow_symlinks=False)
+
+
+def _put_back(target: Path, spare: Path | None) -> str:
+    """'' if it works, and else what is left for the user to do."""
+    try:
+        if spare:
+            spare.replace(target)
+        else:
+            target.unlink()
+    except OSError:
+        return f"rename {spare} to {target.name}" if spare else f"delete {target}"
+    return ""
+
+
+@contextmanager
+def _blaming(target: Path, state: str = "nothing was changed") -> Iterator[None]:
+    """Turn the system's refusal into an error that names the user's file, not a temporary one."""
+    try:
+        yield
+    except (OSError, InputError) as error:
+        cause = error if isinstance(error, OSError) else error.__cause__
+        if not isinstance(cause, OSError):
+            raise
+        raise InputError(
+            f"{target}: could not be written ({cause.strerror or cause}); {state}. "
+            f"Close {target.name} if another program has it open, free some space or choose another folder."
+        ) from cause
+
+
+def _beside(target: Path) -> Path:
+    return target.parent / f".{target.stem[:60]}-{uuid.uuid4().hex[:8]}{target.suffix}"
+
+
+def _make_room(target: Path) -> None:
+    if target.is_dir():
+        raise InputError(f"{target}: is a folder, so the file cannot be written there. Choose another name.")
+    target.parent.mkdir(parents=True, exist_ok=True)
+
+
+def _discard(temporary: Path) -> None:
+    with suppress(OSError):
+        temporary.unlink()
 
 
 def csv_writers(tables: Mapping[str, pd.DataFrame]) -> dict[str, Writer]:
