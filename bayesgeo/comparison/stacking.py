@@ -15,7 +15,8 @@ def stacking_weights(log_density: Array, expected: Array) -> Array:
     `log_density` has a row for each test, and a column for each correlation.
     """
     weights = expected = expected / expected.sum()
-    for _ in range(200):
-        claimed = softmax(log_density + np.log(weights), axis=1).sum(axis=0)
+    density = softmax(log_density, axis=1)
+    for _ in range(200 if density.size else 0):
+        claimed = weights * (1 / (density @ weights) @ density)
         weights = (claimed + _PSEUDO_TESTS * expected) / (len(log_density) + _PSEUDO_TESTS)
     return weights

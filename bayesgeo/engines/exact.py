@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesgeo.engines.normals import square_root
-from bayesgeo.engines.posterior import SitePosterior
+from bayesgeo.engines.posterior import Covariances, SitePosterior
 from bayesgeo.model.population import Population
 from bayesgeo.model.sites import Site
 from bayesgeo.soil.quantities import Array
@@ -20,6 +20,15 @@ def site_prior(population: Population, region: str | None) -> tuple[Array, Array
     """The mean of a new site's terms, and their covariance for each stretch."""
     mean, covariance = population.regional(region)
     return mean, covariance + population.stretches[:, None, None] ** 2 * np.diag(population.site_spread.variance)
+
+
+def diagonalised(population: Population, site: Site) -> tuple[Array, Array, Array, Array]:
+    """The terms' prior mean, and the `information` and `axes` of `ScatterLikelihood`; then S, for its kernels."""
+    mean, covariances = site_prior(population, site.region)
+    roots, terms = square_root(covariances)[:, None], slice(len(mean))
+    statistics = site.statistics if site.profile.depths else site.statistics[:1]
+    information, rotation = np.linalg.eigh(roots.swapaxes(2, 3) @ statistics[:, terms, terms] @ roots)
+    return mean, np.maximum(information, 0), roots @ rotation, statistics
 
 
 @dataclass(frozen=True)
@@ -40,15 +49,11 @@ class ScatterLikelihood:
 
     @classmethod
     def of(cls, population: Population, site: Site) -> "ScatterLikelihood":
-        mean, covariances = site_prior(population, site.region)
-        roots = square_root(covariances)[:, None]
+        mean, information, axes, statistics = diagonalised(population, site)
         away = np.append(-mean, 1)
-        statistics = site.statistics if site.profile.depths else site.statistics[:1]
         products = statistics @ away
-        information, rotation = np.linalg.eigh(roots.swapaxes(2, 3) @ statistics[:, :-1, :-1] @ roots)
-        axes = roots @ rotation
         pull = np.einsum("skij,ki->skj", axes, products[:, :-1])
-        return cls(site, population.scatter_floor, mean, axes, np.maximum(information, 0), pull, products @ away)
+        return cls(site, population.scatter_floor, mean, axes, information, pull, products @ away)
 
     def __call__(self, log_scatter: Array) -> Array:
         """The log likelihood, up to a constant, at points on a last axis."""
@@ -82,13 +87,13 @@ def update(population: Population, site: Site) -> SitePosterior:
     stretch, kernel, point = kept = np.nonzero(weight > _NEGLIGIBLE * weight.sum())
     variance = population.scatter_floor**2 + np.exp(2 * points)
     total = variance[..., None] + likelihood.information[:, :, None]
-    # (stretch, kernel, point, term), and the same with a second axis of terms.
+    # (stretch, kernel, point, term)
     mean = likelihood.mean + (likelihood.pull[:, :, None] / total) @ likelihood.axes.swapaxes(2, 3)
-    axes = likelihood.axes[:, :, None]
-    covariance = (axes * (variance[..., None] / total)[..., None, :]) @ axes.swapaxes(3, 4)
     at = stretch, kernel % points.shape[1], point
+    basis = stretch * points.shape[1] + at[1]
+    covariance = Covariances(np.vstack(list(likelihood.axes)), basis, variance[at][:, None] / total[at])
     weight = weight[kept] / weight[kept].sum()
-    return SitePosterior(weight, mean[at], covariance[at], np.sqrt(variance[at]), kernel, stretch)
+    return SitePosterior(weight, mean[at], covariance, np.sqrt(variance[at]), kernel, stretch)
 
 
 def untested(population: Population, region: str | None) -> SitePosterior:

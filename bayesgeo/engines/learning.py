@@ -34,7 +34,7 @@ def learned(pool: Pool, draws: Draws) -> Population:
 
 
 def learned_from_one(pool: Pool, posterior: SitePosterior) -> Population:
-    """From the exact update of a single site."""
+    """From the posterior of a single site."""
     prior = pool.prior
     mean, covariance = _means_after(prior, pool.sites[0].region, posterior)
     kept = np.concatenate([pool.active, np.arange(len(prior.terms), len(mean))])
@@ -54,7 +54,6 @@ def _means_before(prior: Population, region: Region) -> tuple[Array, Array]:
 
 def _means_after(prior: Population, region: str | None, posterior: SitePosterior) -> tuple[Array, Array]:
     """Eq 24 for η, which the tests reach only through the site's terms β."""
-    assert posterior.covariance is not None
     count = len(prior.terms)
     mean, covariance = _means_before(prior, prior.region(region))
     # Cov(η, β), since β = μ + δ + the site's own part.
@@ -62,9 +61,11 @@ def _means_after(prior: Population, region: str | None, posterior: SitePosterior
     site_mean, site_covariances = site_prior(prior, region)
     # G, (stretch, η, term); each component's change in η's mean, (component, η); and each stretch's in its covariance.
     gain = with_site @ np.linalg.inv(site_covariances)
-    moves = ((posterior.mean - site_mean) @ gain.swapaxes(1, 2))[posterior.stretch, np.arange(len(posterior.weight))]
+    moves = ((posterior.mean[:, :count] - site_mean) @ gain.swapaxes(1, 2))[posterior.stretch, np.arange(len(posterior.weight))]
     weights = posterior.weight * (posterior.stretch == np.arange(len(gain))[:, None])
-    shrunk = np.tensordot(weights, posterior.covariance, 1) - weights.sum(axis=1)[:, None, None] * site_covariances
+    shrunk = -weights.sum(axis=1)[:, None, None] * site_covariances
+    if posterior.covariance is not None:
+        shrunk += [posterior.covariance.summed(each) for each in weights]
     move = posterior.weight @ moves
     between = ((moves - move).T * posterior.weight) @ (moves - move)
     return mean + move, covariance + (gain @ shrunk @ gain.swapaxes(1, 2)).sum(axis=0) + between

@@ -1,5 +1,6 @@
 """What is known of one site's unknowns, in the one form that every engine gives: a mixture."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,13 +14,52 @@ _MERGED_WIDTH = 0.25
 
 
 @dataclass(frozen=True)
+class Covariances:
+    """Each component's covariance, as A diag(shrink) A'. Those that differ in their scatter alone share their A."""
+
+    # A, (basis, unknown, axis); each component's basis; and (component, axis).
+    axes: Array
+    basis: Array
+    shrink: Array
+
+    @classmethod
+    def of(cls, matrices: Array) -> "Covariances":
+        return cls(square_root(matrices), np.arange(len(matrices)), np.ones(matrices.shape[:2]))
+
+    def along(self, design: Array, which: Array) -> Array:
+        """x'Cx, (row, component), for each row x of `design` and each of the components `which`."""
+        result = np.empty((len(design), len(which)))
+        for axes, at in self._by_basis(which):
+            result[:, at] = (design @ axes) ** 2 @ self.shrink[which[at]].T
+        return result
+
+    def summed(self, weight: Array) -> Array:
+        """The weighted sum of them all."""
+        by_basis = np.zeros(self.axes.shape[::2])
+        np.add.at(by_basis, self.basis, weight[:, None] * self.shrink)
+        return np.tensordot(self.axes * by_basis[:, None], self.axes, ((0, 2), (0, 2)))
+
+    def coloured(self, noise: Array, which: Array) -> Array:
+        """Standard normal draws, (draw, axis), turned into draws with the covariances `which`."""
+        result = noise * np.sqrt(self.shrink)[which]
+        for axes, at in self._by_basis(which):
+            result[at] = result[at] @ axes.T
+        return result
+
+    def _by_basis(self, which: Array) -> Iterator[tuple[Array, Array]]:
+        order = np.argsort(self.basis[which], kind="stable")
+        distinct, starts = np.unique(self.basis[which[order]], return_index=True)
+        return zip(self.axes[distinct], np.split(order, starts[1:]), strict=False)
+
+
+@dataclass(frozen=True)
 class SitePosterior:
     """Components with a scatter, a depth kernel and a normal distribution of the unknowns; or a sampler's draws."""
 
     weight: Array
     mean: Array
     # None for draws, which are points of equal weight.
-    covariance: Array | None
+    covariance: Covariances | None
     scatter: Array
     kernel: Array
     # Which of the population's stretches each component has.
@@ -34,14 +74,16 @@ class SitePosterior:
 
         Generators in the same state pick the same draws of a sampler, which keeps pooled sites joint.
         """
-        points = rng.permutation((np.arange(size) + rng.random()) / size)
-        picked = np.minimum(np.searchsorted(np.cumsum(self.weight), points), len(self.weight) - 1)
+        picked = picks(self.weight, size, rng)
         unknowns = self.mean[picked]
         if self.covariance is not None:
-            distinct, which = np.unique(picked, return_inverse=True)
-            roots = square_root(self.covariance[distinct])
-            unknowns = unknowns + np.einsum("dij,dj->di", roots[which], rng.standard_normal(unknowns.shape))
+            unknowns += self.covariance.coloured(rng.standard_normal(unknowns.shape), picked)
         return self.of_draws(unknowns, self.scatter[picked], self.kernel[picked], self.stretch[picked])
+
+    def products(self, weight: Array) -> Array:
+        """The weighted sum over the components of E(φφ'), for the unknowns φ."""
+        products = (self.mean.T * weight) @ self.mean
+        return products if self.covariance is None else products + self.covariance.summed(weight)
 
     def merged(self, by_kernel: bool) -> "SitePosterior":
         """Fewer components with the same means and covariances, for quick quantiles of a linear correlation."""
@@ -51,11 +93,22 @@ class SitePosterior:
         _, first, group = np.unique(keys, return_index=True, return_inverse=True)
         weight = np.bincount(group, self.weight)
         share = np.zeros((len(weight), len(group)))
-        share[group, np.arange(len(group))] = self.weight / weight[group]
+        share[group, np.arange(len(group))] = own = self.weight / weight[group]
         mean = share @ self.mean
-        apart = self.mean - mean[group]
-        covariance = np.stack([(apart[row > 0].T * row[row > 0]) @ apart[row > 0] for row in share])
-        if self.covariance is not None:
-            covariance += np.tensordot(share, self.covariance, 1)
+        apart = (self.mean - mean[group]) * np.sqrt(own)[:, None]
+        parts = np.split(apart[np.argsort(group, kind="stable")], np.cumsum(np.bincount(group))[:-1])
+        covariance = np.stack([part.T @ part for part in parts])
+        if (within := self.covariance) is not None:
+            pairs, pair = np.unique(group * len(within.axes) + within.basis, return_inverse=True)
+            (into, basis), shrink = np.divmod(pairs, len(within.axes)), np.zeros((len(pairs), mean.shape[1]))
+            np.add.at(shrink, pair, own[:, None] * within.shrink)
+            each = (within.axes[basis] * shrink[:, None]) @ within.axes[basis].swapaxes(1, 2)
+            covariance += np.add.reduceat(each, np.flatnonzero(np.diff(into, prepend=-1)))
         scatter = np.sqrt(share @ self.scatter**2)
-        return SitePosterior(weight, mean, covariance, scatter, self.kernel[first], self.stretch[first])
+        return SitePosterior(weight, mean, Covariances.of(covariance), scatter, self.kernel[first], self.stretch[first])
+
+
+def picks(weight: Array, size: int, rng: np.random.Generator) -> Array:
+    """Positions in a random order, each as near to its share of `size` as can be. The weights sum to 1."""
+    points = rng.permutation((np.arange(size) + rng.random()) / size)
+    return np.minimum(np.searchsorted(np.cumsum(weight), points), len(weight) - 1)

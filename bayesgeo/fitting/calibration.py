@@ -12,7 +12,7 @@ import numpy as np
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.library import CorrelationLike
 from bayesgeo.correlations.library import correlation as find_correlation
-from bayesgeo.engines import exact
+from bayesgeo.engines import censored, exact
 from bayesgeo.engines.learning import learned_from_one
 from bayesgeo.engines.pooling import Pool, Result
 from bayesgeo.errors import InputError, quietly, warn
@@ -74,12 +74,13 @@ def _solved(pool: Pool, engine: str, rng: np.random.Generator) -> tuple[Result, 
         from bayesgeo.engines.pymc import reference
 
         return reference.sample(pool, rng), "pymc"
-    if len(pool.sites) > 1 or pool.sites[0].bound.any():
-        from bayesgeo.engines import gibbs
+    if len(pool.sites) == 1:
+        (site,) = pool.sites
+        if posterior := censored.update(pool.prior, site, rng) if site.bound.any() else exact.update(pool.prior, site):
+            return Result([posterior], partial(learned_from_one, pool, posterior)), "exact"
+    from bayesgeo.engines import gibbs
 
-        return gibbs.sample(pool, rng), "exact"
-    posterior = exact.update(pool.prior, pool.sites[0])
-    return Result([posterior], partial(learned_from_one, pool, posterior)), "exact"
+    return gibbs.sample(pool, rng), "exact"
 
 
 def uncalibrated(correlation: CorrelationLike, prior: PriorLike, seed: int = 0) -> Fit:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from bayesgeo.engines.convergence import Diagnostics
 from bayesgeo.engines.pooling import Pool, Result
-from bayesgeo.engines.posterior import SitePosterior
+from bayesgeo.engines.posterior import Covariances, SitePosterior
 from bayesgeo.errors import InputError
 from bayesgeo.files import replacing
 from bayesgeo.model.observations import observe
@@ -28,7 +28,7 @@ _BY_COMPONENT = ("weight", "scatter", "kernel", "stretch")
 
 def write_solution(solution: Solution, path: str | Path) -> None:
     """Write it under a temporary name, then rename it."""
-    import xarray as xr
+    import h5netcdf
 
     posteriors, diagnostics = solution.result.posteriors, solution.result.diagnostics
     description = {
@@ -46,16 +46,21 @@ def write_solution(solution: Solution, path: str | Path) -> None:
         ],
     }
     arrays = {"description": np.frombuffer(json.dumps(description, default=str).encode(), dtype=np.uint8)}
-    for name in (*_BY_COMPONENT, "mean", "covariance"):
-        parts = [getattr(posterior, name) for posterior in posteriors]
-        if parts and parts[0] is not None:
-            arrays[name] = np.concatenate([part.ravel() for part in parts])
-    attributes = {"kind": KIND, "format": FORMAT, "bayesgeo": __version__, "checksum": _checksum(arrays)}
-    dataset = xr.Dataset({name: (f"{name}_entry", values) for name, values in arrays.items()}, attrs=attributes)
+    for name in (*_BY_COMPONENT, "mean") if posteriors else ():
+        arrays[name] = np.concatenate([getattr(posterior, name).ravel() for posterior in posteriors])
+    # Only a fit of one site has components with a covariance.
+    if posteriors and posteriors[0].covariance:
+        arrays |= {name: values.ravel() for name, values in vars(posteriors[0].covariance).items()}
     # Built in memory, because HDF5 does not survive a write that fails.
-    content = dataset.to_netcdf(engine="h5netcdf", encoding={name: {"zlib": True} for name in arrays})
+    with h5netcdf.File(content := io.BytesIO(), "w") as file:
+        file.attrs.update(kind=KIND, format=FORMAT, bayesgeo=__version__, checksum=_checksum(arrays))
+        file.dimensions = {f"{name}_entry": len(values) for name, values in arrays.items()}
+        for name, values in arrays.items():
+            # The rest is noise to a compressor.
+            packing = {"compression": "gzip", "compression_opts": 1} if name == "description" else {}
+            file.create_variable(name, (f"{name}_entry",), data=values, **packing)
     with replacing(path) as temporary:
-        temporary.write_bytes(content)
+        temporary.write_bytes(content.getvalue())
 
 
 def read_solution(content: bytes, path: str | Path) -> Solution:
@@ -86,11 +91,10 @@ def _restored(arrays: dict[str, Array], where: str) -> Solution:
     for site, saved in zip(sites_of(prior, observations), description["sites"], strict=True):
         components, unknowns = saved["shape"]
         shapes: dict[str, tuple[int, ...]] = dict.fromkeys(_BY_COMPONENT, (components,))
-        shapes |= {"mean": (components, unknowns), "covariance": (components, unknowns, unknowns)}
-        fields: dict[str, Any] = {"covariance": None}
-        for name in arrays:
-            own, arrays[name] = np.split(arrays[name], [np.prod(shapes[name])])
-            fields[name] = own.reshape(shapes[name])
+        fields: dict[str, Any] = {"covariance": _covariances(arrays, components, unknowns)}
+        for name, shape in (shapes | {"mean": (components, unknowns)}).items():
+            own, arrays[name] = np.split(arrays[name], [np.prod(shape)])
+            fields[name] = own.reshape(shape)
         sites.append(replace(site, about=np.array(saved["about"])))
         posteriors.append(SitePosterior(**fields))
     diagnostics = Diagnostics(**description["diagnostics"]) if description["diagnostics"] else None
@@ -99,13 +103,26 @@ def _restored(arrays: dict[str, Array], where: str) -> Solution:
     return Solution(observations, Pool(prior, sites), result, description["engine"], description["seed"], notes)
 
 
+def _covariances(arrays: dict[str, Array], components: int, unknowns: int) -> Covariances | None:
+    """Format 1 holds them whole."""
+    if "covariance" in arrays:
+        return Covariances.of(arrays["covariance"].reshape(components, unknowns, unknowns))
+    if "axes" not in arrays:
+        return None
+    axes, shrink = arrays["axes"].reshape(-1, unknowns, unknowns), arrays["shrink"].reshape(components, unknowns)
+    return Covariances(axes, arrays["basis"], shrink)
+
+
 def _checksum(arrays: dict[str, Array]) -> str:
     return " ".join(f"{zlib.crc32(arrays[name].tobytes()):08x}" for name in sorted(arrays))
 
 
 def _table_document(table: pd.DataFrame) -> dict[str, Any]:
-    cells = table.astype(object).where(table.notna(), None)
-    columns = [[name, [x.item() if isinstance(x, np.generic) else x for x in cells[name]]] for name in table]
+    columns = []
+    for name, column in table.items():
+        cells = column.to_numpy(dtype=object, na_value=None).tolist()
+        plain = column.dtype != object
+        columns.append([name, cells if plain else [x.item() if isinstance(x, np.generic) else x for x in cells]])
     return {"index": table.index.to_flat_index().tolist(), "columns": columns}
 
 

@@ -99,11 +99,16 @@ class Forecast:
 
     def draws(self, rows: NewRows, sample: SitePosterior, rng: np.random.Generator) -> Array:
         """Eq 26: new tests, (draw, row), joint over the rows, for each draw in `sample`."""
-        size, (added, lacking) = len(self.site.about), self._added(rows)
-        result = self.site.correlation.curve(rows.inputs, sample.mean.T[:size, :, None])
-        for k, column in enumerate(added):
-            if column.any():
-                result += sample.mean[:, size + k, None] * column
+        correlation, size, (added, lacking) = self.site.correlation, len(self.site.about), self._added(rows)
+        if correlation.linear and all(np.ndim(values) == 1 for values in rows.inputs.values()):
+            result = correlation.centre(rows.inputs) + sample.mean[:, :size] @ correlation.slopes(rows.inputs).T
+        else:
+            result = correlation.curve(rows.inputs, sample.mean.T[:size, :, None])
+        terms, known = sample.mean[:, size:], [k for k, column in enumerate(added) if column.ndim == 1]
+        if known:
+            result += terms[:, known] @ np.array([added[k] for k in known])
+        for k in (k for k in range(len(added)) if k not in known):
+            result += terms[:, k, None] * added[k]
         result += self._residual_draws(rows, sample, rng).T
         # What is unknown of the rows, and the floor, are taken to err the same way in all: neither averages out.
         return result + rng.standard_normal((len(result), 1)) * np.sqrt(lacking + self.population.scatter_floor**2)
@@ -128,15 +133,13 @@ class Forecast:
         # x, (row, unknown). An excess has no effect on a new test but through the residuals.
         excess = np.zeros((len(centre), self.site.censoring.shape[1]))
         design = np.column_stack([correlation.slopes(rows.inputs), *added, excess])
-        felt = np.flatnonzero(design.any(axis=0) | self.site.linear[:, :-1].any(axis=0))
         mean, variance = np.empty((2, len(centre), len(parts.weight)))
         for kernel, (which, smoothed) in self._smoothed.items():
             # λ'W, (row, unknown + 1). The residuals depend on the unknowns too, so kriging changes x to x - λ'[X E].
             kriged, left = self._krige(rows, kernel, smoothed)
-            effective = (design - kriged[:, :-1])[:, felt]
-            mean[:, which] = (centre + kriged[:, -1])[:, None] + effective @ parts.mean[np.ix_(which, felt)].T
-            spread = effective @ parts.covariance[np.ix_(which, felt, felt)]  # (component, row, unknown)
-            variance[:, which] = left[:, None] * parts.scatter[which] ** 2 + np.einsum("kip,ip->ik", spread, effective)
+            effective = design - kriged[:, :-1]
+            mean[:, which] = (centre + kriged[:, -1])[:, None] + effective @ parts.mean[which].T
+            variance[:, which] = left[:, None] * parts.scatter[which] ** 2 + parts.covariance.along(effective, which)
         return mean, variance
 
     def _residual_draws(self, rows: NewRows, sample: SitePosterior, rng: np.random.Generator) -> Array:
@@ -174,11 +177,8 @@ class Forecast:
 
     @cached_property
     def _power(self) -> Array:
-        """The mean square, (unknown)."""
-        square = self.posterior.mean**2
-        if self.posterior.covariance is not None:
-            square = square + np.diagonal(self.posterior.covariance, axis1=1, axis2=2)
-        return self.posterior.weight @ square
+        """The mean product of each two unknowns."""
+        return self.posterior.products(self.posterior.weight)
 
     def _added(self, rows: NewRows) -> tuple[list[Array], Array]:
         """Each z, (row), with the site's usual value where a row lacks one; and the v, (row), of Eq 27 and 38."""
@@ -190,7 +190,7 @@ class Forecast:
                 # No test has it, so the site's level and scatter already hold its effect.
                 column = np.zeros_like(column)
             elif lacking.any():
-                variance = variance + lacking * self._column_variance(k) * self._power[size + k]
+                variance = variance + lacking * self._column_variance(k) * self._power[size + k, size + k]
                 column = np.where(lacking, site.usual[k] if len(site) else 0, column)
             columns.append(column)
         return columns, variance
@@ -212,11 +212,9 @@ class Forecast:
     @cached_property
     def _uncancelled(self) -> float:
         """The variance of the depth terms' sum over the tests, as a share of the sum of their variances."""
-        parts, at = self.posterior, np.flatnonzero([term in _BY_DEPTH for term in self.population.terms])
+        at = np.flatnonzero([term in _BY_DEPTH for term in self.population.terms])
         if not self.population.within_terms or min(len(at), self.site.profile.depths) < 2:
             return 1
-        square = (parts.mean[:, at].T * parts.weight) @ parts.mean[:, at]
-        if parts.covariance is not None:
-            square += np.tensordot(parts.weight, parts.covariance[:, at[:, None], at], 1)
+        square = self._power[np.ix_(at, at)]
         columns = np.cov(self.site.given[np.isfinite(self.site.depth)][:, at - len(self.site.about)].T)
         return float((square * columns).sum() / (np.diag(square) @ np.diag(columns)))

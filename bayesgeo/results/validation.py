@@ -49,8 +49,7 @@ def given_the_others(site: Site, posterior: SitePosterior) -> tuple[Array, Array
         else:
             solved = site.profile.solve(site.linear, kernel)
             pulled[:, which] = (solved[:, -1:] - solved[:, :-1] @ posterior.mean[which].T) / variance
-            spread = np.einsum("kip,ip->ik", solved[:, :-1] @ posterior.covariance[which], solved[:, :-1])
-            precision[:, which] -= spread / variance**2
+            precision[:, which] -= posterior.covariance.along(solved[:, :-1], which) / variance**2
     latent = (
         site.value[:, None] - site.censoring @ posterior.mean[:, posterior.mean.shape[1] - site.censoring.shape[1] :].T
     )
@@ -66,8 +65,9 @@ def _leave_one_out(population: Population, forecast: Forecast, levels: Array) ->
     site, count = forecast.site, len(population.terms)
     best = forecast.posterior.weight @ forecast.posterior.mean
     value = site.value - site.censoring @ best[count:]
-    site = replace(site, value=value, bound=np.zeros(len(site)), about=best[: len(site.about)])
-    posterior = exact.update(population, site)
+    if (posterior := forecast.posterior).covariance is None:
+        site = replace(site, value=value, bound=np.zeros(len(site)), about=best[: len(site.about)])
+        posterior = exact.update(population, site)
     mean, sd = given_the_others(site, posterior)
     # Dividing a component's weight by the test's own density takes the test out of the posterior.
     weight = softmax(np.log(posterior.weight) - normal_log_density(value[:, None], mean, sd), axis=1)
