@@ -5,7 +5,7 @@ import score
 from folds import arguments, folds
 
 import bayesgeo as bg
-from bayesgeo.results.averages import thicknesses
+from bayesgeo.soil.thinning import thicknesses
 
 
 def main() -> None:

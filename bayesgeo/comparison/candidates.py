@@ -92,10 +92,10 @@ def link_of(chosen: Correlation, table: pd.DataFrame, barred: Collection[str]) -
     return best
 
 
-def without(table: pd.DataFrame, quantity: str) -> pd.DataFrame:
-    """The rows with nothing that gives the quantity away, so that no route to it starts from it."""
-    sources = [identity.needs[0] for identity in IDENTITIES if identity.gives == quantity]
-    return table.drop(columns=[quantity, bound_column(quantity), *sources], errors="ignore")
+def without(table: pd.DataFrame, quantities: Collection[str]) -> pd.DataFrame:
+    """The rows with nothing that gives these quantities away, so that no route to one starts from it."""
+    sources = [identity.needs[0] for identity in IDENTITIES if identity.gives in quantities]
+    return table.drop(columns=[*quantities, *map(bound_column, quantities), *sources], errors="ignore")
 
 
 def _adds_nothing(chosen: Correlation, table: pd.DataFrame) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.comparison.candidates import is_baseline, link_of
-from bayesgeo.errors import InputError, quietly
+from bayesgeo.errors import InputError
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.results.prediction import Prediction
@@ -23,6 +23,8 @@ class Members:
 
     rows: pd.DataFrame
     test: str | None
+    # The type of test that every row is for, whether the user named it or not; None if they differ, or none applies.
+    common_test: str | None
     # The bands that the user gave for inputs. With any, no other chain is looked for.
     given: Mapping[str, Any]
     # A link's band at these rows, for a type of test or the usual one; None if there is no way to it.
@@ -52,18 +54,19 @@ class Members:
         for fit, weight in () if self.given else weighted:
             link, rows = link_of(fit.correlation, self.rows, self.barred)
             rows = rows & (unreached | (link in self.eager)) & (not_clay(self.rows) == "")
-            if rows.any() and (band := self.link(link, self.test if fit.prior.by_test and link == "su" else None)):
+            if rows.any() and (
+                band := self.link(link, self.common_test if fit.prior.by_test and link == "su" else None)
+            ):
                 self._add(fit, weight * rows, {link: band})
 
     def _add(self, fit: Fit, weight: Array, inputs: Mapping[str, Any]) -> None:
         try:
-            with quietly():
-                self.bands.append(fit.predict(self.rows, self.test, **inputs))
+            self.bands.append(fit.band(self.rows, self.test, inputs))
             self.weights.append(weight)
         except InputError as error:
             self.errors.append(error)
 
-    def stack(self, notes: tuple[str, ...]) -> Stack:
+    def stack(self, notes: tuple[str, ...], rows: pd.DataFrame) -> Stack:
         if not self.bands:
             raise self.errors[0]
-        return Stack(self.bands, np.column_stack(self.weights), notes)
+        return Stack(self.bands, np.column_stack(self.weights), notes, rows)

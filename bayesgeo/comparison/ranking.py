@@ -1,8 +1,8 @@
 """Which correlation to trust at a site, and the route to a property that was not measured there."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from bayesgeo.comparison import candidates as choosing
 from bayesgeo.comparison.candidates import LINKS, is_baseline, measured
 from bayesgeo.comparison.combining import Members
-from bayesgeo.comparison.scoring import UNLEARNED, expected_weights, scores
+from bayesgeo.comparison.scoring import UNLEARNED, compared_rows, expected_weights, scores
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.library import CorrelationLike
 from bayesgeo.curves.band import ON_NO_CURVE, CurveBand, RangesOf
@@ -20,19 +20,26 @@ from bayesgeo.curves.prior import CURVE, shipped_prior, with_water
 from bayesgeo.curves.sites import Curves
 from bayesgeo.errors import InputError, count, quietly, warn
 from bayesgeo.fitting import screening
-from bayesgeo.fitting.calibration import calibrate, uncalibrated
+from bayesgeo.fitting.calibration import fitted, uncalibrated
 from bayesgeo.formatting import Displayed
 from bayesgeo.model.priors import PriorLike, resolve
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
+from bayesgeo.results.prediction import Prediction
 from bayesgeo.soil.filling import Columns
-from bayesgeo.soil.table import Rows, as_table, labels, tests_of, with_columns
+from bayesgeo.soil.settled import settled
+from bayesgeo.soil.table import Rows, as_table, tests_of, with_columns
+from bayesgeo.soil.thinning import thinned
 
 Priors = PriorLike | Mapping[str, Any]
 # The weight of a correlation that speaks only for rows which no other reaches.
 _LAST_RESORT = 1e-6
 # Fewer tests than this cannot show that a correlation suits the site.
 _TELLING = 3
+# So many of a layer's cone readings, and as many of its other rows, stand for it in the mean of a modulus.
+_STANDING = 80
+# No link starts from one of these.
+_MODULI = ("eu50", "eu10", "eoed", "gmax")
 
 
 @dataclass(frozen=True)
@@ -70,7 +77,7 @@ class Ranking(Displayed):
     ranker: "Ranker"
     question: Question
 
-    @property
+    @cached_property
     def leader(self) -> Fit:
         """The fit with the most weight."""
         return self.fits[self.table["weight"].idxmax()]
@@ -78,7 +85,7 @@ class Ranking(Displayed):
     @property
     def tests(self) -> int:
         """Not public. How many the best-fed correlation has."""
-        return max(len(fit.used) for fit in self.fits.values())
+        return max(len(fit.tests) for fit in self.fits.values())
 
     def predict(self, rows: Rows = None, test: str | None = None, **inputs: Any) -> Band:
         """The combined band, as `Fit.predict` gives one correlation's. It fills every row that it can.
@@ -90,21 +97,40 @@ class Ranking(Displayed):
         table = with_columns(self.ranker.data if rows is None else rows, inputs)
         stressed = self.quantity == "eoed" and any(measured(each, "eoed_stress") for each in (table, self.ranker.data))
         if stressed and not (test or bands or self.ranker.named.get("eoed")):
-            return self.ranker.at_own_stress(table, self.question.lean)
-        return self.combined(table, test, bands)
+            with quietly():
+                band = self.ranker.at_own_stress(table, self.question.lean)
+        else:
+            band = self.combined(table, test, bands)
+        warn(note for note in band.notes if note not in self.notes)
+        return band
 
-    def combined(self, table: pd.DataFrame, test: str | None = None, bands: Mapping[str, Band] | None = None) -> Band:
-        """Not public. `predict`, from the correlations alone."""
-        if usual := self.leader.named_test:
-            table = table.assign(test=np.where(tests_of(table, self.quantity) == "", usual, labels(table, "test")))
-        members = self.ranker.members(self.question, table, test, bands or {})
-        ranked = [(fit, self.table.loc[name, "weight"]) for name, fit in self.fits.items()]
+    def combined(
+        self,
+        table: pd.DataFrame,
+        test: str | None = None,
+        bands: Mapping[str, Band] | None = None,
+        links_at: pd.DataFrame | None = None,
+    ) -> Band:
+        """Not public. `predict`, from the correlations alone and with no warning.
+
+        `links_at` is the table as it was before something was filled in for this property's sake.
+        """
+        rows, common, links_at = table, test, table if links_at is None else links_at
+        if (usual := self.leader.named_test) and not test:
+            types = np.where((own := tests_of(table, self.quantity)) == "", usual, own)
+            rows = settled(table.assign(test=types))
+            common, links_at = (types[0], links_at) if len(set(types)) == 1 else (None, rows)
+        elif table is not self.ranker.standing:
+            rows = settled(table.copy(deep=False))
+        link, eager = self.ranker.links(self.question, links_at), self.ranker.eager(self.question)
+        members = Members(rows, test, common, bands or {}, link, self.question.barred, eager)
+        ranked = zip(self.fits.values(), self.table["weight"], strict=True)
         members.add([*ranked, *(each for each in self.unranked.values() if each[1] > _LAST_RESORT)])
         if members.unreached.any():
-            spare = self.ranker.spare(self.question, table, {*self.fits, *self.unranked})
+            spare = self.ranker.spare(self.question, rows, {*self.fits, *self.unranked})
             last = [each for each in self.unranked.values() if each[1] <= _LAST_RESORT]
             members.add([*last, *((fit, _LAST_RESORT * (1 if fit.prior.sites else UNLEARNED)) for fit in spare)])
-        return members.stack(self.notes)
+        return members.stack(self.notes, table)
 
     def fit_behind(self, band: Band) -> Fit:
         """Not public. The fit that says most about a band at the data's own rows."""
@@ -169,6 +195,10 @@ class Ranker:
     named: Mapping[str, Sequence[CorrelationLike]] = field(default_factory=dict)
     _fits: dict[tuple[str, bool], Fit] = field(default_factory=dict)
     _rankings: dict[Question, Ranking | InputError] = field(default_factory=dict)
+    _links: dict[tuple[object, ...], Band] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        settled(self.data)
 
     def rank(self, question: Question) -> Ranking:
         if question not in self._rankings:
@@ -184,7 +214,7 @@ class Ranker:
         quantity, table = question.quantity, self._stressed if question.stressed else self.data
         candidates, left_out = self._candidates(question, table, ())
         # A chain is ranked if it brings the site's own tests, or if nothing else knows anything of the rows.
-        links = self._eager(question) if not all(map(is_baseline, candidates)) else set(LINKS.values())
+        links = self.eager(question) if not all(map(is_baseline, candidates)) else set(LINKS.values())
         wanted = {
             choosing.link_of(each, table, ())[0]
             for each in (self._candidates(question, table, links)[0] if links else ())
@@ -198,14 +228,14 @@ class Ranker:
                 f"No correlation for {quantity} can use this table. {reasons} `bayesgeo inspect` says more."
             )
         with quietly():
-            every = {each.id: self._fit(each, table) for each in candidates}
+            every = {each.id: self.fit(each, table) for each in candidates}
             used = {name: set(fit.tests.rows) for name, fit in every.items()}
             chosen = choosing.with_tests_in_common(used, [c.id for c in candidates if is_baseline(c)], left_out)
-            expected = expected_weights(every, table, lambda rows: self._each_band(question, every, rows))
+            expected = expected_weights(every, lambda: self._each_band(question, every))
         fits = {name: fit for name, fit in every.items() if name in chosen}
         expected /= expected[list(fits)].sum()
         unranked = {
-            name: (fit, max(expected[name] * (len(fit.used) >= _TELLING), _LAST_RESORT))
+            name: (fit, max(expected[name] * (len(fit.tests) >= _TELLING), _LAST_RESORT))
             for name, fit in every.items()
             if name not in fits
         }
@@ -233,7 +263,7 @@ class Ranker:
             candidates = candidates or [each for each in every if is_baseline(each) and len(self.curves.specimens)]
         return candidates, left_out
 
-    def _eager(self, question: Question) -> set[str]:
+    def eager(self, question: Question) -> set[str]:
         """The links that are worth going through where a property has no tests. From vs, the step is all but exact."""
         if measured(self.data, question.quantity):
             return set()
@@ -249,43 +279,64 @@ class Ranker:
     def _prior_of(self, chosen: Correlation) -> PriorLike:
         return self.prior.get(chosen.id) if isinstance(self.prior, Mapping) else self.prior
 
-    def _fit(self, chosen: Correlation, table: pd.DataFrame) -> Fit:
+    def fit(self, chosen: Correlation, table: pd.DataFrame) -> Fit:
         """`calibrate`; but a default prior that rests much on these very tests gives way to the literature's."""
         if (key := (chosen.id, table is self.data)) not in self._fits:
             prior = self._prior_of(chosen)
-            table = table.assign(**{name: np.nan for name in choosing.lacking(chosen, table) if name not in table})
-            fit = calibrate(chosen, table, prior, seed=self.seed, keep_wild=self.keep_wild)
+            if absent := [name for name in choosing.lacking(chosen, table) if name not in table]:
+                table = settled(table.assign(**dict.fromkeys(absent, np.nan)))
+            fit = fitted(chosen, table, prior, self.seed, self.keep_wild)
             if prior is None and any(screening.COUNTED_TWICE in note for note in fit.notes):
-                fit = calibrate(chosen, table, "literature", seed=self.seed, keep_wild=self.keep_wild)
+                fit = fitted(chosen, table, "literature", self.seed, self.keep_wild)
             self._fits[key] = fit
         return self._fits[key]
 
-    def _each_band(self, question: Question, fits: Mapping[str, Fit], rows: pd.DataFrame) -> dict[str, Band]:
+    def _each_band(self, question: Question, fits: Mapping[str, Fit]) -> dict[str, Prediction]:
         """Each fit's own band, through its link if it must. A row with only a ratio stands at the typical divisor."""
-        members, bands = self.members(question, rows, None, {}), dict[str, Band]()
+        link_band, bands = self.links(question, self._compared), dict[str, Prediction]()
         for name, fit in fits.items():
-            inputs: dict[str, Any] = {}
+            rows, upstream = self._compared, {}
             if fit.gives_ratio_alone and fit.correlation.ratio:
-                inputs = {fit.correlation.ratio[1]: fit.correlation.typical[fit.correlation.ratio[1]]}
+                rows = rows.assign(**{fit.correlation.ratio[1]: fit.correlation.typical[fit.correlation.ratio[1]]})
             elif choosing.lacking(fit.correlation, self.data) and (
                 link := choosing.link_of(fit.correlation, self.data, question.barred)[0]
             ):
-                inputs = {link: members.link(link, None)}
-            bands[name] = fit.predict(rows, **inputs)
+                upstream = {link: band} if (band := link_band(link, None)) else {}
+                rows = rows if upstream else rows.assign(**{link: np.nan})
+            bands[name] = fit.band(rows, None, upstream)
         return bands
 
-    def members(self, question: Question, rows: pd.DataFrame, test: str | None, given: Mapping[str, Band]) -> Members:
-        """An empty gathering for these rows, which can find the band of each link."""
+    def links(self, question: Question, rows: pd.DataFrame) -> Callable[[str, str | None], Band | None]:
+        """What finds a link's band at these rows, for a type of test or the usual one; None if there is no way to it.
 
-        @cache
+        At the rows that every property is asked for, the moduli share each band, and so its draws.
+        """
+        found = self._links if rows is self.standing or rows is self._compared else {}
+        hidden = _MODULI if question.quantity in _MODULI else (question.quantity,)
+
         def link(name: str, kind: str | None) -> Band | None:
             try:
                 with quietly():
-                    return self.rank(question.upstream(name)).combined(choosing.without(rows, question.quantity), kind)
+                    ranking = self.rank(question.upstream(name))
+                    usual = ranking.leader.named_test or None
+                    if not kind and set(tests_of(rows, name)[np.isnan(Columns(rows)[name])]) <= {"", usual}:
+                        kind = usual
+                    if (key := (ranking.question, hidden, rows is self.standing, kind)) not in found:
+                        found[key] = ranking.combined(choosing.without(rows, hidden), kind)
+                    return found[key]
             except InputError:
                 return None
 
-        return Members(rows, test, given, link, question.barred, self._eager(question))
+        return link
+
+    @cached_property
+    def standing(self) -> pd.DataFrame:
+        """The rows that stand for the layer in the mean of a modulus."""
+        return settled(thinned(self.data, _STANDING, _STANDING).copy(deep=False))
+
+    @cached_property
+    def _compared(self) -> pd.DataFrame:
+        return settled(compared_rows(self.data))
 
     def spare(self, question: Question, rows: pd.DataFrame, known: set[str]) -> list[Fit]:
         """The priors alone of the other correlations that these rows can feed."""
@@ -302,7 +353,7 @@ class Ranker:
     def _stressed(self) -> pd.DataFrame:
         """The data as the curves see them."""
         blank = {name: self.data[name].mask(self.unstated) for name in ("eoed", "mv") if name in self.data}
-        return with_water(self.data.assign(**blank) if self.unstated.any() else self.data)
+        return settled(with_water(self.data.assign(**blank) if self.unstated.any() else self.data))
 
     @cached_property
     def curves(self) -> Curves:
@@ -321,5 +372,6 @@ class Ranker:
         """eoed or mv over these ranges of stress."""
         with quietly():
             ranking = self.rank(Question("eoed", lean, stressed=True))
-            level = ranking.combined(with_water(rows).assign(eoed_stress=self.curves.anchors(ranges(rows).middle)))
+            anchored = with_water(rows).assign(eoed_stress=self.curves.anchors(ranges(rows).middle))
+            level = ranking.combined(anchored, links_at=rows if with_water(rows) is rows else None)
         return CurveBand(self.curves, level, rows, ranges, quantity, self.curves.anchored_by(ranking.tests))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -9,29 +10,33 @@ from scipy.special import softmax, stdtrit
 
 from bayesgeo.comparison.stacking import stacking_weights
 from bayesgeo.errors import count, listing
-from bayesgeo.results.band import Band
+from bayesgeo.results.band import LEVELS
 from bayesgeo.results.fit import Fit
+from bayesgeo.results.prediction import Prediction
 from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.table import measured_columns
 
 # Before the tests speak, a correlation's weight goes as its band's width to this power.
 _SHARPNESS = -4
 # ... and is this much less where its prior is a judgement: such a width has been put to no test.
 UNLEARNED = 0.1
-# The widths are compared at up to this many rows.
-_ROWS = 40
+# The widths are compared at about this many rows; a chain's, from this many draws.
+_ROWS, _DRAWS = 24, 1000
 
 
 def scores(fits: Mapping[str, Fit], expected: pd.Series) -> tuple[pd.DataFrame, str]:
     """`Ranking.table`, best first, and the verdict."""
-    checks = pd.concat({name: _by_position(fit) for name, fit in fits.items()}, axis=1, join="inner")
+    common = reduce(np.intersect1d, map(_scored_rows, fits.values()))
+    checks = [fit.loo()[np.isin(_scored_rows(fit), common)] for fit in fits.values() if len(common)]
     density, median, measured = (
-        checks.xs(column, axis=1, level=1).to_numpy(dtype=float) for column in ("log_density", "p50", "measured")
+        np.reshape([each[column] for each in checks], (len(fits), len(common))).T
+        for column in ("log_density", "p50", "measured")
     )
     scored = len(density)
     behind = density[:, [density.sum(axis=0).argmax()]] - density
     result = pd.DataFrame(
         {
-            "tests": [len(fit.used) for fit in fits.values()],
+            "tests": [len(fit.tests) for fit in fits.values()],
             "prior": [fit.prior.name for fit in fits.values()],
             "score": density.sum(axis=0) if scored else np.nan,
             "se": _standard_error(density),
@@ -45,35 +50,42 @@ def scores(fits: Mapping[str, Fit], expected: pd.Series) -> tuple[pd.DataFrame, 
     return result, _verdict(result, scored)
 
 
-def _by_position(fit: Fit) -> pd.DataFrame:
-    """`Fit.loo`, indexed by position, since a user's index may repeat."""
-    tests = fit.tests
-    return fit.loo().set_axis(tests.rows[tests.bound == 0])
+def _scored_rows(fit: Fit) -> Array:
+    """The position of each row of `Fit.loo`, since a user's index may repeat."""
+    return fit.tests.rows[fit.tests.bound == 0]
 
 
-def expected_weights(
-    fits: Mapping[str, Fit], table: pd.DataFrame, bands: Callable[[pd.DataFrame], Mapping[str, Band]]
-) -> pd.Series:
+def compared_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows at which bands' widths are compared: some from all over the table, and some with each measurement."""
+    at = [np.flatnonzero(table[name].notna()) for name in measured_columns(table)]
+    spread = [rows[:: -(-len(rows) // (3 if k else _ROWS)) or 1] for k, rows in enumerate([np.arange(len(table)), *at])]
+    return table.iloc[np.unique(np.concatenate(spread))]
+
+
+def expected_weights(fits: Mapping[str, Fit], bands: Callable[[], Mapping[str, Prediction]]) -> pd.Series:
     """Each correlation's weight before it is scored, from its band's width against the others' at the same rows."""
-    at = [np.arange(len(table)), *(fit.tests.rows for fit in fits.values())]
-    spread = [rows[:: -(-len(rows) // (3 if k else _ROWS)) or 1] for k, rows in enumerate(at)]
-    rows = table.iloc[np.unique(np.concatenate(spread))]
-    widths = pd.DataFrame(
-        {name: _log_widths(band) for name, band in bands(rows).items()}, columns=list(fits), dtype=float
-    )
+    if len(fits) == 1:
+        return pd.Series(1.0, list(fits))
+    widths = np.column_stack([_log_widths(band) for band in bands().values()])
     # Each width is a row's part plus a correlation's, and not every row has every correlation.
-    own = widths.mean()
-    for _ in range(5 if widths.isna().any(axis=None) else 0):
-        own = widths.sub((widths - own).mean(axis=1), axis=0).mean()
+    own = _known_mean(widths, 0)
+    for _ in range(5 if np.isnan(widths).any() else 0):
+        own = _known_mean(widths - _known_mean(widths - own, 1)[:, None], 0)
+    own = np.nan_to_num(np.where(np.isnan(own), np.fmax.reduce(own), own))
     # Variants of one formula share one voice.
     family = Counter(frozenset(fit.correlation.inputs) for fit in fits.values())
     voice = [(1 if fit.prior.sites else UNLEARNED) / family[frozenset(fit.correlation.inputs)] for fit in fits.values()]
-    return pd.Series(softmax(_SHARPNESS * own.fillna(own.max()).fillna(0).to_numpy() + np.log(voice)), list(fits))
+    return pd.Series(softmax(_SHARPNESS * own + np.log(voice)), list(fits))
 
 
-def _log_widths(band: Band) -> Array:
+def _known_mean(values: Array, axis: int) -> Array:
+    with np.errstate(invalid="ignore"):
+        return np.nansum(values, axis) / np.isfinite(values).sum(axis)
+
+
+def _log_widths(band: Prediction) -> Array:
     """ln of the 90% band's width over its median."""
-    low, median, high = band.quantile().to_numpy().T
+    low, median, high = band.rough_quantiles(np.array(LEVELS), _DRAWS).T
     return np.log((high - low) / np.abs(median))
 
 

@@ -1,6 +1,5 @@
 """Each correlation's share of a combined band, by how well it predicted the tests that it had not seen."""
 
-import numpy as np
 from scipy.special import softmax
 
 from bayesgeo.soil.quantities import Array

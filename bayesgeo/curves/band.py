@@ -13,7 +13,7 @@ from bayesgeo.curves.sites import AS_NORMAL, Curves, Drawn
 from bayesgeo.curves.specimens import Specimens
 from bayesgeo.errors import count, warn
 from bayesgeo.model.observations import Tests
-from bayesgeo.results.averages import DRAWS
+from bayesgeo.results.averages import FEWER_DRAWS
 from bayesgeo.results.band import LEVELS, Band, Refit
 from bayesgeo.results.derived import Derived
 from bayesgeo.results.prediction import STRESS_NOTE
@@ -60,10 +60,9 @@ class CurveBand(Derived):
             self.marks["outside_calibrated"] |= beyond
         self.notes = (*inherited, *warn(own))
 
-    def refitted(self, refit: Refit) -> Band:
-        return CurveBand(
-            self.curves, self.source.refitted(refit), self.rows, self._ranges_of, self.quantity, self.anchored
-        )
+    def remade(self, refit: Refit, at: Array | slice = slice(None)) -> Band:
+        level = self.source.remade(refit, at)
+        return CurveBand(self.curves, level, self.rows.iloc[at], self._ranges_of, self.quantity, self.anchored)
 
     @property
     def routes(self) -> list[str]:
@@ -129,8 +128,8 @@ class CurveBand(Derived):
 
     def _grounds(self, size: int, seed: int) -> Iterator[Drawn]:
         """The curves behind its draws."""
-        # A design has drawn that many already.
-        anchor = (self._anchors, self.source.sample(max(size, DRAWS), seed)[:size]) if self.anchored else None
+        # A layer's mean has drawn that many already.
+        anchor = (self._anchors, self.source.sample(max(size, FEWER_DRAWS), seed)[:size]) if self.anchored else None
         return self.curves.draws(self.rows, np.flatnonzero(self.filled), anchor, size, seed)
 
     @cached_property

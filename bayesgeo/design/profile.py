@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesgeo.formatting import figure
-from bayesgeo.results.averages import Case, Zone, thicknesses
+from bayesgeo.results.averages import Case, Zone
 from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.thinning import thicknesses
 
 # A profile has at most this many depths, and a line's numbers this many figures.
 _LEVELS, _FIGURES = 120, 3

@@ -12,9 +12,10 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bayesgeo.errors import InputError
-from bayesgeo.results.averages import DRAWS, Case, thicknesses
+from bayesgeo.results.averages import DRAWS, Case
 from bayesgeo.results.band import Band
 from bayesgeo.soil.table import numbers
+from bayesgeo.soil.thinning import thicknesses
 
 _CANDIDATES = 60
 

@@ -61,7 +61,9 @@ def _means_after(prior: Population, region: str | None, posterior: SitePosterior
     site_mean, site_covariances = site_prior(prior, region)
     # G, (stretch, η, term); each component's change in η's mean, (component, η); and each stretch's in its covariance.
     gain = with_site @ np.linalg.inv(site_covariances)
-    moves = ((posterior.mean[:, :count] - site_mean) @ gain.swapaxes(1, 2))[posterior.stretch, np.arange(len(posterior.weight))]
+    moves = ((posterior.mean[:, :count] - site_mean) @ gain.swapaxes(1, 2))[
+        posterior.stretch, np.arange(len(posterior.weight))
+    ]
     weights = posterior.weight * (posterior.stretch == np.arange(len(gain))[:, None])
     shrunk = -weights.sum(axis=1)[:, None, None] * site_covariances
     if posterior.covariance is not None:

@@ -8,6 +8,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.library import CorrelationLike
@@ -24,6 +25,7 @@ from bayesgeo.model.sites import Site, sites_of, suited
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.results.solution import Solution
+from bayesgeo.soil.settled import settled
 from bayesgeo.soil.table import Rows, as_table, place
 
 ENGINES = ("auto", "pymc")
@@ -58,9 +60,16 @@ def calibrate(
     """
     if engine not in ENGINES:
         raise InputError(f"The engine {engine!r} is not known. Use 'auto' or 'pymc'.")
+    return fitted(find_correlation(correlation), settled(as_table(data).copy()), prior, seed, keep_wild, engine)
+
+
+def fitted(
+    correlation: Correlation, table: pd.DataFrame, prior: PriorLike, seed: int, keep_wild: bool, engine: str = "auto"
+) -> Fit:
+    """`calibrate`, on a table that the fit may keep."""
     rng = generator(seed)
-    population, notes = resolve(find_correlation(correlation), prior)
-    prepared = prepare(population, observe(population.correlation, as_table(data).copy()), keep_wild)
+    population, notes = resolve(correlation, prior)
+    prepared = prepare(population, observe(population.correlation, table), keep_wild)
     result, used = _solved(prepared.pool, engine, rng)
     notes += prepared.notes + (result.diagnostics.notes if result.diagnostics else [])
     return Fit(Solution(prepared.observations, prepared.pool, result, used, int(seed), warn(notes)))
@@ -131,7 +140,7 @@ def without_weak_tests(band: Band) -> tuple[Band, list[str]] | None:
         return earlier.setdefault(tuple(rows), replace(solution, observations=observed, pool=pool, result=result))
 
     with quietly():
-        return band.refitted(refit), list(named)
+        return band.remade(refit), list(named)
 
 
 def pymc_model(correlation: Correlation, data: Rows, prior: PriorLike) -> Any:

@@ -12,15 +12,13 @@ from bayesgeo.errors import InputError, count, listing, quietly
 from bayesgeo.fitting.calibration import generator
 from bayesgeo.model.observations import WILD
 from bayesgeo.model.provenance import UNFAMILIAR
-from bayesgeo.results.averages import FEW_ROWS, Case
+from bayesgeo.results.averages import FEW_ROWS, FEWER_DRAWS, Case
 from bayesgeo.results.band import Band
-from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import Spans, checked_layers, clay_layers, layer_at
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import Rows, as_table, labels, numbers
 
 T = TypeVar("T")
-_READINGS, _SAMPLED = 150, ("su", "w", "wl", "spt_n", "eoed", "eu50", "gmax", "vs", "sigma_p")
 _SERIOUS = (WILD, "disagree strongly", UNFAMILIAR, "band leans on", "rests on the prior alone")
 
 
@@ -87,21 +85,8 @@ class Layered:
             raise InputError(
                 f"No row has a band of {band.quantity}: {listing(dict.fromkeys(band.marks['reason']), 'or')}."
             )
-        zone = band.layer(np.flatnonzero(band.filled), self.seed, self.span(band))
+        zone = band.layer(np.flatnonzero(band.filled), self.seed, self.span(band), FEWER_DRAWS)
         return zone.governing(Case.of(band.quantity, "mean", None, 0.5, None))
-
-
-def thinned(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows that stand for a layer in a mean: all its samples, and enough of a cone's readings, evenly by depth."""
-    columns = Columns(rows)
-    bare = np.isfinite(np.fmax(columns["qc"], columns["qt"])) & np.isnan([columns[name] for name in _SAMPLED]).all(
-        axis=0
-    )
-    readings = np.flatnonzero(bare)[np.argsort(columns["depth"][bare], kind="stable")]
-    if len(readings) > _READINGS:
-        bare[readings[np.linspace(0, len(readings) - 1, _READINGS).round().astype(int)]] = False
-        return rows[~bare]
-    return rows
 
 
 def summary(draws: Array) -> dict[str, float]:

@@ -15,14 +15,15 @@ from bayesgeo.curves.loading import Loading
 from bayesgeo.errors import InputError, count, warn
 from bayesgeo.fitting.calibration import uncalibrated
 from bayesgeo.formatting import Displayed
-from bayesgeo.moduli.layered import Layered, gathered_notes, summary, thinned
+from bayesgeo.moduli.layered import Layered, gathered_notes, summary
 from bayesgeo.moduli.settlement import Settlement, settlement
-from bayesgeo.results.averages import DRAWS, thicknesses
+from bayesgeo.results.averages import FEWER_DRAWS
 from bayesgeo.results.band import Band
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import Spans
 from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import Rows, numbers
+from bayesgeo.soil.thinning import thicknesses
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -105,7 +106,7 @@ def oedometer(
     loading, layered = Loading.of(load, stress), Layered.of(data, layers, prior, seed, keep_wild)
 
     def job(ranker: Ranker) -> tuple[CurveBand, list[dict[str, Any]]]:
-        band = ranker.curve_band(thinned(ranker.data), loading, True)
+        band = ranker.curve_band(ranker.standing, loading, True)
         rows = [*curve_rows(band, layered), *_in_time(ranker, band, layered)]
         band.forget_draws()
         return band, rows
@@ -132,7 +133,7 @@ def curve_rows(band: CurveBand, layered: Layered) -> Iterator[dict[str, Any]]:
 
 def _layer_means(band: CurveBand, layered: Layered) -> dict[str, np.ndarray]:
     weight = thicknesses(numbers(band.rows, "depth")[band.filled], layered.span(band))
-    rows = {name: draws[:, band.filled] for name, draws in band.parameters(DRAWS // 4, layered.seed).items()}
+    rows = {name: draws[:, band.filled] for name, draws in band.parameters(FEWER_DRAWS // 2, layered.seed).items()}
     return {name: 1 / (1 / x @ weight) if name == "modulus_number" else x @ weight for name, x in rows.items()}
 
 

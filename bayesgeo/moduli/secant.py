@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.comparison.ranking import Question, Ranker
+from bayesgeo.correlations.library import correlation
 from bayesgeo.errors import InputError, count, is_number, quietly, warn
-from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.results.band import Band, Refit
 from bayesgeo.results.derived import Derived
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.settled import settled
 
 # Undrained, a clay keeps its volume: the shear strain is 1.5 times the axial one, and Eu is 3 G.
 _SHEAR_PER_AXIAL, PER_SHEAR_MODULUS = 1.5, {"g_secant": 1, "eu_secant": 3}
@@ -50,10 +51,10 @@ class SecantBand(Derived):
     def __init__(self, gmax: Band, ratio: Band, quantity: str, notes: tuple[str, ...]) -> None:
         super().__init__(gmax, quantity, f"{gmax.basis}; reduced by {ratio.basis}", notes)
         self.ratio = ratio
-        self.marks["outside_published"] |= ratio.marks["outside_published"].to_numpy() & self.filled
+        self.marks["outside_published"] |= ratio.flags["outside_published"] & self.filled
 
-    def refitted(self, refit: Refit) -> Band:
-        return SecantBand(self.source.refitted(refit), self.ratio.refitted(refit), self.quantity, self.notes)
+    def remade(self, refit: Refit, at: Array | slice = slice(None)) -> Band:
+        return SecantBand(self.source.remade(refit, at), self.ratio.remade(refit, at), self.quantity, self.notes)
 
     def draw_array(self, size: int, seed: int) -> Array:
         return PER_SHEAR_MODULUS[self.quantity] * self.source.sample(size, seed) * self.ratio.draw_array(size, seed)
@@ -71,8 +72,8 @@ class Reduction:
         ]
         with quietly():
             self._rows = _with_plasticity(rows, usual)
-            self.gmax = self.ranking.predict(self._rows)
-            self._curve = calibrate(name, _with_plasticity(ranker.data, usual), seed=ranker.seed)
+            self.gmax = self.ranking.combined(self._rows, links_at=rows)
+            self._curve = ranker.fit(correlation(name), _with_plasticity(ranker.data, usual))
         lacking = np.count_nonzero(self.gmax.filled & ~(Columns(rows)["ip"] > 0))
         filled = f"The layer's median ip of {usual:.0f}% is taken in {count(lacking, 'row')} with none."
         self._notes = (*self.gmax.notes, *[filled] * bool(lacking and np.isfinite(usual)))
@@ -80,12 +81,11 @@ class Reduction:
     def at(self, strain: Strain, quantity: str = "eu_secant") -> SecantBand:
         if quantity not in PER_SHEAR_MODULUS:
             raise InputError(f"The quantity is {quantity!r}. Use 'eu_secant' or 'g_secant'.")
-        with quietly():
-            ratio = self._curve.predict(self._rows, shear_strain=strain.shear)
+        ratio = self._curve.band(self._rows.assign(shear_strain=strain.shear), None, {})
         own = [f"{ratio.correlation.id}: {note}" for note in ratio.notes if "outside the published" in note]
         return SecantBand(self.gmax, ratio, quantity, warn([f"{quantity} is {strain}.", *self._notes, *own]))
 
 
 def _with_plasticity(rows: pd.DataFrame, usual: float) -> pd.DataFrame:
     own = Columns(rows)["ip"]
-    return rows.assign(ip=np.where(own > 0, own, usual))
+    return settled(rows.assign(ip=np.where(own > 0, own, usual)))

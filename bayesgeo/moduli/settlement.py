@@ -10,7 +10,7 @@ from bayesgeo.comparison.ranking import Ranker
 from bayesgeo.curves.loading import Loading
 from bayesgeo.errors import InputError, warn
 from bayesgeo.formatting import Displayed
-from bayesgeo.moduli.layered import Layered, summary, thinned
+from bayesgeo.moduli.layered import Layered, summary
 from bayesgeo.results.averages import DRAWS, Case
 from bayesgeo.soil.filling import Columns, how_to_supply
 from bayesgeo.soil.quantities import Array
@@ -52,7 +52,7 @@ def settlement(layered: Layered, loading: Loading, along_cr: bool) -> Settlement
 
 
 def _of_layer(ranker: Ranker, layered: Layered, loading: Loading, along_cr: bool) -> tuple[tuple[float, float], Array]:
-    columns = Columns(table := thinned(ranker.data))
+    columns = Columns(table := ranker.standing)
     placed = np.isfinite(columns["depth"] + columns["sigma_v_eff"])
     if not placed.any():
         raise InputError(f"A settlement needs depth and sigma_v_eff. {how_to_supply('sigma_v_eff')}")

@@ -11,7 +11,7 @@ from bayesgeo.comparison.candidates import correlations_for
 from bayesgeo.comparison.ranking import Priors, Question, Ranker
 from bayesgeo.errors import InputError, warn
 from bayesgeo.formatting import Displayed, figure
-from bayesgeo.moduli.layered import Layered, gathered_notes, summary, thinned
+from bayesgeo.moduli.layered import Layered, gathered_notes, summary
 from bayesgeo.moduli.secant import PER_SHEAR_MODULUS, Reduction, Strain
 from bayesgeo.results.band import Band
 from bayesgeo.soil.filling import Columns
@@ -89,7 +89,7 @@ def stiffness(
     the table's own.
     """
     asked, layered = Strain.of(strain, shear_strain), Layered.of(data, layers, prior, seed, keep_wild)
-    done, failed = layered.each(lambda ranker: of_layer(Reduction(ranker, thinned(ranker.data)), layered, asked))
+    done, failed = layered.each(lambda ranker: of_layer(Reduction(ranker, ranker.standing), layered, asked))
 
     def joined(parts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         return pd.concat(parts, names=["layer", None]).reset_index(0).reset_index(drop=True)
@@ -119,8 +119,9 @@ def of_layer(reduction: Reduction, layered: Layered, asked: Strain) -> Found:
 def _strength(ranker: Ranker, layered: Layered) -> float:
     """The best value of the layer's mean su; NaN if there is none."""
     try:
-        ranking = ranker.rank(Question("su", lean=True))
-        return float(np.median(layered.means(ranking.predict(thinned(ranker.data), ranking.leader.named_test or None))))
+        usual = ranker.rank(Question("su", lean=True)).leader.named_test or None
+        band = ranker.links(Question("gmax"), ranker.standing)("su", usual)
+        return float(np.median(layered.means(band))) if band else np.nan
     except InputError:
         return np.nan
 

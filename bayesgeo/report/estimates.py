@@ -15,7 +15,7 @@ from bayesgeo.design.values import Design, design_values
 from bayesgeo.errors import InputError, count, listing
 from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.model.priors import shipped_populations
-from bayesgeo.moduli.layered import Layered, thinned
+from bayesgeo.moduli.layered import Layered
 from bayesgeo.moduli.oedometer import curve_rows
 from bayesgeo.moduli.secant import Reduction, Strain
 from bayesgeo.moduli.stiffness import of_layer
@@ -59,7 +59,7 @@ def estimate(layer: str, quantity: str, layered: Layered, project: Project) -> E
     """Rank and combine the correlations that the layer's rows can feed, directly or through a chain."""
     ranker, tables = layered.rankers[layer], dict[str, pd.DataFrame]()
     if quantity == "eu_secant":
-        reduction, strain = Reduction(ranker, thinned(ranker.data)), Strain.of(project.strain)
+        reduction, strain = Reduction(ranker, ranker.standing), Strain.of(project.strain)
         found = of_layer(reduction, layered, strain)
         ranking, band, condition = reduction.ranking, found.band, f"at {strain.axial:.3g}% strain"
         tables = {"Stiffness": found.curve, "Rules": found.rules}
@@ -68,7 +68,7 @@ def estimate(layer: str, quantity: str, layered: Layered, project: Project) -> E
             ranker.rank(Question(quantity, lean=True, stressed=True)),
             Loading.of(project.load, project.stress),
         )
-        curves = ranker.curve_band(thinned(ranker.data), loading, True)
+        curves = ranker.curve_band(ranker.standing, loading, True)
         band, condition = curves, curves.ranges.words
         tables = {
             "Oedometer curves": pd.DataFrame(curve_rows(curves, layered)).rename(
@@ -78,7 +78,7 @@ def estimate(layer: str, quantity: str, layered: Layered, project: Project) -> E
     else:
         ranking = ranker.rank(Question(quantity, lean=True))
         test = ranking.leader.named_test
-        rows = thinned(ranker.data) if quantity in ("eu50", "eu10", "gmax") else ranker.data
+        rows = ranker.standing if quantity in ("eu50", "eu10", "gmax") else ranker.data
         band = _within_range(lambda rows: ranking.combined(rows, test or None), rows)
         condition = f"as {test}" if test else "at their unstated stress" * (quantity == "eoed")
     spans = {name: span for name, span in layered.spans.items() if name in labels(band.rows, "layer")}

@@ -1,6 +1,7 @@
 """Cautious values of a band: at a point, of the rows' mean, or of their average over a length."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 
 import numpy as np
@@ -10,7 +11,8 @@ from bayesgeo.errors import InputError, is_number
 from bayesgeo.soil.quantities import QUANTITIES, Array
 
 KINDS, SIDES = ("mean", "point", "length"), ("low", "high")
-DRAWS = 4000
+# A modulus's mean is several times as uncertain as a strength's, so it gains less from more draws.
+DRAWS, FEWER_DRAWS = 4000, 2000
 # With fewer rows than this, a layer's mean keeps much of the scatter of single tests.
 FEW_ROWS = 5
 
@@ -51,19 +53,6 @@ def check_threshold(threshold: object, quantity: str) -> None:
         raise InputError(f"The threshold is {threshold!r}. Give a number, as a value of {quantity}.")
 
 
-def thicknesses(depth: Array, span: tuple[float, float] | None = None) -> Array:
-    """The share of the layer that each row stands for: halfway to its neighbours, shared among rows at one depth.
-
-    Without the layer's top and base, the end rows reach as far outwards as inwards. Without depths, rows weigh alike.
-    """
-    levels, which, repeats = np.unique(depth, return_inverse=True, return_counts=True)
-    if len(levels) < 2 or np.isnan(depth).any():
-        return np.full(len(depth), 1 / len(depth))
-    top, base = span or (max(1.5 * levels[0] - 0.5 * levels[1], 0), 1.5 * levels[-1] - 0.5 * levels[-2])
-    edges = np.concatenate([[top], (levels[1:] + levels[:-1]) / 2, [base]])
-    return (np.diff(edges) / repeats)[which] / (base - top)
-
-
 @dataclass(frozen=True)
 class Zone:
     """Joint draws, (draw, row), of the rows of one layer, with each row's depth and share of the thickness."""
@@ -85,13 +74,14 @@ class Zone:
         """Draws of what governs: the mean, or the value at a point or over a length anywhere in the layer."""
         if case.kind == "mean":
             mean = self._additive(self._additive(self.draws) @ self.weight)
-            return self._elsewhere(mean * self._unsampled(), self.holes)
+            return self._elsewhere(mean * self._unsampled, self.holes)
         local = self.local(case)
         # Each draw is read at several evenly spread places, so that every place counts by its thickness.
         places = (np.arange(25) + np.linspace(0, 1, len(local), endpoint=False)[:, None]) / 25
         columns = np.minimum(np.searchsorted(np.cumsum(self.weight), places), len(self.weight) - 1)
         return np.take_along_axis(local, columns, axis=1).ravel()
 
+    @cached_property
     def _unsampled(self) -> Array:
         """Draws of the factor by which an average errs for knowing the inputs only at the rows, not between them.
 
@@ -139,4 +129,4 @@ class Zone:
         np.cumsum(self._additive(self.draws[:, order]) * weight, axis=1, out=sums[:, 1:])
         totals = np.concatenate([[0], np.cumsum(weight)])
         means = self._additive((sums[:, last] - sums[:, first]) / (totals[last] - totals[first]))
-        return means * self._unsampled()[:, None]
+        return means * self._unsampled[:, None]

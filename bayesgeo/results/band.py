@@ -1,7 +1,7 @@
 """A band: the joint predictive distribution of one quantity over some rows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -11,15 +11,17 @@ import pandas as pd
 
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.engines.convergence import failures
-from bayesgeo.errors import InputError, warn
+from bayesgeo.errors import InputError, quietly, warn
 from bayesgeo.formatting import Displayed
 from bayesgeo.model.observations import Tests
-from bayesgeo.results.averages import DRAWS, Case, Zone, check_threshold, thicknesses
+from bayesgeo.results.averages import DRAWS, Case, Zone, check_threshold
 from bayesgeo.results.solution import Solution
 from bayesgeo.results.targets import Targets
 from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import labels, numbers
+from bayesgeo.soil.thinning import representatives, thicknesses
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -31,6 +33,8 @@ _IN_SERIES = ("eoed", "cv")
 Refit = Callable[[Solution], Solution]
 # 1.6 GB of draws.
 _MOST_VALUES = 200_000_000
+# A layer's values are drawn at about this many of its rows, at the most.
+MOST_ROWS = 2000
 
 
 class Band(Displayed, ABC):
@@ -142,8 +146,24 @@ class Band(Displayed, ABC):
         return Columns(self.rows).with_bounds(self.quantity)
 
     @cached_property
-    def median(self) -> Array:
+    def middle(self) -> Array:
+        """The median or a value near it, which stands for this band as an input until draws are asked for."""
         return self.quantile_array(np.array([0.5]))[:, 0]
+
+    @property
+    def parts(self) -> list[tuple["Band", float]]:
+        """The bands of single fits that it mixes, each with its share; the largest first."""
+        return [(self, 1.0)]
+
+    @property
+    def links(self) -> Mapping[str, "Band"]:
+        """Of a single fit's band, the inputs that are themselves estimated."""
+        return {}
+
+    @property
+    def flags(self) -> Mapping[str, Array]:
+        """Each of `FLAGS` in `marks`."""
+        return {name: self.marks[name].to_numpy() for name in FLAGS}
 
     def site_at(self, row: int) -> str:
         """The site that a row is taken to be at, which it need not name."""
@@ -163,19 +183,37 @@ class Band(Displayed, ABC):
         """See `Targets.hole_variance`."""
         return self.targets.hole_variance(rows, weight)
 
-    def layer(self, rows: Array, seed: int, span: tuple[float, float] | None = None) -> Zone:
-        """Some rows that have a band, as one layer."""
-        depth = numbers(self.rows, "depth")[rows]
+    def standing_for(self, rows: Array, most: int = MOST_ROWS) -> tuple["Band", Array]:
+        """A band that is small enough to draw from, and those of its rows that stand for these rows of this one."""
+        if len(self) <= most:
+            return self, rows
+        rising = self.correlation.centre({name: values[rows] for name, values in self.targets.inputs.items()})
+        kept = rows[representatives(numbers(self.rows, "depth")[rows], rising, most)]
+        with quietly():
+            return self.remade(lambda solution: solution, kept), np.arange(len(kept))
+
+    def layer(
+        self,
+        rows: Array,
+        seed: int,
+        span: tuple[float, float] | None = None,
+        size: int = DRAWS,
+        datum: float | None = None,
+    ) -> Zone:
+        """Some rows that have a band, as one layer. With a `datum`, its depths are below that level."""
+        band, rows = self.standing_for(rows)
+        depth = depth_below(band.rows, datum)[rows]
         weight = thicknesses(depth, span)
-        holes = np.sqrt(self.hole_variance(rows, weight))
+        holes = np.sqrt(band.hole_variance(rows, weight))
         scale = self.correlation.scale
         in_series = self.quantity in _IN_SERIES and scale.name == "log"
-        return Zone(self.sample(DRAWS, seed)[:, rows], depth, weight, scale, holes, in_series)
+        draws = band.sample(size, seed)
+        return Zone(draws.take(rows, axis=1), depth, weight, scale, holes, in_series)
 
     @property
     def filled(self) -> Array:
         """Which rows have a band."""
-        return (self.marks["reason"] == "").to_numpy()
+        return self.marks["reason"].to_numpy() == ""
 
     def zone(self, seed: int) -> Zone:
         """All the rows that have a band, as one layer."""
@@ -213,8 +251,8 @@ class Band(Displayed, ABC):
         return heading, self.to_frame() if len(self) <= 5000 else None
 
     @abstractmethod
-    def refitted(self, refit: Refit) -> "Band":
-        """The same band, with what `refit` makes of each fit behind it."""
+    def remade(self, refit: Refit, at: Array | slice = slice(None)) -> "Band":
+        """The same band, with what `refit` makes of each fit behind it, and perhaps at some of its rows only."""
 
     @property
     @abstractmethod

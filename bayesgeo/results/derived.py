@@ -26,6 +26,10 @@ class Derived(Band, ABC):
     def solutions(self) -> list[Solution]:
         return self.source.solutions
 
+    @property
+    def parts(self) -> list[tuple[Band, float]]:
+        return self.source.parts
+
     def published(self) -> Array:
         return np.full(len(self), np.nan)
 

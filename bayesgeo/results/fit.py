@@ -11,7 +11,7 @@ import pandas as pd
 
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.engines.convergence import failures
-from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.errors import InputError, listing, suggest, warn
 from bayesgeo.formatting import Displayed
 from bayesgeo.model.observations import Tests
 from bayesgeo.model.population import Population
@@ -115,7 +115,9 @@ class Fit(Displayed):
             table = as_table(inputs)
         else:
             table = self.data
-        return Prediction(self._solution, table, test, upstream)
+        band = self.band(table, test, upstream)
+        warn(band.doubts)
+        return band
 
     def summary(self, site: str | None = None) -> pd.DataFrame:
         """Published, prior and calibrated coefficients, with 90% intervals, and the scatter within a site.
@@ -132,7 +134,7 @@ class Fit(Displayed):
         The columns are `measured`, `p05`, `p50`, `p95`, `below` (the share of the band that lies under the test) and
         `log_density`. Censored tests are not scored. Where a row gave only a ratio, the values are of that ratio.
         """
-        return loo(self._solution)
+        return self._loo.copy()
 
     def to_arviz(self) -> Any:
         """The posterior, posterior_predictive, log_likelihood and observed_data, as the installed ArviZ takes them."""
@@ -149,6 +151,14 @@ class Fit(Displayed):
         write_solution(self._solution, path)
 
     # What the other folders ask of a fit. None of it is public.
+
+    def band(self, rows: pd.DataFrame, test: str | None, upstream: Mapping[str, Band]) -> Prediction:
+        """`predict` at this very table, with no warning."""
+        return Prediction(self._solution, rows, test, upstream)
+
+    @cached_property
+    def _loo(self) -> pd.DataFrame:
+        return loo(self._solution)
 
     @property
     def tests(self) -> Tests:

@@ -1,13 +1,14 @@
 """The band of one fit at new rows, some of whose inputs may themselves be bands."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from bayesgeo.engines.convergence import failures
-from bayesgeo.errors import InputError, count, listing, suggest, warn
+from bayesgeo.errors import InputError, count, listing, suggest
 from bayesgeo.model.provenance import leaning_notes, region_notes, unfamiliar_soil
 from bayesgeo.model.terms import UNSTATED
 from bayesgeo.results.band import FLAGS, Band, Refit
@@ -31,18 +32,36 @@ class Prediction(Band):
             _check_link(self.quantity, rows, name, band)
         self.basis = "; then ".join([*(band.basis for band in upstream.values()), solution.basis])
         # Until draws are asked for, a chained input stands at its median.
-        medians = {name: band.median for name, band in upstream.items()}
+        medians = {name: band.middle for name, band in upstream.items()}
         self.targets = Targets(solution, rows, test, medians)
-        self.marks = self._marks()
-        # Of this step alone.
-        self.own_notes = (*solution.notes, *warn(self._doubts()))
-        self.notes = tuple(
-            dict.fromkeys([*(note for band in upstream.values() for note in band.notes), *self.own_notes])
-        )
 
-    def refitted(self, refit: Refit) -> "Prediction":
-        upstream = {name: band.refitted(refit) for name, band in self.upstream.items()}
-        return Prediction(refit(self.targets.solution), self.rows, self._test, upstream)
+    # Most members of a combined band are asked for little but their draws, so the rest is made when it is wanted.
+
+    @cached_property
+    def own_notes(self) -> tuple[str, ...]:
+        """Of this step alone."""
+        return (*self.targets.solution.notes, *self.doubts)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
+        earlier = (note for band in self.upstream.values() for note in band.notes)
+        return tuple(dict.fromkeys([*earlier, *self.own_notes]))
+
+    @cached_property
+    def filled(self) -> Array:
+        return self.targets.reason == ""
+
+    @cached_property
+    def middle(self) -> Array:
+        return self.correlation.scale.back(self._known_input_quantiles(np.array([0.5])))[:, 0]
+
+    def remade(self, refit: Refit, at: Array | slice = slice(None)) -> "Prediction":
+        upstream = {name: band.remade(refit, at) for name, band in self.upstream.items()}
+        return Prediction(refit(self.targets.solution), self.rows.iloc[at], self._test, upstream)
+
+    @property
+    def links(self) -> Mapping[str, Band]:
+        return self.upstream
 
     @property
     def solutions(self) -> list[Solution]:
@@ -65,34 +84,40 @@ class Prediction(Band):
 
     def forget_draws(self) -> None:
         super().forget_draws()
-        self.__dict__.pop("_chain_sample", None)
+        vars(self).pop("_chain_sample", None)
         for band in self.upstream.values():
             band.forget_draws()
 
-    def _marks(self) -> pd.DataFrame:
-        targets, filled = self.targets, self.targets.reason == ""
-        outside, beyond = np.zeros(len(self), dtype=bool), targets.beyond.copy()
+    @cached_property
+    def flags(self) -> dict[str, Array]:
+        outside, beyond = np.zeros(len(self), dtype=bool), self.targets.beyond.copy()
         for published in self.correlation.ranges:
-            outside |= published.outside(targets.columns)
+            outside |= published.outside(self.targets.columns)
         for band in self.upstream.values():
-            outside |= band.marks["outside_published"].to_numpy()
-            beyond |= band.marks["outside_calibrated"].to_numpy()
-        flags = zip(FLAGS, (outside, beyond, targets.new), strict=True)
-        marks = pd.DataFrame({name: flag & filled for name, flag in flags}, index=self.rows.index)
-        if targets.solution.pool.prior.by_test:
-            marks["test"] = pd.Categorical(np.where(filled, targets.test, ""))
-        marks["reason"] = pd.Categorical(targets.reason)
-        return marks
+            outside |= band.flags["outside_published"]
+            beyond |= band.flags["outside_calibrated"]
+        return {name: flag & self.filled for name, flag in zip(FLAGS, (outside, beyond, self.targets.new), strict=True)}
 
-    def _doubts(self) -> list[str]:
-        targets, solution, marks = self.targets, self.targets.solution, self.marks
+    @property
+    def test_types(self) -> Array:
+        """The test that each row's band is for; '' where none applies."""
+        return np.where(self.filled & self.targets.solution.pool.prior.by_test, self.targets.test, "")
+
+    @cached_property
+    def marks(self) -> pd.DataFrame:
+        tests = {"test": pd.Categorical(self.test_types)} if self.targets.solution.pool.prior.by_test else {}
+        return pd.DataFrame({**self.flags, **tests, "reason": pd.Categorical(self.targets.reason)}, self.rows.index)
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        """The notes that these rows give rise to."""
+        targets, solution, marks = self.targets, self.targets.solution, self.flags
         prior, observed, notes = solution.pool.prior, solution.observations, list(failures(solution.notes))
-        for reason, number in marks["reason"].value_counts(sort=False).items():
-            if reason:
-                notes.append(f"{count(number, 'row')} left empty: {reason}.")
+        for reason, number in sorted(Counter(targets.reason[~self.filled]).items()):
+            notes.append(f"{count(number, 'row')} left empty: {reason}.")
         notes += self.correlation.fallbacks(targets.columns, targets.usable, "row")
         notes += self._stress_of_modulus() if self.quantity == "eoed" else []
-        new = marks["new_site"].to_numpy()
+        new = marks["new_site"]
         if solution.tested and new.any():
             names = [name or "the rows that name no site" for name in pd.unique(targets.site[new])]
             notes.append(f"Taken as a new site, with no tests of its own and a wider band: {listing(names)}.")
@@ -130,13 +155,20 @@ class Prediction(Band):
         return [f"eoed is for {whose} ({span} kPa), {STRESS_NOTE}."]
 
     def quantile_array(self, levels: Array) -> Array:
+        return self._quantiles(levels, lambda: self._chain_sample)
+
+    def rough_quantiles(self, levels: Array, size: int) -> Array:
+        """The same, with a chain's from so many draws."""
+        return self._quantiles(levels, lambda: self.sample(size))
+
+    def _quantiles(self, levels: Array, sample: Callable[[], Array]) -> Array:
         scale = self.correlation.scale
         if not self.upstream:
             return scale.back(self._known_input_quantiles(levels))
         # The draws' own noise must not make a chain narrower than it would be with its inputs known.
         with_median = np.append(levels, 0.5)
         known, result = self._known_input_quantiles(with_median), np.full((len(self), len(levels)), np.nan)
-        drawn = np.quantile(scale.forward(self._chain_sample[:, self.targets.usable]), with_median, axis=0).T
+        drawn = np.quantile(scale.forward(sample()[:, self.targets.usable]), with_median, axis=0).T
         own, least = (q[:, :-1] - q[:, -1:] for q in (drawn, known[self.targets.usable]))
         result[self.targets.usable] = drawn[:, -1:] + np.where(np.abs(own) > np.abs(least), own, least)
         return scale.back(result)
@@ -154,7 +186,11 @@ class Prediction(Band):
         return result
 
     def draw_array(self, size: int, seed: int) -> Array:
-        drawn = {name: band.sample(size, seed) for name, band in self.upstream.items()}
+        return self.some_draws(size, seed, np.arange(size))
+
+    def some_draws(self, size: int, seed: int, which: Array) -> Array:
+        """Only the draws `which` of so many: those that a combined band takes from this member."""
+        drawn, size = {name: band.sample(size, seed)[which] for name, band in self.upstream.items()}, len(which)
         result = np.full((size, len(self)), np.nan)
         stream = [seed, self.targets.solution.stream]
         for number, (forecast, at) in enumerate(self.targets.by_site(), start=1):

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from scipy.special import ndtr
 
 from bayesgeo.correlations.scales import Scale
 from bayesgeo.engines.convergence import UNTRUSTED, failures
-from bayesgeo.errors import count, listing, warn
+from bayesgeo.errors import count, listing
 from bayesgeo.results.band import FLAGS, Band, Refit
 from bayesgeo.results.prediction import Prediction
 from bayesgeo.results.solution import Solution
@@ -25,17 +26,19 @@ class Stack(Band):
     """A mixture of bands for the same rows. A row that lacks one member's inputs shares its weight among the rest.
 
     `weights` is (row, member). A correlation may be two members: where rows have its inputs, and through a chain.
+    `rows` are as the user gave them, where the members' have more filled in.
     """
 
-    def __init__(self, members: Sequence[Prediction], weights: Array, notes: tuple[str, ...]) -> None:
-        self._given, self._members = weights, list(members)
-        self.rows, self.quantity = self._members[0].rows, self._members[0].quantity
+    def __init__(
+        self, members: Sequence[Prediction], weights: Array, notes: tuple[str, ...], rows: pd.DataFrame | None = None
+    ) -> None:
+        self._given, self._members, self._earlier_notes = weights, list(members), notes
+        self.rows, self.quantity = members[0].rows if rows is None else rows, members[0].quantity
         offered = np.column_stack([band.filled for band in self._members]) * weights
-        filled = offered.any(axis=1)
+        self._filled = filled = offered.any(axis=1)
         self._weights = offered / np.where(filled, offered.sum(axis=1), 1)[:, None]
         self._shares = self._weights[filled].mean(axis=0) if filled.any() else np.full(len(members), 1 / len(members))
-        leading = self._members[int(np.argmax(self._shares))]
-        self.targets = leading.targets
+        self.targets = self._members[int(np.argmax(self._shares))].targets
         self.basis = "; ".join(
             members[k].targets.solution.basis
             + "".join(f", through {link}" for link in members[k].upstream)
@@ -43,13 +46,39 @@ class Stack(Band):
             for k in np.argsort(-self._shares)
             if self._shares[k] >= 0.005
         )
-        self.marks = pd.DataFrame(index=self.rows.index)
-        for name in FLAGS:
-            self.marks[name] = (np.column_stack([b.marks[name] for b in self._members]) * self._weights).sum(1) > 0.5
-        if "test" in leading.marks:
-            tests = np.column_stack([band.marks.get("test", [""] * len(self)) for band in self._members])
-            self.marks["test"] = tests[np.arange(len(self)), self._weights.argmax(axis=1)]
-        self.marks["reason"] = np.where(filled, "", leading.marks["reason"])
+
+    @property
+    def filled(self) -> Array:
+        return self._filled
+
+    @property
+    def parts(self) -> list[tuple[Band, float]]:
+        return [(self._members[k], float(self._shares[k])) for k in np.argsort(-self._shares) if self._shares[k]]
+
+    @cached_property
+    def flags(self) -> dict[str, Array]:
+        by_member = {name: np.column_stack([band.flags[name] for band in self._members]) for name in FLAGS}
+        return {name: (flags * self._weights).sum(axis=1) > 0.5 for name, flags in by_member.items()}
+
+    @cached_property
+    def marks(self) -> pd.DataFrame:
+        marks = dict(self.flags)
+        if self.targets.solution.pool.prior.by_test:
+            tests = np.column_stack([band.test_types for band in self._members])
+            marks["test"] = tests[np.arange(len(self)), self._weights.argmax(axis=1)]
+        return pd.DataFrame(marks | {"reason": np.where(self.filled, "", self.targets.reason)}, self.rows.index)
+
+    @cached_property
+    def middle(self) -> Array:
+        scale, heard = self.correlation.scale, np.flatnonzero(self._weights.any(axis=0))
+        total = np.where(self.filled, 0, np.nan)
+        for k in heard:
+            total += np.where(self._weights[:, k] > 0, scale.forward(self._members[k].middle), 0) * self._weights[:, k]
+        return scale.back(total)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
+        filled, members = self.filled, self._members
         told = (
             [f"{count((~filled).sum(), 'row')} left empty: no correlation has its inputs."] if not filled.all() else []
         )
@@ -62,7 +91,7 @@ class Stack(Band):
             note if note.startswith((UNTRUSTED, *names)) else f"{listing(names)}: {note}"
             for note, names in givers.items()
         ]
-        self.notes = (*notes, *warn(note for note in [*told, *self._links()] if note not in notes))
+        return tuple(dict.fromkeys([*self._earlier_notes, *told, *self._links()]))
 
     def _links(self) -> Iterator[str]:
         """A note on each quantity that a chain estimates."""
@@ -73,8 +102,8 @@ class Stack(Band):
                 yield from failures(earlier.notes)
                 yield f"In {count(rows, 'row')}, {link} is estimated, with its uncertainty, from {earlier.basis}."
 
-    def refitted(self, refit: Refit) -> Band:
-        return Stack([band.refitted(refit) for band in self._members], self._given, ())
+    def remade(self, refit: Refit, at: Array | slice = slice(None)) -> Band:
+        return Stack([band.remade(refit, at) for band in self._members], self._given[at], (), self.rows.iloc[at])
 
     def forget_draws(self) -> None:
         super().forget_draws()
@@ -116,10 +145,15 @@ class Stack(Band):
         # correlation errs the same way down a whole layer, and does not average out.
         which = pd.factorize(np.array([band.targets.solution for band in self._members]))[0]
         luck = np.random.default_rng([seed, zlib.crc32(self.basis.encode())]).gumbel(size=(size, which.max() + 1))
-        result, best = np.full((size, len(self)), np.nan), np.full((size, len(self)), -np.inf)
-        for k in np.flatnonzero(self._weights.any(axis=0)):
-            with np.errstate(divide="ignore"):
-                claim = luck[:, which[k], None] + np.log(self._weights[:, k])
-            if (wins := claim > best).any():
-                result, best = np.where(wins, self._members[k].draw_array(size, seed), result), np.maximum(best, claim)
+        patterns, pattern = np.unique(self._weights, axis=0, return_inverse=True)
+        with np.errstate(divide="ignore"):
+            # (draw, pattern of weights)
+            winner = (luck[:, None, which] + np.log(patterns)).argmax(axis=2)
+        winner[:, ~patterns.any(axis=1)] = -1
+        result = np.full((size, len(self)), np.nan)
+        for k in np.unique(winner[winner >= 0]):
+            # The two members of one fit take the same draws, so that they share its coefficients.
+            drawn = np.flatnonzero(np.isin(winner, np.flatnonzero(which == which[k])).any(axis=1))
+            wins = (winner[drawn] == k)[:, pattern]
+            result[drawn] = np.where(wins, self._members[k].some_draws(size, seed, drawn), result[drawn])
         return result

@@ -3,13 +3,14 @@
 import inspect
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 import pandas as pd
 
 from bayesgeo.soil import identities
 from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.settled import recalled
 from bayesgeo.soil.table import bounds, numbers
 
 
@@ -67,7 +68,7 @@ class Columns:
     `without` names quantities that may feed no identity: the one being predicted, so that no input is built out of
     it. `given` holds arrays that stand in for columns; their last axis runs over the rows. A value that is only a
     bound ('>110'), and an identity's result that is physically impossible, count as missing. `takes` gives, for a
-    name, the quantities that stand for it, the best first.
+    name, the quantities that stand for it, the best first. `rows` is for `subset`.
     """
 
     def __init__(
@@ -76,10 +77,13 @@ class Columns:
         without: Collection[str] = (),
         given: Mapping[str, Array] | None = None,
         takes: Mapping[str, tuple[str, ...]] | None = None,
+        rows: Array | slice = slice(None),
     ) -> None:
-        self._table = table
+        self._table, self._rows = table, rows
+        self._present = recalled(table, "names", lambda: frozenset(table.columns)).union(given or ())
         self._without = frozenset(without)
-        self._measured = dict(given or {})
+        self._given = dict(given or {})
+        self._measured = dict(self._given)
         self._takes = takes or {}
         self._filled: dict[str, Array] = {}
 
@@ -91,7 +95,7 @@ class Columns:
 
     def taken(self, name: str) -> dict[str, Array]:
         """For each quantity that stands for this one, the rows where it does."""
-        free, rows = np.ones(len(self._table), dtype=bool), {}
+        free, rows = np.ones(len(self._table), dtype=bool)[self._rows], {}
         for each in self._takes.get(name, ()):
             rows[each] = free & np.isfinite(self._complete(each, self._without))
             free = free & ~rows[each]
@@ -99,40 +103,50 @@ class Columns:
 
     def with_bounds(self, name: str) -> Array:
         """A quantity with each bound in place of the value that it stands for."""
-        bound = bounds(self._table, name) != 0
-        return np.where(bound, numbers(self._table, name) if bound.any() else np.nan, self[name])
+        bound = bounds(self._table, name)[self._rows] != 0
+        return np.where(bound, numbers(self._table, name)[self._rows] if bound.any() else np.nan, self[name])
 
     def subset(self, rows: Array, given: Mapping[str, Array] | None = None) -> "Columns":
         """The same for some rows only, perhaps with other arrays, already cut to those rows, standing in."""
-        known = {name: values[..., rows] for name, values in self._measured.items()}
-        return Columns(self._table.iloc[rows], self._without, {**known, **(given or {})}, self._takes)
+        known = {name: values[..., rows] for name, values in self._given.items()}
+        within = rows if isinstance(self._rows, slice) else self._rows[rows]
+        return Columns(self._table, self._without, {**known, **(given or {})}, self._takes, within)
 
     def reachable(self, name: str) -> bool:
         """Whether the table has the columns, however empty, from which this quantity can be had."""
-        return any(self._reachable(each, self._without) for each in self._takes.get(name, (name,)))
-
-    def _reachable(self, name: str, barred: frozenset[str]) -> bool:
-        return name in self._table or name in self._measured or bool(self._routes(name, barred))
-
-    def _routes(self, name: str, barred: frozenset[str]) -> list[Identity]:
-        barred = barred | {name}
-        return [
-            identity
-            for identity in IDENTITIES
-            if identity.gives == name
-            and barred.isdisjoint(identity.needs)
-            and all(self._reachable(need, barred) for need in identity.needs)
-        ]
+        return any(
+            each in self._present or _routes(self._present, each, self._without)
+            for each in self._takes.get(name, (name,))
+        )
 
     def _complete(self, name: str, barred: frozenset[str]) -> Array:
+        if self._given or not isinstance(self._rows, slice):
+            return self._completed(name, barred)
+        return recalled(self._table, (name, barred), lambda: self._completed(name, barred)).copy()
+
+    def _completed(self, name: str, barred: frozenset[str]) -> Array:
         if name not in self._measured:
-            self._measured[name] = np.where(bounds(self._table, name) == 0, numbers(self._table, name), np.nan)
+            own = numbers(self._table, name)[self._rows]
+            self._measured[name] = np.where(bounds(self._table, name)[self._rows] == 0, own, np.nan)
         values = self._measured[name]
-        for identity in self._routes(name, barred) if np.isnan(values).any() else ():
+        for identity in _routes(self._present, name, barred) if np.isnan(values).any() else ():
             with np.errstate(all="ignore"):
                 derived = identity.function(*(self._complete(need, barred | {name}) for need in identity.needs))
             values = np.where(np.isnan(values), QUANTITIES[name].possible_only(derived), values)
         return values
+
+
+@lru_cache(maxsize=20_000)
+def _routes(present: frozenset[str], name: str, barred: frozenset[str]) -> tuple[Identity, ...]:
+    """The identities that give a quantity from the columns which are `present`, directly or through others."""
+    barred = barred | {name}
+    return tuple(
+        identity
+        for identity in IDENTITIES
+        if identity.gives == name
+        and barred.isdisjoint(identity.needs)
+        and all(need in present or _routes(present, need, barred) for need in identity.needs)
+    )
 
 
 def how_to_supply(name: str, without: Collection[str] = ()) -> str:

@@ -42,6 +42,12 @@ def layer_at(depth: Array, layers: Spans) -> Array:
     return names
 
 
+def depth_below(table: pd.DataFrame, datum: float | None) -> Array:
+    """Each row's depth below a level; with None, below the ground."""
+    depth = numbers(table, "depth")
+    return depth if datum is None else np.round(depth + datum - numbers(table, "ground_level"), 6)
+
+
 def layer_names(layer: Array) -> Array:
     """What the results call each row's layer: its label, or 'no layer' beside rows that have one, or else 'all'."""
     return np.where(layer == "", "no layer" if layer.any() else "all", layer)

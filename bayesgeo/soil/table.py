@@ -12,6 +12,7 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.soil.quantities import POSITION, QUANTITIES, SOILS, TESTS, TESTS_OF, Array, bound_column
+from bayesgeo.soil.settled import remembered
 
 Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | None
 PLACE_COLUMNS = ("file", "sheet", "line")
@@ -71,6 +72,7 @@ def place_of(file: str, sheet: str, line: object) -> str:
     return f'{file}, sheet "{sheet}", row {line}' if sheet else f"{file}, row {line}"
 
 
+@remembered
 def numbers(table: pd.DataFrame, name: str) -> Array:
     """A quantity's column as floats, NaN where it is empty or absent. Text and impossible values are errors."""
     if name not in table:
@@ -102,6 +104,7 @@ def measured_columns(table: pd.DataFrame) -> list[str]:
     return [name for name in table if name in QUANTITIES and name not in POSITION]
 
 
+@remembered
 def bounds(table: pd.DataFrame, name: str) -> Array:
     """+1 where the true value is above the one given, -1 where it is below, 0 where it was measured."""
     column = bound_column(name)
@@ -114,6 +117,7 @@ def bounds(table: pd.DataFrame, name: str) -> Array:
     return (marks == ">").astype(np.int8) - (marks == "<").astype(np.int8)
 
 
+@remembered
 def labels(table: pd.DataFrame, name: str) -> Array:
     """A label column as trimmed text, '' where it is empty or absent. 7 and 7.0 are the same label."""
     if name not in table:
@@ -130,6 +134,7 @@ def groups(keys: Array) -> dict[str, Array]:
     return dict(zip(distinct, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=False))
 
 
+@remembered
 def specimen_keys(table: pd.DataFrame, along: str = "eoed_stress") -> Array:
     """A number for each row, which the steps of one specimen's test share.
 
@@ -143,12 +148,14 @@ def specimen_keys(table: pd.DataFrame, along: str = "eoed_stress") -> Array:
     return pd.factorize(where + np.where(steps & np.isfinite(depth + stress), "", "\n" + own))[0]
 
 
+@remembered
 def not_clay(table: pd.DataFrame) -> Array:
     """For each row, the soil that the `soil` column gives if correlations are not for it; else ''."""
     soil = labels(table, "soil")
     return np.where(np.isin(soil, SOILS[2:]), soil, "") if "soil" in table else soil
 
 
+@remembered
 def tests_of(table: pd.DataFrame, quantity: str) -> Array:
     """The ``test`` column in lower case, checked; '' where that test does not give the quantity."""
     if quantity not in TESTS_OF:

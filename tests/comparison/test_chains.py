@@ -75,3 +75,10 @@ def test_a_named_prior_goes_to_the_correlations_that_have_it():
     }
     with pytest.raises(bg.InputError, match="no prior named 'atlantis'"):
         bg.rank("eu50", rows, "atlantis")
+
+
+def test_a_band_keeps_each_rows_own_test():
+    rows = pd.DataFrame({"depth": [2.0, 4, 6], "su": 30, "ip": 25, "test": ["vane", "fall_cone", ""]})
+    band = bg.rank("eu50", rows).predict()
+    assert list(band.rows["test"]) == list(rows["test"])
+    assert set(band.marks["test"]) == {"uc"}

@@ -8,7 +8,7 @@ from synthetic import proportional, shansep_site
 
 import bayesgeo as bg
 from bayesgeo.datasets import dataset_files
-from bayesgeo.results.averages import thicknesses
+from bayesgeo.soil.thinning import thicknesses
 
 JRC = [27, 45, 47, 46, 4.5, 9.5]
 DELTARES = [17.17, 18.16, 19.05, 17.50, 17.57, 20.26, 18.64, 18.35, 17.18, 15.58, 17.35, 19.52, 22.01, 17.36, 21.16]
