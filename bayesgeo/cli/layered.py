@@ -15,6 +15,9 @@ from bayesgeo.soil.table import labels
 
 def spans(reading: Mapping[str, Any], site: Reading) -> Spans:
     """The layers that the user defined. One that --layer or --depth leaves out is not an empty one."""
+    if reading.get("by_level"):
+        # They lie at other depths in each hole, so the rows' own labels stand for them.
+        return {}
     chosen, kept = "layer" in reading or "depth" in reading, set(labels(site.table, "layer"))
     return {label: span for label, span in reading.get("layers", {}).items() if not chosen or label in kept}
 

@@ -61,7 +61,7 @@ def pairs(texts: tuple[str, ...], form: str) -> dict[str, str]:
 
 
 def _span(text: str, what: str = "depths. Write the top and the base in m, as in 2:8") -> tuple[float, float]:
-    found = re.fullmatch(r"\s*(\d*\.?\d+)\s*(?::|-|to)\s*(\d*\.?\d+)\s*", text)
+    found = re.fullmatch(r"\s*([-+]?\d*\.?\d+)\s*(?::|-|to)\s*([-+]?\d*\.?\d+)\s*", text)
     if not found:
         raise InputError(f"{text!r} is not a range of {what}.")
     return float(found[1]), float(found[2])
@@ -96,6 +96,7 @@ _READING = (
     click.option("--beside", multiple=True, metavar="BOREHOLE=SOUNDING", help="Pair these two, wherever they are."),
     click.option("--one-site", is_flag=True, help="Take all the files as one site, whatever they call it."),
     click.option("--define-layer", "layers", multiple=True, metavar="NAME=TOP:BASE", help="A layer of your own."),
+    click.option("--by-level", is_flag=True, help="Give layers, and a report's lines, by level and not by depth."),
     click.option("--as-clay", multiple=True, metavar="LAYER", help="Take this layer as clay, whatever its log says."),
     click.option("--site", multiple=True, help="Use only this site."),
     click.option("--location", multiple=True, help="Use only this borehole or sounding."),

@@ -26,9 +26,10 @@ def command(files: tuple[Path, ...], out: Path, as_json: bool, **choices: Any) -
     if as_json:
         tables = {
             "values": assessment.table.rename(columns={"rests on": "rests_on"}),
+            "layers": assessment.layers,
             "not_estimated": assessment.not_estimated,
         }
         print_json(tables | {"notes": assessment.notes, "report": path})
         return
     print_table(assessment.table[HEADLINE])
-    say(f"\nWrote {path}, with results.xlsx, project.toml, data.csv and the fits beside it.")
+    say(f"\nWrote {path}, with results.xlsx, project.toml, data.csv, the figures and the fits beside it.")

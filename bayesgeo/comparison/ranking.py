@@ -25,9 +25,8 @@ from bayesgeo.formatting import Displayed
 from bayesgeo.model.priors import PriorLike, resolve
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
-from bayesgeo.results.prediction import Prediction
 from bayesgeo.soil.filling import Columns
-from bayesgeo.soil.settled import settled
+from bayesgeo.soil.settled import settled, with_changed
 from bayesgeo.soil.table import Rows, as_table, tests_of, with_columns
 from bayesgeo.soil.thinning import thinned
 
@@ -115,13 +114,13 @@ class Ranking(Displayed):
 
         `links_at` is the table as it was before something was filled in for this property's sake.
         """
-        rows, common, links_at = table, test, table if links_at is None else links_at
+        common, links_at = test, table if links_at is None else links_at
         if (usual := self.leader.named_test) and not test:
             types = np.where((own := tests_of(table, self.quantity)) == "", usual, own)
-            rows = settled(table.assign(test=types))
+            rows = with_changed(table, test=types)
             common, links_at = (types[0], links_at) if len(set(types)) == 1 else (None, rows)
-        elif table is not self.ranker.standing:
-            rows = settled(table.copy(deep=False))
+        else:
+            rows = with_changed(table)
         link, eager = self.ranker.links(self.question, links_at), self.ranker.eager(self.question)
         members = Members(rows, test, common, bands or {}, link, self.question.barred, eager)
         ranked = zip(self.fits.values(), self.table["weight"], strict=True)
@@ -284,16 +283,16 @@ class Ranker:
         if (key := (chosen.id, table is self.data)) not in self._fits:
             prior = self._prior_of(chosen)
             if absent := [name for name in choosing.lacking(chosen, table) if name not in table]:
-                table = settled(table.assign(**dict.fromkeys(absent, np.nan)))
+                table = with_changed(table, **dict.fromkeys(absent, np.nan))
             fit = fitted(chosen, table, prior, self.seed, self.keep_wild)
             if prior is None and any(screening.COUNTED_TWICE in note for note in fit.notes):
                 fit = fitted(chosen, table, "literature", self.seed, self.keep_wild)
             self._fits[key] = fit
         return self._fits[key]
 
-    def _each_band(self, question: Question, fits: Mapping[str, Fit]) -> dict[str, Prediction]:
+    def _each_band(self, question: Question, fits: Mapping[str, Fit]) -> dict[str, Band]:
         """Each fit's own band, through its link if it must. A row with only a ratio stands at the typical divisor."""
-        link_band, bands = self.links(question, self._compared), dict[str, Prediction]()
+        link_band, bands = self.links(question, self._compared), dict[str, Band]()
         for name, fit in fits.items():
             rows, upstream = self._compared, {}
             if fit.gives_ratio_alone and fit.correlation.ratio:
@@ -328,6 +327,10 @@ class Ranker:
                 return None
 
         return link
+
+    def forget_links(self) -> None:
+        """Free the memory of their draws."""
+        self._links.clear()
 
     @cached_property
     def standing(self) -> pd.DataFrame:
@@ -372,6 +375,6 @@ class Ranker:
         """eoed or mv over these ranges of stress."""
         with quietly():
             ranking = self.rank(Question("eoed", lean, stressed=True))
-            anchored = with_water(rows).assign(eoed_stress=self.curves.anchors(ranges(rows).middle))
+            anchored = with_changed(with_water(rows), eoed_stress=self.curves.anchors(ranges(rows).middle))
             level = ranking.combined(anchored, links_at=rows if with_water(rows) is rows else None)
         return CurveBand(self.curves, level, rows, ranges, quantity, self.curves.anchored_by(ranking.tests))

@@ -6,13 +6,12 @@ from functools import reduce
 
 import numpy as np
 import pandas as pd
-from scipy.special import softmax, stdtrit
+from scipy.special import ndtri, softmax, stdtrit
 
 from bayesgeo.comparison.stacking import stacking_weights
 from bayesgeo.errors import count, listing
-from bayesgeo.results.band import LEVELS
+from bayesgeo.results.band import LEVELS, Band
 from bayesgeo.results.fit import Fit
-from bayesgeo.results.prediction import Prediction
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import measured_columns
 
@@ -20,16 +19,16 @@ from bayesgeo.soil.table import measured_columns
 _SHARPNESS = -4
 # ... and is this much less where its prior is a judgement: such a width has been put to no test.
 UNLEARNED = 0.1
-# The widths are compared at about this many rows; a chain's, from this many draws.
-_ROWS, _DRAWS = 24, 1000
+# The widths are compared at about this many rows.
+_ROWS = 40
 
 
 def scores(fits: Mapping[str, Fit], expected: pd.Series) -> tuple[pd.DataFrame, str]:
     """`Ranking.table`, best first, and the verdict."""
     common = reduce(np.intersect1d, map(_scored_rows, fits.values()))
-    checks = [fit.loo()[np.isin(_scored_rows(fit), common)] for fit in fits.values() if len(common)]
+    checks = [(fit.loo(), np.isin(_scored_rows(fit), common)) for fit in fits.values() if len(common)]
     density, median, measured = (
-        np.reshape([each[column] for each in checks], (len(fits), len(common))).T
+        np.reshape([each[column].to_numpy()[at] for each, at in checks], (len(fits), len(common))).T
         for column in ("log_density", "p50", "measured")
     )
     scored = len(density)
@@ -62,7 +61,7 @@ def compared_rows(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[np.unique(np.concatenate(spread))]
 
 
-def expected_weights(fits: Mapping[str, Fit], bands: Callable[[], Mapping[str, Prediction]]) -> pd.Series:
+def expected_weights(fits: Mapping[str, Fit], bands: Callable[[], Mapping[str, Band]]) -> pd.Series:
     """Each correlation's weight before it is scored, from its band's width against the others' at the same rows."""
     if len(fits) == 1:
         return pd.Series(1.0, list(fits))
@@ -83,9 +82,10 @@ def _known_mean(values: Array, axis: int) -> Array:
         return np.nansum(values, axis) / np.isfinite(values).sum(axis)
 
 
-def _log_widths(band: Prediction) -> Array:
+def _log_widths(band: Band) -> Array:
     """ln of the 90% band's width over its median."""
-    low, median, high = band.rough_quantiles(np.array(LEVELS), _DRAWS).T
+    mean, variance = band.rough
+    low, median, high = band.correlation.scale.back(mean + ndtri(LEVELS)[:, None] * np.sqrt(variance))
     return np.log((high - low) / np.abs(median))
 
 

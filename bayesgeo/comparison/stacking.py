@@ -1,5 +1,6 @@
 """Each correlation's share of a combined band, by how well it predicted the tests that it had not seen."""
 
+import numpy as np
 from scipy.special import softmax
 
 from bayesgeo.soil.quantities import Array
@@ -17,5 +18,7 @@ def stacking_weights(log_density: Array, expected: Array) -> Array:
     density = softmax(log_density, axis=1)
     for _ in range(200 if density.size else 0):
         claimed = weights * (1 / (density @ weights) @ density)
-        weights = (claimed + _PSEUDO_TESTS * expected) / (len(log_density) + _PSEUDO_TESTS)
+        before, weights = weights, (claimed + _PSEUDO_TESTS * expected) / (len(log_density) + _PSEUDO_TESTS)
+        if np.abs(weights - before).max() < 1e-9:
+            break
     return weights

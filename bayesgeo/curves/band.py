@@ -24,6 +24,8 @@ from bayesgeo.soil.table import labels
 _ALIKE = 0.7
 # The public curves run to this stress, in kPa.
 _LEARNED_TO = 2500
+# So many curves are kept, since a layer's modulus and its numbers come from the same ones.
+_KEPT = 300_000
 ON_NO_CURVE = "with no eoed_stress, they fit on no curve"
 RangesOf = Callable[[pd.DataFrame], Ranges]
 
@@ -33,6 +35,8 @@ class CurveBand(Derived):
 
     The curves pass through it if it is `anchored`.
     """
+
+    _drawn: tuple[tuple[int, int], list[Drawn]] | None = None
 
     def __init__(
         self, curves: Curves, level: Band, rows: pd.DataFrame, ranges: RangesOf, quantity: str, anchored: bool
@@ -130,7 +134,18 @@ class CurveBand(Derived):
         """The curves behind its draws."""
         # A layer's mean has drawn that many already.
         anchor = (self._anchors, self.source.sample(max(size, FEWER_DRAWS), seed)[:size]) if self.anchored else None
-        return self.curves.draws(self.rows, np.flatnonzero(self.filled), anchor, size, seed)
+        if len(self) * size > _KEPT:
+            return self.curves.draws(self.rows, np.flatnonzero(self.filled), anchor, size, seed)
+        if self._drawn is None or self._drawn[0] != (size, seed):
+            self._drawn = (
+                (size, seed),
+                list(self.curves.draws(self.rows, np.flatnonzero(self.filled), anchor, size, seed)),
+            )
+        return iter(self._drawn[1])
+
+    def forget_draws(self) -> None:
+        super().forget_draws()
+        self._drawn = None
 
     @cached_property
     def _anchors(self) -> Array:

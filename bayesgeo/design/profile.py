@@ -1,38 +1,44 @@
-"""A layer's characteristic value against depth, the straight line under it, and how it fluctuates."""
+"""A layer's characteristic value against depth, and the straight lines that stand for it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
 
 from bayesgeo.formatting import figure
 from bayesgeo.results.averages import Case, Zone
-from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.layers import depth_below
+from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.thinning import thicknesses
 
 # A profile has at most this many depths, and a line's numbers this many figures.
 _LEVELS, _FIGURES = 120, 3
+# At a layer's end, a line keeps this share of the lesser half's mean.
+_FLOOR = 0.4
+# Tests show a fall with depth if they are at this many depths, and it is over this share of the value.
+_TELLING, _LEAST_FALL = 4, 0.1
 
 
 def profile(zone: Zone, case: Case) -> tuple[Array, Array, Array]:
     """Depths, and the median and the characteristic value at each.
 
-    For a point or a length, it is the most cautious of the rows about that depth. For the mean, it is the layer's
-    straight trend: its average over the layer is the layer's mean, and it is as cautious at each depth.
+    For a point or a length, it is the most cautious of the rows about that depth. For the mean, it is the straight
+    line whose average over either half of the layer is that half's own characteristic mean.
     """
     order = np.argsort(zone.depth, kind="stable")
     depth = zone.depth[order]
     if case.kind == "mean":
-        apart = zone.depth - zone.depth @ zone.weight
-        slope = zone.draws @ (zone.weight * apart) / max(zone.weight @ apart**2, 1e-12)
-        at = np.unique(np.linspace(depth[0], depth[-1], 15))
-        mean = zone.governing(case)
-        trend = mean[:, None] + slope[:, None] * (at - zone.depth @ zone.weight)
-        median, cautious = np.quantile(trend, [0.5, case.level], axis=0)
-        # A straight trend can pass under all that the rows themselves allow, and even under zero.
-        floor = np.append(np.quantile(zone.draws[:500], case.level, axis=0), np.quantile(mean, case.level))
-        limit = np.maximum if case.side == "low" else np.minimum
-        extreme = floor.min() if case.side == "low" else floor.max()
-        return at, limit(median, extreme), limit(cautious, extreme)
+        at, (middles, means) = np.unique(np.linspace(depth[0], depth[-1], 15)), zone.halves
+        median, cautious = np.quantile(means, [0.5, case.level], axis=1)
+        if not zone.in_series:
+            # Two cautious halves nearly always make a cautious whole. Where they do not, both give way.
+            excess = cautious.mean() - np.quantile(zone.governing(case), case.level)
+            cautious = cautious - (max(excess, 0) if case.side == "low" else min(excess, 0))
+        return at, _through(middles, median, "low", at), _through(middles, cautious, case.side, at)
     median, cautious = np.quantile(zone.local(case)[:, order].T.copy(), [0.5, case.level], axis=1)
     starts = np.flatnonzero(np.diff(depth, prepend=-1))
     starts = starts[:: -(-len(starts) // _LEVELS)]
@@ -40,29 +46,61 @@ def profile(zone: Zone, case: Case) -> tuple[Array, Array, Array]:
     return depth[starts + worst], median[starts + worst], cautious[starts + worst]
 
 
+def _through(middles: Array, values: Array, side: str, at: Array) -> Array:
+    """The straight line through two points, at some depths. If it would run towards zero, it turns to the safe side."""
+    slope = np.diff(values)[0] / np.diff(middles)[0] if np.diff(middles)[0] > 1e-6 else 0.0
+    held, end = values.argmin() if side == "low" else values.argmax(), at[0] if slope > 0 else at[-1]
+    if values.min() > 0 and values[held] + slope * (end - middles[held]) < _FLOOR * values.min():
+        slope = (_FLOOR * values.min() - values[held]) / (end - middles[held])
+    return values[held] + slope * (at - middles[held])
+
+
+def may_fall(quantity: str, seen: Sequence[tuple[pd.DataFrame, Array]], datum: float | None) -> bool:
+    """Whether a line may fall with depth. That of a strength or a modulus may only if the tests show it.
+
+    `seen` is the layer's tables, each with its rows. The property's own tests decide, or for want of them those that
+    it is reached from. A fall that chance would give one time in twenty shows nothing.
+    """
+    if QUANTITIES[quantity].unit != "kPa":
+        return True
+    for name, (table, rows) in product((quantity, "su", "qt", "spt_n", "spt_n60"), seen):
+        depth, measured = depth_below(table, datum)[rows], Columns(table)[name][rows]
+        known = np.isfinite(depth) & (measured > 0)
+        if len(np.unique(depth[known])) >= _TELLING:
+            apart, values = depth[known] - depth[known].mean(), np.log(measured[known])
+            slope, freedom = apart @ values / (apart @ apart), len(values) - 2
+            error = np.sqrt((values - slope * apart).var() * len(values) / freedom / (apart @ apart))
+            return bool(slope < min(stdtrit(freedom, 0.05) * error, -_LEAST_FALL / np.ptp(apart)))
+    return False
+
+
 @dataclass(frozen=True)
 class Line:
-    """value = intercept + slope × depth below ground."""
+    """value = intercept + slope × depth."""
 
     intercept: float
     slope: float
+
+    def __call__(self, depth: Array | float) -> Array:
+        return self.intercept + self.slope * np.asarray(depth)
 
     def text(self, quantity: str) -> str:
         rise = f" {'+' if self.slope > 0 else '-'} {figure(abs(self.slope), 2)} z" if self.slope else ""
         return f"{quantity} = {figure(self.intercept, _FIGURES)}{rise}"
 
 
-def safe_line(depth: Array, values: Array, side: str, span: tuple[float, float]) -> Line:
+def safe_line(depth: Array, values: Array, side: str, span: tuple[float, float], falling: bool = True) -> Line:
     """The straight line that comes nearest to a profile on average, and is nowhere on its unsafe side.
 
     Its numbers are rounded as they are printed, towards safety. Beyond the profile's ends, out to the layer's top and
-    base, it does not pass the end values, and a line of positive values stays positive.
+    base, it does not pass the end values, and a line of positive values stays above half the least of them.
     """
     sign, middle = (1 if side == "low" else -1), depth @ thicknesses(depth)
     at, limit = np.concatenate([span[:1], depth, span[1:]]), sign * np.concatenate([values[:1], values, values[-1:]])
     with np.errstate(all="ignore"):
         chords = ((limit - limit[:, None]) / (at - at[:, None])).ravel()
-    slopes = np.unique([0.0, *(float(f"{chord:.2g}") for chord in chords[np.isfinite(chords)])])
+    slopes = np.unique([0.0, *(float(f"{chord:.2g}") for chord in np.unique(chords[np.isfinite(chords)]))])
+    slopes = slopes[falling | (sign * slopes >= 0)]
     intercepts = (limit - slopes[:, None] * at).min(axis=1)
     step = 10 ** (np.floor(np.log10(np.maximum(np.abs(intercepts), 1e-9))) - _FIGURES + 1)
     intercepts = np.floor(intercepts / step) * step
@@ -72,3 +110,13 @@ def safe_line(depth: Array, values: Array, side: str, span: tuple[float, float])
         merit[ends.min(axis=1) < 0.5 * values.min()] = -np.inf
     best = np.argmax(merit)
     return Line(float(f"{sign * intercepts[best]:.{_FIGURES}g}"), float(sign * slopes[best]) + 0.0)
+
+
+def best_line(zone: Zone, low: Line, high: Line, span: tuple[float, float], falling: bool) -> Line:
+    """The line through the best means of the layer's two halves, turned if need be to stay between the other two."""
+    (middles, means), ends = zone.halves, np.array(span)
+    medians = np.median(means, axis=1)
+    values = _through(middles, medians, "low", ends) if falling or medians[1] > medians[0] else medians.mean()
+    top, base = np.clip(values, low(ends), high(ends))
+    slope = (base - top) / (span[1] - span[0]) if span[1] > span[0] else 0.0
+    return Line(float(top - slope * span[0]), float(slope))

@@ -12,10 +12,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bayesgeo.errors import InputError
-from bayesgeo.results.averages import DRAWS, Case
+from bayesgeo.results.averages import Case, Zone
 from bayesgeo.results.band import Band
-from bayesgeo.soil.table import numbers
-from bayesgeo.soil.thinning import thicknesses
+from bayesgeo.soil.quantities import Array
 
 _CANDIDATES = 60
 
@@ -36,13 +35,17 @@ def more_tests(
     case = Case.of(band.quantity, "mean", side, probability, None)
     if not all(isinstance(number, int) and 0 < number <= 200 for number in counts):
         raise InputError(f"The numbers of tests are {counts}. Give whole numbers from 1 to 200.")
-    mean = band.zone(seed).governing(case)
-    scale, rows = band.correlation.scale, np.flatnonzero(band.filled)
-    depth = numbers(band.rows, "depth")[rows]
-    weight = thicknesses(depth)
+    band.check_one_layer()
+    band, rows = band.standing_for(np.flatnonzero(band.filled))
+    return worth_of_tests(band, rows, band.layer(rows, seed), counts, case)
+
+
+def worth_of_tests(band: Band, rows: Array, zone: Zone, counts: Sequence[int], case: Case) -> pd.DataFrame:
+    """`more_tests`, for the zone that these rows of a band make."""
+    mean, depth, weight, scale = zone.governing(case), zone.depth, zone.weight, zone.scale
     places = np.argsort(depth, kind="stable")[np.unique(np.linspace(0, len(rows) - 1, _CANDIDATES).round().astype(int))]
     target = scale.forward(mean)
-    covariance = np.cov(np.column_stack([scale.forward(band.sample(DRAWS, seed)[:, rows[places]]), target]).T)
+    covariance = np.cov(np.column_stack([scale.forward(zone.draws[:, places]), target]).T)
 
     # A new test shares all with its row but the part of the scatter that no neighbour predicts.
     own = band.own_variance(rows[places])

@@ -48,8 +48,10 @@ class Covariances:
 
     def _by_basis(self, which: Array) -> Iterator[tuple[Array, Array]]:
         order = np.argsort(self.basis[which], kind="stable")
-        distinct, starts = np.unique(self.basis[which[order]], return_index=True)
-        return zip(self.axes[distinct], np.split(order, starts[1:]), strict=False)
+        start = 0
+        for axes, size in zip(self.axes, np.bincount(self.basis[which]).tolist(), strict=False):
+            if size:
+                yield axes, order[start : (start := start + size)]
 
 
 @dataclass(frozen=True)

@@ -115,15 +115,26 @@ def _without(observations: Observations, sites: Sequence[Site], rows: list[int])
     return observations.leaving_out(dict.fromkeys(rows, WILD)) if rows else observations, kept
 
 
+def _weak(solution: Solution) -> list[int]:
+    if solution not in _WEAK:
+        prior = solution.pool.prior
+        wild = {row: x for site in solution.pool.sites for row, x in screening.wild_values(prior, site).items()}
+        _WEAK[solution] = list(screening.unfavourable(solution.observations, wild, prior.tail_side))
+    return _WEAK[solution]
+
+
+def wild_tests(band: Band, quantity: str) -> tuple[list[int], list[int]]:
+    """Among the fits of one table behind a band: the rows with a wild value that counts, and with one left out."""
+    own = [solution for solution in band.solutions if solution.correlation.output == quantity]
+    slips = {int(row) for solution in own for row in np.flatnonzero(solution.observations.reason == WILD)}
+    return sorted({row for solution in own for row in _weak(solution)}), sorted(slips)
+
+
 def without_weak_tests(band: Band) -> tuple[Band, list[str]] | None:
     """The band as it would be without the wild values on the unfavourable side, and their places; None with none."""
     named: dict[str, None] = {}
     for solution in band.solutions:
-        if solution not in _WEAK:
-            prior = solution.pool.prior
-            wild = {row: x for site in solution.pool.sites for row, x in screening.wild_values(prior, site).items()}
-            _WEAK[solution] = list(screening.unfavourable(solution.observations, wild, prior.tail_side))
-        named |= dict.fromkeys(place(solution.observations.table, row) for row in _WEAK[solution])
+        named |= dict.fromkeys(place(solution.observations.table, row) for row in _weak(solution))
     if not named:
         return None
 

@@ -85,8 +85,7 @@ class _Chain:
 
     def smooth(self, columns: Array, kernels: slice) -> Array:
         size, width = len(self.nodes), columns.shape[1]
-        sums = np.zeros((size, width))
-        np.add.at(sums, self._node, columns[self._located])
+        sums = self._sums(columns)
         first, last, _ = kernels.indices(len(self._share))
         right = ((np.sqrt(self._share) / (1 - self._share))[kernels, None, None] * sums).reshape(-1, width)
         if size > 1:
@@ -114,15 +113,9 @@ class _Chain:
     def krige(self, along: Array, kernel: int, smoothed: Array) -> tuple[Array, Array]:
         if not len(self.nodes):
             return np.zeros((len(along), smoothed.shape[1])), np.ones(len(along))
-        at = np.where(np.isfinite(along), along, self.nodes[-1] + _GAP)
-        after = np.searchsorted(self.nodes, at, side="right")
-        padded = np.concatenate([[-np.inf], self.nodes, [np.inf]])
-        up = np.exp(-2 * (at - padded[after]) / self._length[kernel])
-        down = np.exp(-2 * (padded[after + 1] - at) / self._length[kernel])
-        # Given f at the nodes on either side, nothing further away matters.
+        up, down, above, below = self._neighbours(along, self._length[kernel])
         both = 1 - (up * down) ** 2
-        on_above, on_below = up * (1 - down**2) / both, down * (1 - up**2) / both
-        above, below = np.maximum(after - 1, 0), np.minimum(after, len(self.nodes) - 1)
+        on_above, on_below = _shares(up, down)
         variance, covariance = (moment[kernel] for moment in self._moments)
         left = (
             (1 - up**2) * (1 - down**2) / both
@@ -134,6 +127,35 @@ class _Chain:
         field = on_above[:, None] * smoothed[above] + on_below[:, None] * smoothed[below]
         return np.sqrt(share) * field, share * left + 1 - share
 
+    def expected(self, along: Array, columns: Array, kernels: Array) -> Array:
+        """The first part of `krige`, (place, column), with a kernel for each column of residuals."""
+        if not len(self.nodes):
+            return np.zeros((len(along), len(kernels)))
+        size, sums = len(self.nodes), self._sums(columns) * (self._share / (1 - self._share))[kernels]
+        # Each column is a system of its own, and all are solved as one.
+        pivots = self._pivots.reshape(-1, size)[kernels].ravel()
+        multipliers = np.append(self._multipliers, 0).reshape(-1, size)[kernels].ravel()[:-1]
+        smoothed = lapack.dpttrs(pivots, multipliers, sums.T.ravel())[0] if len(pivots) > 1 else sums.ravel() / pivots
+        smoothed = smoothed.reshape(-1, size).T.copy()
+        up, down, above, below = self._neighbours(along, self._length[:, None])
+        on_above, on_below = (share.T.take(kernels, axis=1) for share in _shares(up, down))
+        return on_above * smoothed[above] + on_below * smoothed[below]
+
+    def _sums(self, columns: Array) -> Array:
+        """Over the tests at each node."""
+        order = np.argsort(self._node, kind="stable")
+        starts = np.flatnonzero(np.diff(self._node[order], prepend=-1))
+        ordered = columns[self._located[order]]
+        return ordered if len(starts) == len(order) else np.add.reduceat(ordered, starts)
+
+    def _neighbours(self, along: Array, length: Array) -> tuple[Array, Array, Array, Array]:
+        """For each place: its correlation with the node above and with the one below, and those nodes."""
+        at = np.where(np.isfinite(along), along, self.nodes[-1] + _GAP)
+        after = np.searchsorted(self.nodes, at, side="right")
+        padded = np.concatenate([[-np.inf], self.nodes, [np.inf]])
+        up, down = np.exp(-2 * (at - padded[after]) / length), np.exp(-2 * (padded[after + 1] - at) / length)
+        return up, down, np.maximum(after - 1, 0), np.minimum(after, len(self.nodes) - 1)
+
     @cached_property
     def _moments(self) -> tuple[Array, Array]:
         """The variance of f at each node given the tests, and its covariance with the next node."""
@@ -141,6 +163,12 @@ class _Chain:
         downward = self._pivots.reshape(self._diagonal.shape)
         variance = 1 / (downward + upward[::-1].reshape(downward.shape) - self._diagonal)
         return variance, -self._beside / downward * np.roll(variance, -1, axis=1)
+
+
+def _shares(up: Array, down: Array) -> tuple[Array, Array]:
+    """The regression of f on its values at the nodes on either side. Given those, nothing further away matters."""
+    both = 1 - (up * down) ** 2
+    return up * (1 - down**2) / both, down * (1 - up**2) / both
 
 
 class Profile:
@@ -187,6 +215,15 @@ class Profile:
         expected *= places.factor[:, None]
         return expected, left * places.factor**2
 
+    def expected(self, places: Places, columns: Array, kernels: Array) -> Array:
+        """The expected residual at new places, (place, column), for columns of residuals that each have a kernel."""
+        result = np.empty((len(kernels), len(places.depth)))
+        for own, later in {(self._own[kernel], kernel >= self._split) for kernel in np.unique(kernels)}:
+            at = np.flatnonzero((self._own[kernels] == own) & ((kernels >= self._split) == later))
+            chain, within = self._chains[-1 if later else 0], kernels[at] - self._split * later
+            result[at] = chain.expected(places.along(bool(own)), columns.take(at, axis=1) / self._factor, within).T
+        return result.T * places.factor[:, None]
+
     def _find(self, kernel: int) -> tuple[_Chain, int]:
         return (self._chains[0], kernel) if kernel < self._split else (self._chains[-1], kernel - self._split)
 
@@ -199,13 +236,15 @@ def simulate(
     `noise`, of the same shape, stands for the part that is each row's alone, and is used up. By default it is normal.
     """
     located = np.flatnonzero(np.isfinite(places.depth))
-    field = np.empty((len(located), len(which)))
+    field = np.empty((len(which), len(located)))
     for own in np.unique(kernels.own[which]):
         columns = np.flatnonzero(kernels.own[which] == own)
-        field[:, columns] = _process(places.along(own)[located], kernels.length, which[columns], rng)
+        field[columns] = _process(places.along(own)[located], kernels.length, which[columns], rng).T
     result = rng.standard_normal((len(places.depth), len(which))) if noise is None else noise
-    field *= np.sqrt(kernels.share[which])
-    result[located] = field + np.sqrt(1 - kernels.share[which]) * result[located]
+    field *= np.sqrt(kernels.share[which])[:, None]
+    rows = slice(None) if len(located) == len(result) else located
+    result[rows] *= np.sqrt(1 - kernels.share[which])
+    result[rows] += field.T
     result *= places.factor[:, None]
     return result
 
@@ -214,9 +253,9 @@ def _process(along: Array, lengths: Array, which: Array, rng: np.random.Generato
     nodes, node = np.unique(along, return_inverse=True)
     field = rng.standard_normal((len(nodes), len(which)))
     decay = np.exp(-2 * np.diff(nodes)[:, None] / lengths)
-    fresh = np.sqrt(1 - decay**2)
-    for i in range(1, len(nodes)):
-        field[i] = decay[i - 1, which] * field[i - 1] + fresh[i - 1, which] * field[i]
+    field[1:] *= np.sqrt(1 - decay**2).take(which, axis=1)
+    for above, here, carried in zip(field[:-1], field[1:], decay.take(which, axis=1), strict=True):
+        here += carried * above
     return field[node]
 
 

@@ -38,12 +38,17 @@ class Holes:
         first = np.unique(codes, return_index=True)[1]
         position, number = self.position[first], np.arange(len(names))
         paired = dict(zip(self.sounding[::-1], codes[::-1], strict=True))
+        # The first hole that each stands beside, which may be itself.
+        nearest = np.concatenate(
+            [
+                (np.hypot(*(part[:, None] - position).T) <= BESIDE).argmax(axis=0)
+                for part in np.array_split(position, 1 + len(names) // 500)
+            ]
+        )
+        nearest = np.where(np.isfinite(position).all(axis=1), nearest, number)
         for k, name in enumerate(names):
-            near = np.flatnonzero(np.hypot(*(position[:k] - position[k]).T) <= BESIDE)
-            if name and paired.get(name, k) < k:
-                number[k] = number[paired[name]]
-            elif name and len(near):
-                number[k] = number[near[0]]
+            if name:
+                number[k] = number[paired[name] if paired.get(name, k) < k else nearest[k]]
         return number[codes]
 
     def numbers_of(self, others: "Holes") -> Array:

@@ -1,6 +1,6 @@
 """Which rows of a table are tests of a correlation, and why the others are not."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -137,6 +137,14 @@ def one_step_each(table: pd.DataFrame, rows: Array, quantity: str) -> Array:
     return np.sort(rows[np.unique(specimen_keys(table, along)[rows], return_index=True)[1]])
 
 
+def _repeated(rows: Array, columns: Iterable[Array]) -> Array:
+    """Those of these rows that are the same, in every column, as an earlier one."""
+    same = np.zeros(len(rows), dtype=int)
+    for column in columns:
+        same = pd.factorize(same * (len(rows) + 1) + pd.factorize(column[rows])[0] + 1)[0]
+    return np.delete(rows, np.unique(same, return_index=True)[1])
+
+
 def observe(correlation: Correlation, table: pd.DataFrame) -> Observations:
     """Read a table's tests. A table with no measured value needs no other column."""
     output = correlation.output
@@ -168,20 +176,19 @@ def observe(correlation: Correlation, table: pd.DataFrame) -> Observations:
     test = tests_of(table, output)
     if output != "su" and set(PLACE_COLUMNS) <= set(table):
         # A line of a file that gave su by several tests is several rows, and still one test of anything else.
-        tests = np.flatnonzero((reason == "") & table["line"].notna())
+        tests = np.flatnonzero((reason == "") & (labels(table, "line") != ""))
         # Of those rows, the one whose test gives the quantity is kept.
         tests = tests[np.argsort(test[tests] == "", kind="stable")]
         # Two files can have one name, so the line alone does not prove it.
         sample = {name: labels(table, name) for name in (*PLACE_COLUMNS, "site", "region")}
         sample |= {name: values for name, values in inputs.items() if name != "su"} | {output: numbers(table, output)}
-        reason[tests[pd.DataFrame(sample).iloc[tests].duplicated()]] = SAME_SAMPLE
+        reason[_repeated(tests, sample.values())] = SAME_SAMPLE
     if output in _OF_A_STEP and _OF_A_STEP[output][0] in table:
         tests = np.flatnonzero(reason == "")
         reason[np.setdiff1d(tests, one_step_each(table, tests, output))] = OTHER_STEP
     elif "eoed_stress" in table:
         # A table of load steps says the rest of a specimen again beside each.
         tests = np.flatnonzero(reason == "")
-        said = pd.DataFrame({"specimen": specimen_keys(table), "test": test, "value": measured})
-        reason[tests[said.iloc[tests].duplicated()]] = OTHER_STEP
+        reason[_repeated(tests, [specimen_keys(table), test, measured])] = OTHER_STEP
     test[test == ""] = UNSTATED
     return Observations(correlation, table, columns, inputs, measured, bound, ratio_only, site, test, reason)

@@ -16,8 +16,13 @@ PriorLike = str | Path | Population | None
 
 def shipped_populations(correlation: Correlation) -> dict[str, Path]:
     """The populations that ship for this correlation, by name."""
-    folder = shipped("models") / "populations"
-    return {path.name.split(".")[-2]: path for path in sorted(folder.glob(f"{correlation.id}.*.json"))}
+    return {name: path for own, name, path in _shipped_files() if own == correlation.id}
+
+
+@cache
+def _shipped_files() -> list[tuple[str, str, Path]]:
+    paths = sorted((shipped("models") / "populations").glob("*.*.json"))
+    return [(path.stem.rpartition(".")[0], path.stem.rpartition(".")[2], path) for path in paths]
 
 
 def resolve(correlation: Correlation, prior: PriorLike) -> tuple[Population, list[str]]:

@@ -106,6 +106,8 @@ class Site:
 
     def residuals(self, unknowns: Array) -> Array:
         """A row for each test, and a column for each row of `unknowns`."""
+        if self.correlation.linear:
+            return self.linear[:, -1:] - self.linear[:, :-1] @ unknowns.T
         size = len(self.about)
         curve = self.correlation.curve({k: x[:, None] for k, x in self.inputs.items()}, unknowns.T[:size])
         return self.value[:, None] - curve - np.column_stack([self.added, self.censoring]) @ unknowns.T[size:]

@@ -133,7 +133,7 @@ def curve_rows(band: CurveBand, layered: Layered) -> Iterator[dict[str, Any]]:
 
 def _layer_means(band: CurveBand, layered: Layered) -> dict[str, np.ndarray]:
     weight = thicknesses(numbers(band.rows, "depth")[band.filled], layered.span(band))
-    rows = {name: draws[:, band.filled] for name, draws in band.parameters(FEWER_DRAWS // 2, layered.seed).items()}
+    rows = {name: draws[:, band.filled] for name, draws in band.parameters(FEWER_DRAWS, layered.seed).items()}
     return {name: 1 / (1 / x @ weight) if name == "modulus_number" else x @ weight for name, x in rows.items()}
 
 

@@ -13,7 +13,7 @@ from bayesgeo.results.band import Band, Refit
 from bayesgeo.results.derived import Derived
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import Array
-from bayesgeo.soil.settled import settled
+from bayesgeo.soil.settled import with_changed
 
 # Undrained, a clay keeps its volume: the shear strain is 1.5 times the axial one, and Eu is 3 G.
 _SHEAR_PER_AXIAL, PER_SHEAR_MODULUS = 1.5, {"g_secant": 1, "eu_secant": 3}
@@ -81,11 +81,11 @@ class Reduction:
     def at(self, strain: Strain, quantity: str = "eu_secant") -> SecantBand:
         if quantity not in PER_SHEAR_MODULUS:
             raise InputError(f"The quantity is {quantity!r}. Use 'eu_secant' or 'g_secant'.")
-        ratio = self._curve.band(self._rows.assign(shear_strain=strain.shear), None, {})
+        ratio = self._curve.band(with_changed(self._rows, shear_strain=strain.shear), None, {})
         own = [f"{ratio.correlation.id}: {note}" for note in ratio.notes if "outside the published" in note]
         return SecantBand(self.gmax, ratio, quantity, warn([f"{quantity} is {strain}.", *self._notes, *own]))
 
 
 def _with_plasticity(rows: pd.DataFrame, usual: float) -> pd.DataFrame:
     own = Columns(rows)["ip"]
-    return settled(rows.assign(ip=np.where(own > 0, own, usual)))
+    return with_changed(rows, ip=np.where(own > 0, own, usual))

@@ -10,10 +10,14 @@ import pandas as pd
 from bayesgeo.errors import InputError, quietly
 from bayesgeo.fitting.calibration import uncalibrated
 from bayesgeo.plots import style
-from bayesgeo.results.band import Band
+from bayesgeo.results.band import MOST_ROWS, Band
+from bayesgeo.results.envelope import envelope
 from bayesgeo.results.fit import Fit
 from bayesgeo.soil.quantities import QUANTITIES, Array
-from bayesgeo.soil.table import bounds, labels, numbers
+from bayesgeo.soil.table import bounds, groups, labels, numbers, tests_of
+
+# So many rows stand for a layer in its band, and so many layers each get their own.
+_DRAWN, _MOST_BANDS = 400, 12
 
 
 @dataclass(frozen=True)
@@ -94,24 +98,27 @@ def plot_curve(fit: Fit, ax: Any = None) -> Any:
 
 
 def plot_profile(band: Band, ax: Any = None) -> Any:
-    """A band against depth, with any measured values in its rows."""
-    depth, values = numbers(band.rows, "depth"), band.quantile().to_numpy()
-    rows = np.flatnonzero(np.isfinite(depth + values[:, 1]))
+    """A band against depth, with any measured values in its rows. Of several holes, it is for a test in any of them."""
+    depth = numbers(band.rows, "depth")
+    rows = np.flatnonzero(np.isfinite(depth) & band.filled)
     if not len(rows):
         raise InputError("No predicted row has a depth, so there is no profile to draw. Add a depth column.")
-    ax, rows = style.axes(ax), rows[np.argsort(depth[rows], kind="stable")]
-    low, median, high = values[rows].T
-    look = {"color": style.CALIBRATED, "label": "median, and 5 to 95%"}
-    # Rows of several boreholes are not one line.
-    if len(set(zip(labels(band.rows, "site")[rows], labels(band.rows, "location")[rows], strict=True))) == 1:
-        ax.fill_betweenx(depth[rows], low, high, alpha=0.22, linewidth=0, **look)
-        ax.plot(median, depth[rows], color=style.CALIBRATED)
+    ax, site, least = style.axes(ax), labels(band.rows, "site")[rows], 0.0
+    if len(set(site + "\n" + labels(band.rows, "location")[rows])) == 1 and len(band) <= 5 * MOST_ROWS:
+        rows = rows[np.argsort(depth[rows], kind="stable")]
+        curves = [np.vstack([depth[rows], band.quantile().to_numpy()[rows].T])]
     else:
-        ax.hlines(depth[rows], low, high, alpha=0.35 if len(rows) < 300 else 0.05, linewidth=2, color=style.CALIBRATED)
-        ax.plot(median, depth[rows], "|", **look)
-    _points(ax, band.measured(), depth, bounds(band.rows, band.quantity), "><", color=style.TESTS, label="tests")
+        layers = groups(labels(band.rows, "layer")[rows]).values()
+        parts = (
+            band.standing_for(rows[at], _DRAWN) for at in (layers if len(layers) <= _MOST_BANDS else [slice(None)])
+        )
+        curves = [envelope(part.layer(at, 0, size=1000)) for part, at in parts]
+    for number, curve in enumerate(curves):
+        draw_envelope(ax, curve, None if number else "median, and 5 to 95%")
+        least = min(least, curve[1].min())
+    draw_by_test(ax, band.measured(), depth, bounds(band.rows, band.quantity), tests_of(band.rows, band.quantity))
     ax.set_xlabel(QUANTITIES[band.quantity].label)
-    ax.set_xlim(left=min(0, low.min()))
+    ax.set_xlim(left=least)
     style.plain_numbers(ax.xaxis)
     ax.locator_params(axis="x", nbins=5)
     style.depth_downwards(ax)
@@ -119,12 +126,30 @@ def plot_profile(band: Band, ax: Any = None) -> Any:
     return ax
 
 
-def _points(ax: Any, x: Array, y: Array, bound: Array, arrows: str, **look: Any) -> None:
+def draw_envelope(ax: Any, curve: Array, label: str | None, median: bool = True) -> None:
+    """Depths, and the low, median and high value at each, as a shaded band; at one depth, as a bar."""
+    depth, low, middle, high = curve
+    ax.fill_betweenx(
+        depth, low, high, color=style.CALIBRATED, alpha=0.18, linewidth=0 if np.ptp(depth) else 6, label=label
+    )
+    if median:
+        ax.plot(middle, depth, "-" if np.ptp(depth) else "|", color=style.CALIBRATED)
+
+
+def draw_by_test(ax: Any, value: Array, depth: Array, bound: Array, tests: Array, **look: Any) -> None:
+    """Measured values against depth, with a marker for each type of test."""
+    known = np.flatnonzero(np.isfinite(value + depth))
+    for test, within in groups(tests[known]).items():
+        at, own = known[within], {"color": style.TESTS, "label": style.TEST_NAMES.get(test, "tests")} | look
+        _points(ax, value[at], depth[at], bound[at], "><", style.TEST_MARKERS.get(test, "o"), **own)
+
+
+def _points(ax: Any, x: Array, y: Array, bound: Array, arrows: str, marker: str = "o", **look: Any) -> None:
     """Measurements as dots, and bounds as open arrowheads that point to where the value lies."""
     known = np.isfinite(x + y)
     if (known & (bound == 0)).any():
-        ax.plot(x[bound == 0], y[bound == 0], "o", markersize=4 if known.sum() < 200 else 2, **look)
+        ax.plot(x[bound == 0], y[bound == 0], marker, **{"markersize": 4 if known.sum() < 200 else 2} | look)
     for sign, arrow, words in zip((1, -1), arrows, ("at least", "at most"), strict=True):
         if (known & (bound == sign)).any():
-            named = look | {"label": look.get("label") and f"test, {words}"}
-            ax.plot(x[bound == sign], y[bound == sign], arrow, markersize=5, fillstyle="none", **named)
+            named = {"markersize": 5} | look | {"label": look.get("label") and f"test, {words}"}
+            ax.plot(x[bound == sign], y[bound == sign], arrow, fillstyle="none", **named)

@@ -12,6 +12,9 @@ from bayesgeo.files import Writer, replacing
 CALIBRATED, PUBLISHED, PRIOR, TESTS, DESIGN = "#0072B2", "#D55E00", "#999999", "#000000", "#009E73"
 GROUPS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MARKERS = "osD^vP*X"
+TEST_NAMES = {"vane": "field vane", "lab_vane": "hand or lab vane", "fall_cone": "fall cone", "uc": "unconfined"}
+TEST_NAMES |= {name: name.upper() for name in ("uu", "ciuc", "ck0uc", "dss", "ck0ue")}
+TEST_MARKERS = dict(zip(TEST_NAMES, "+xvdos^P*", strict=True))
 
 
 def axes(ax: Any = None) -> Any:

@@ -31,6 +31,7 @@ class Options:
     beside: Mapping[str, str] = field(default_factory=dict)
     one_site: bool = False
     layers: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    by_level: bool = False
     as_clay: Sequence[str] = ()
     site: Sequence[str] = ()
     location: Sequence[str] = ()
@@ -54,13 +55,13 @@ class Options:
                 raise InputError(f"{name} is {value!r}. Give a number.")
             elif name in ("columns", "layers", "beside") and not isinstance(value, Mapping):
                 raise InputError(f"{name} is {value!r}. Give a table of names and what each stands for.")
-            elif name in ("cone_unit_weight", "one_site") and not isinstance(value, bool):
+            elif name in ("cone_unit_weight", "one_site", "by_level") and not isinstance(value, bool):
                 raise InputError(f"{name} is {value!r}. Give true or false.")
         if not all(isinstance(name, str) for pair in chosen.get("beside", {}).items() for name in pair):
             raise InputError(f"beside is {chosen['beside']!r}. Give each borehole's name and its sounding's, as text.")
         if "depth" in chosen:
             chosen["depth"] = interval("The depth range", chosen["depth"])
-        chosen["layers"] = checked_layers(chosen.get("layers", {}))
+        chosen["layers"] = checked_layers(chosen.get("layers", {}), chosen.get("by_level", False))
         options = cls(**chosen)
         if options.decimal not in (None, ".", ","):
             raise InputError(f"The decimal mark is {options.decimal!r}. Give '.' or ','.")

@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from bayesgeo.errors import InputError
+from bayesgeo.soil.quantities import POSITION
 from bayesgeo.soil.table import place_of
 
 COLUMN_FIELDS = ("sheet", "header", "quantity", "unit", "remark")
@@ -18,6 +19,9 @@ SET_ASIDE_FIELDS = ("file", "sheet", "line", "what", "reason")
 
 # A row is a test, unless its role is a stratum (from `depth` down to BASE) or a hole's position.
 ROLE, STRATUM, HOLE, BASE = " role", "stratum", "hole", " base"
+# What the log says of a stratum.
+DESCRIPTION = " description"
+STRATA_FIELDS = ("site", "location", "depth", "base", "layer", "layer_name", "soil", "description", *POSITION[1:])
 # The depth that the tests of one sample share.
 SAMPLE = " sample"
 # In a spreadsheet, the number of the table that holds the row. Its author has already joined what belongs together.
@@ -56,6 +60,8 @@ class Reading:
     columns: pd.DataFrame
     # Each row or value that is in the file and not in the table, and why.
     set_aside: pd.DataFrame
+    # The logs: a row for each stratum of each hole, with the `STRATA_FIELDS`. Its top is its `depth`.
+    strata: pd.DataFrame
     # Doubts, which `read` issues as warnings.
     notes: tuple[str, ...] = ()
     # What was derived and how: stresses, pairing, oedometer parameters.
@@ -87,6 +93,7 @@ class Log:
     notes: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     faults: dict[str, list[str]] = field(default_factory=dict)
+    strata: list[pd.DataFrame] = field(default_factory=list)
     # The AGS groups that hold numbers and gave nothing.
     unread: list[str] = field(default_factory=list)
     # The --column and --sheet options that found their header or sheet, and all the headers and sheets there are.
@@ -144,10 +151,12 @@ class Log:
 
 def account(table: pd.DataFrame, logs: Sequence[Log], sources: Sequence[Path | pd.DataFrame]) -> Reading:
     """The table, with all that the logs hold."""
+    strata = [part for log in logs for part in log.strata]
     return Reading(
         table,
         pd.DataFrame(dict.fromkeys(entry for log in logs for entry in log.columns).keys(), columns=COLUMN_FIELDS),
         pd.DataFrame([entry for log in logs for entry in log.set_aside], columns=SET_ASIDE_FIELDS),
+        pd.concat(strata, ignore_index=True) if strata else pd.DataFrame(columns=STRATA_FIELDS),
         tuple(dict.fromkeys(note for log in logs for note in log.doubts())),
         tuple(dict.fromkeys(line for log in logs for line in log.assumptions)),
         tuple(sources),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.readers.options import Options
-from bayesgeo.soil.layers import layer_at, layer_names
+from bayesgeo.soil.layers import below, depth_below, layer_at, layer_names
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import PLACE_COLUMNS, labels, numbers, row_name
 
@@ -16,9 +16,21 @@ def relayered(table: pd.DataFrame, options: Options) -> pd.DataFrame:
     """In the user's layers, if any are given."""
     if not options.layers:
         return table
-    return table.assign(layer=layer_at(numbers(table, "depth"), options.layers)).drop(
-        columns="layer_name", errors="ignore"
-    )
+    depth = depth_below(table, 0 if options.by_level else None)
+    layer = layer_at(depth, below(0, options.layers) if options.by_level else options.layers)
+    return table.assign(layer=layer).drop(columns="layer_name", errors="ignore")
+
+
+def _check_levels(table: pd.DataFrame) -> None:
+    lacking = np.isnan(numbers(table, "ground_level")) & np.isfinite(numbers(table, "depth"))
+    if lacking.any():
+        holes = listing(
+            name or "the rows that name no hole" for name in dict.fromkeys(labels(table, "location")[lacking])
+        )
+        raise InputError(
+            f"Working by level needs the ground level of every hole, and there is none for {holes}. "
+            "Add a ground_level column, choose other holes with --location, or work by depth."
+        )
 
 
 def selected(table: pd.DataFrame, options: Options, where: str) -> pd.DataFrame:
@@ -29,6 +41,8 @@ def selected(table: pd.DataFrame, options: Options, where: str) -> pd.DataFrame:
     _check_names(table, "layer", options.as_clay, where)
     keep = np.ones(len(table), dtype=bool)
     for name in ("site", "location", "layer"):
+        if name == "layer" and options.by_level:
+            _check_levels(table[keep])
         if wanted := getattr(options, name):
             _check_names(table, name, wanted, where)
             keep &= named_rows(table, wanted, name)

@@ -37,8 +37,9 @@ def read(source: Source | Sequence[Source], **options: Any) -> pd.DataFrame:
 
     It reads text tables, workbooks, AGS, and GEF, BRO and SGF soundings. docs/input-files.md explains the options:
     `columns`, `sheet`, `encoding`, `decimal`, `missing`, `strict`, `water_table`, `unit_weight`, `cone_unit_weight`,
-    `area_ratio`, `pair_within`, `pair_distance`, `beside`, `one_site`, `layers`, `as_clay`, `site`, `location`,
-    `layer`, `depth` and `leave_out`. Doubts are warnings, kept with what was assumed in the table's `attrs`.
+    `area_ratio`, `pair_within`, `pair_distance`, `beside`, `one_site`, `layers`, `by_level`, `as_clay`, `site`,
+    `location`, `layer`, `depth` and `leave_out`. Doubts are warnings, kept with what was assumed in the table's
+    `attrs`.
     """
     return read_site(source, Options.of(options)).annotated
 

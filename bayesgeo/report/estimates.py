@@ -1,7 +1,8 @@
 """One property of one layer, from whatever was measured there."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,39 +11,73 @@ from bayesgeo.comparison.placing import place
 from bayesgeo.comparison.ranking import Question, Ranker, Ranking
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.curves.loading import Loading
-from bayesgeo.design.testing import more_tests
-from bayesgeo.design.values import Design, design_values
+from bayesgeo.design.code import partial_factor
+from bayesgeo.design.layer import Brief, LayerDesign, layer_design
+from bayesgeo.design.profile import Line
+from bayesgeo.design.testing import worth_of_tests
 from bayesgeo.errors import InputError, count, listing
-from bayesgeo.fitting.calibration import calibrate
-from bayesgeo.model.priors import shipped_populations
+from bayesgeo.fitting.calibration import wild_tests, without_weak_tests
+from bayesgeo.model.observations import Tests
 from bayesgeo.moduli.layered import Layered
 from bayesgeo.moduli.oedometer import curve_rows
 from bayesgeo.moduli.secant import Reduction, Strain
 from bayesgeo.moduli.stiffness import of_layer
+from bayesgeo.report import sense
+from bayesgeo.report.ground import Layer
 from bayesgeo.report.project import Project
+from bayesgeo.results.averages import DRAWS, FEWER_DRAWS, SIDES, Case
 from bayesgeo.results.band import Band
+from bayesgeo.results.capped import Capped
+from bayesgeo.results.envelope import envelope
 from bayesgeo.results.fit import Fit
 from bayesgeo.soil.filling import Columns
-from bayesgeo.soil.table import labels
+from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.thinning import thinned
 
 PRIOR_ALONE = "prior alone"
+# These are drawn at more rows and more often than the rest, whose means are several times as uncertain.
+_STRENGTHS = ("su", "sur")
+PLOTTED = ("su", "eoed", "cc", "eu_secant")
+_MORE_TESTS = (1, 3, 5, 10)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Estimate:
     """A property's design values in a layer, with all that stands behind them."""
 
-    layer: str
+    layer: Layer
     quantity: str
     # For eu_secant, that of gmax.
     ranking: Ranking
-    design: Design
-    # What it rests on, and the test, stress or strain that it is for, in a few words.
-    basis: str
-    placement: str
+    band: Band
+    # Its rows are those of the unfavourable side, and then of the other.
+    design: LayerDesign
+    tests: Tests
+    # The test, stress or strain that it is for, in a few words.
+    condition: str
+    # Why it is not to be designed on; '' if it is.
+    withheld: str
+    # The positions in the tests' table of the wild values that count, and of those that are left out as slips.
+    wild: tuple[list[int], list[int]]
     further: pd.DataFrame
+    # From `envelope`, for a property that is plotted and has depths.
+    envelope: Array | None
     # By sheet, the tables that only a modulus has.
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def row(self) -> dict[str, Any]:
+        return self.design.rows[0]
+
+    @property
+    def ends(self) -> list[float]:
+        """The cautious value on the low side, and on the high."""
+        return sorted(float(row["characteristic"]) for row in self.design.rows)
+
+    @property
+    def lines(self) -> Mapping[str, Line]:
+        """The low, best and high lines, where it may be designed on and has depths."""
+        return {} if self.withheld else self.design.lines
 
     @property
     def test(self) -> str:
@@ -52,58 +87,91 @@ class Estimate:
     @property
     def fit(self) -> Fit:
         """The fit that says most about its band."""
-        return self.ranking.fit_behind(self.design.band)
+        return self.ranking.fit_behind(self.band)
+
+    @property
+    def heard(self) -> set[str]:
+        """The ids of the correlations that have a say in it."""
+        return {solution.correlation.id for solution in self.band.solutions}
+
+    @property
+    def links(self) -> list[str]:
+        """The other properties whose tests stand behind it."""
+        return [name for name in self.band.tested_quantities if name != self.ranking.quantity]
+
+    @property
+    def basis(self) -> str:
+        """What it rests on, and what it is for."""
+        basis = f"{listing(self.links)}, by a chain" if self.links else PRIOR_ALONE
+        if self.tests:
+            basis = count(len(self.tests), "test") + f" of {self.ranking.quantity}" * (
+                self.ranking.quantity != self.quantity
+            )
+        return ", ".join(filter(None, [basis, self.condition]))
+
+    @property
+    def placement(self) -> str:
+        """Where the layer stands among the sites that the prior was learned from."""
+        return place(self.fit).sentence if self.fit.sites and self.fit.prior.name == "world" else ""
 
 
-def estimate(layer: str, quantity: str, layered: Layered, project: Project) -> Estimate:
-    """Rank and combine the correlations that the layer's rows can feed, directly or through a chain."""
-    ranker, tables = layered.rankers[layer], dict[str, pd.DataFrame]()
+def estimate(
+    layer: Layer, quantity: str, layered: Layered, project: Project, earlier: Mapping[str, Estimate]
+) -> Estimate:
+    """Rank and combine the correlations that the layer's rows can feed. `earlier` holds its other properties."""
+    ranking, band, condition, tables = _band(layer.key, quantity, layered, project)
+    if quantity == "sur" and "su" in earlier and (band.filled & earlier["su"].band.filled).any():
+        band = Capped(band, earlier["su"].band, project.local)
+    best_fed = max(ranking.fits.values(), key=lambda fit: len(fit.tests))
+    tests, at = band.tests if isinstance(band, CurveBand) else best_fed.tests, _within_range(band)
+    sides = sorted(SIDES, key=lambda side: side != QUANTITIES[quantity].unfavourable)
+    cases = [Case.of(quantity, project.kind, side, project.probability, project.length) for side in sides]
+    factor, draws = (
+        partial_factor(quantity, project.partial_factors.get(quantity)),
+        DRAWS if quantity in _STRENGTHS else FEWER_DRAWS,
+    )
+    brief = Brief(cases, factor, project.seed, None, draws, layer.datum)
+
+    # What a wild strength costs is said under su, not again under all that is reached through it.
+    wild = wild_tests(band, quantity)
+    weak = without_weak_tests(band) if wild[0] else None
+    design, zone = layer_design(band, at, layer.key, tests, layer.span, brief, weak, layer.extent)
+    sense.check_possible(quantity, design, tests, layer.rows)
+    doubted = [name for name, each in earlier.items() if each.withheld and name in band.inputs]
+    withheld = sense.why_not_for_design(band, design, bool(tests), layer.rows, doubted)
+
+    further, drawn = pd.DataFrame(), envelope(zone) if quantity in PLOTTED and design.lines else None
+    if (tests or not band.tested_quantities) and ranking.quantity == quantity:
+        mean = Case.of(quantity, "mean", None, project.probability, None)
+        further = worth_of_tests(band, at, zone, _MORE_TESTS, mean)
+    return Estimate(layer, quantity, ranking, band, design, tests, condition, withheld, wild, further, drawn, tables)
+
+
+def _band(
+    key: str, quantity: str, layered: Layered, project: Project
+) -> tuple[Ranking, Band, str, dict[str, pd.DataFrame]]:
+    ranker = layered.rankers[key]
     if quantity == "eu_secant":
         reduction, strain = Reduction(ranker, ranker.standing), Strain.of(project.strain)
         found = of_layer(reduction, layered, strain)
-        ranking, band, condition = reduction.ranking, found.band, f"at {strain.axial:.3g}% strain"
         tables = {"Stiffness": found.curve, "Rules": found.rules}
-    elif quantity == "eoed" and not _of_unstated_stress(ranker):
-        ranking, loading = (
-            ranker.rank(Question(quantity, lean=True, stressed=True)),
-            Loading.of(project.load, project.stress),
-        )
-        curves = ranker.curve_band(ranker.standing, loading, True)
-        band, condition = curves, curves.ranges.words
-        tables = {
-            "Oedometer curves": pd.DataFrame(curve_rows(curves, layered)).rename(
-                columns={"property": "parameter", "unit": "in"}
-            )
-        }
-    else:
-        ranking = ranker.rank(Question(quantity, lean=True))
-        test = ranking.leader.named_test
-        rows = ranker.standing if quantity in ("eu50", "eu10", "gmax") else ranker.data
-        band = _within_range(lambda rows: ranking.combined(rows, test or None), rows)
-        condition = f"as {test}" if test else "at their unstated stress" * (quantity == "eoed")
-    spans = {name: span for name, span in layered.spans.items() if name in labels(band.rows, "layer")}
-    factor = project.partial_factors.get(quantity)
-    design = design_values(
-        band, spans, project.kind, None, project.probability, project.length, factor, None, project.seed
+        return reduction.ranking, found.band, f"at {strain.axial:.3g}% strain", tables
+    if quantity == "eoed" and not _of_unstated_stress(ranker):
+        ranking = ranker.rank(Question(quantity, lean=True, stressed=True))
+        curves = ranker.curve_band(ranker.standing, Loading.of(project.load, project.stress), True)
+        numbers = pd.DataFrame(curve_rows(curves, layered)).rename(columns={"property": "parameter", "unit": "in"})
+        return ranking, curves, curves.ranges.words, {"Oedometer curves": numbers}
+    ranking = ranker.rank(Question(quantity, lean=True))
+    test, most = ranking.leader.named_test, standing_rows(project)
+    band = ranking.combined(
+        thinned(ranker.data, most, most // 2) if quantity in _STRENGTHS else ranker.standing, test or None
     )
+    return ranking, band, f"as {test}" if test else "at their unstated stress" * (quantity == "eoed"), {}
 
-    fit = ranking.fit_behind(band)
-    tests = len(band.tests) if isinstance(band, CurveBand) else ranking.tests
-    links = [name for name in band.tested_quantities if name != ranking.quantity]
-    basis = f"{listing(links)}, by a chain" if links else PRIOR_ALONE
-    if tests:
-        basis = count(tests, "test") + f" of {ranking.quantity}" * (ranking.quantity != quantity)
-    placement, further = "", pd.DataFrame()
-    if fit.sites and "world" in shipped_populations(fit.correlation):
-        among = fit if fit.prior.name == "world" else calibrate(fit.correlation, fit.data, "world", seed=project.seed)
-        unlike = "" if among is fit else " The world's sites are mostly other soils, so take this loosely."
-        placement = place(among).sentence + unlike
-    if (tests or not links) and ranking.quantity == quantity:
-        further = more_tests(band, probability=project.probability, seed=project.seed)
-    band.forget_draws()
-    return Estimate(
-        layer, quantity, ranking, design, ", ".join(filter(None, [basis, condition])), placement, further, tables
-    )
+
+def standing_rows(project: Project) -> int:
+    """How many of a layer's cone readings stand for them all. A local value needs them closer than a mean does."""
+    return 800 if project.local else 400
 
 
 def _of_unstated_stress(ranker: Ranker) -> bool:
@@ -111,12 +179,13 @@ def _of_unstated_stress(ranker: Ranker) -> bool:
     return bool(ranker.unstated.sum() > np.isfinite(Columns(ranker.data)["eoed"]).sum() / 2)
 
 
-def _within_range(predict: Callable[[pd.DataFrame], Band], rows: pd.DataFrame) -> Band:
-    """With no test to hold it, a formula taken past its range can give any number at all."""
-    band = predict(rows)
-    if band.tested_quantities:
-        return band
-    inside = band.filled & ~band.marks["outside_published"].to_numpy()
+def _within_range(band: Band) -> Array:
+    """The rows to use. With no test to hold it, a formula taken past its range can give any number at all."""
+    if not band.filled.any():
+        raise InputError(f"No row has a band of {band.quantity}: {listing(dict.fromkeys(band.marks['reason']), 'or')}.")
+    inside = band.filled & (
+        bool(band.tested_quantities) | isinstance(band, CurveBand) | ~band.flags["outside_published"]
+    )
     if not inside.any():
         raise InputError("It has no test, and the soil is outside the range of the correlations.")
-    return predict(rows[inside])
+    return np.flatnonzero(inside)

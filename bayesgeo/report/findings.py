@@ -6,6 +6,7 @@ import pandas as pd
 
 from bayesgeo.readers.reading import Reading
 from bayesgeo.report.estimates import Estimate
+from bayesgeo.report.ground import Ground, Layer
 from bayesgeo.report.project import Project
 
 
@@ -15,9 +16,18 @@ class Findings:
 
     project: Project
     reading: Reading
+    ground: Ground
     # Each input's name and SHA-256.
     checksums: dict[str, str]
     estimates: tuple[Estimate, ...]
     # For each layer and property that has no estimate: why not.
     not_estimated: pd.DataFrame
     notes: tuple[str, ...]
+
+    @property
+    def by_layer(self) -> dict[Layer, dict[str, Estimate]]:
+        """The layers that have estimates, from the top down."""
+        found: dict[Layer, dict[str, Estimate]] = {}
+        for each in self.estimates:
+            found.setdefault(each.layer, {})[each.quantity] = each
+        return found

@@ -1,108 +1,70 @@
 """The report as one HTML file that needs no network."""
 
 import base64
-import io
-from collections.abc import Callable, Mapping
-from functools import partial
+import re
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
-from bayesgeo.curves.band import CurveBand
-from bayesgeo.curves.loading import ASSUMED
-from bayesgeo.errors import listing
+from bayesgeo.design.code import PARTIAL_FACTORS
+from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
-from bayesgeo.plots import style
-from bayesgeo.plots.moduli import draw_curves, draw_reduction
-from bayesgeo.plots.soil import plot_checks, plot_plasticity
-from bayesgeo.report.estimates import Estimate
+from bayesgeo.report import appendix, cautions, figures, words
+from bayesgeo.report.chapters import chapter
 from bayesgeo.report.findings import Findings
-from bayesgeo.results.prediction import STRESS_NOTE
-from bayesgeo.soil.quantities import QUANTITIES, TESTS
-from bayesgeo.soil.table import labels, measured_columns
+from bayesgeo.soil.table import labels, not_clay
 
-# A correlation with less weight than this gets no plot of its own.
-_PLOTTED = 0.15
+_SUBSCRIPTS = re.compile(
+    r"(?<![\w/.-])(c(?=u|v)|C(?=c|r|α)|E(?=u|oed)|G(?=max)|σ′|I(?=P|L)|w(?=L|P)|q(?=t|c))(ur?|v0?|[crαpPLt]|u[15]0|oed|max)(?![\w-]|\.\w)"
+)
 
 
-def page(findings: Findings, tables: Mapping[str, pd.DataFrame]) -> str:
+def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes]) -> str:
     """Fill the template. Every value is escaped."""
-    environment = Environment(loader=PackageLoader("bayesgeo.report", "."), autoescape=True, undefined=StrictUndefined)
-    environment.filters["cell"] = _cell
-    data = findings.reading.table
-    aside = findings.reading.set_aside.groupby(["sheet", "reason"], sort=False)["line"]
-    plotted = len(tables["Soil classes"]) and tables["Soil classes"]["ip (%)"].notna().any()
+    environment = Environment(
+        loader=PackageLoader("bayesgeo.report", "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    environment.filters |= {"cell": _cell, "set": _typeset, "plain": lambda text: _typeset(words.plain(text))}
+    ground, project, data = findings.ground, findings.project, findings.reading.table
+    chapters = [chapter(k, layer, each, tables) for k, (layer, each) in enumerate(findings.by_layer.items())]
+    soils = [soil for each in ground.omissions if not each.doubtful for soil in not_clay(each.rows) if soil]
+    factored = {each.quantity: each.row["factor"] for each in findings.estimates}
     return environment.get_template("report.html.j2").render(
         title=listing(filter(None, dict.fromkeys(labels(data, "site"))), most=3) or listing(findings.checksums),
-        findings=findings,
-        project=findings.project,
-        tables=tables,
-        quantities=QUANTITIES,
-        tests=TESTS,
-        sections=[_section(each, tables) for each in findings.estimates],
-        plasticity=_picture(lambda ax: plot_plasticity(data, ax), width=6.5) if plotted else "",
-        counts=pd.DataFrame([{name: int(data[name].count()) for name in measured_columns(data)}]),
-        aside=aside.agg(values="size", lines=lambda lines: listing(lines, most=6)).reset_index(),
+        files=listing(findings.checksums, most=4),
+        holes=count(number, "hole")
+        if (number := len({*labels(data, "location"), *ground.strata["location"]} - {""}))
+        else "",
+        project=project,
+        ground=ground,
+        chapters=chapters,
+        pictures={name: "data:image/png;base64," + base64.b64encode(x).decode() for name, x in pictures.items()},
+        colour=figures.colour,
+        not_clay=listing(dict.fromkeys(soils)),
+        cautions=list(cautions.of_site(findings.estimates, ground)),
+        file_notes=list(dict.fromkeys(filter(None, map(words.plain, findings.reading.notes)))),
+        own_factors=listing(
+            f"{factor:g} on {words.symbol(name)}"
+            for name, factor in factored.items()
+            if factor != PARTIAL_FACTORS.get(name, 1)
+        ),
+        **appendix.content(findings, tables),
     )
 
 
-def _section(each: Estimate, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
-    own = {
-        name: table[(table["layer"] == each.layer) & (table["property"] == each.quantity)]
-        for name, table in tables.items()
-        if "unit" in table
-    }
-    checks, weights = own["Leave one out"], each.ranking.table["weight"]
-    plots: list[Callable[[Any], Any]] = [each.design.plot] if _spans_depths(each) else []
-    if isinstance(each.design.band, CurveBand):
-        plots.append(partial(draw_curves, each.design.band))
-    if "Stiffness" in each.tables:
-        plots.append(partial(draw_reduction, each.tables["Stiffness"], each.tables["Rules"]))
-    # A modulus shows its own curve, in place of each correlation's.
-    heaviest = weights.nlargest(0 if each.tables else 2)
-    leading = heaviest.index[heaviest >= min(_PLOTTED, weights.max())]
-    plots += [each.ranking.fits[name].plot for name in leading if each.ranking.fits[name].sites]
-    if len(checks) > 2 and not each.tables:
-        plots.append(lambda ax: plot_checks(each.fit, ax))
-    outside = int((np.abs(checks["below"] - 0.5) > 0.45).sum()) if len(checks) else 0
-    return {
-        "estimate": each,
-        "row": own["Design values"].iloc[0],
-        "tables": own,
-        "pictures": [_picture(plot) for plot in plots],
-        "outside": outside,
-        "profiled": _spans_depths(each),
-        "notes": _notes(each),
-    }
+def _typeset(text: str) -> Markup:
+    """Escaped, with the subscripts of the commonest symbols lowered, and powers raised."""
+    lowered = _SUBSCRIPTS.sub(r"\1<sub>\2</sub>", str(escape(text)))
+    return Markup(re.sub(r"\^(−?[\d.]*\d|[a-z]\b|\([^()<]*(?:<sub>\w+</sub>)?\))", r"<sup>\1</sup>", lowered))
 
 
-def _spans_depths(each: Estimate) -> bool:
-    return len(each.design.profile) > 1
-
-
-def _notes(each: Estimate) -> list[str]:
-    """Those of the band, but for what the headline and the text say."""
-    said = ("prior alone", "left empty", ASSUMED, STRESS_NOTE, "eoed is the secant", "eu_secant is at")
-    return [note for note in each.design.band.notes if not any(words in note for words in said)]
-
-
-def _picture(plot: Callable[[Any], Any], width: float = 4.6) -> str:
-    picture, (ax,) = style.panels(width=width, height=3.9)
-    plot(ax)
-    content = io.BytesIO()
-    picture.savefig(content, format="png", dpi=110)
-    return "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()
-
-
-def _cell(value: Any, column: str = "") -> str:
+def _cell(value: Any) -> str:
     if isinstance(value, str):
-        return value
-    if pd.isna(value):
-        return "–"
-    if column in ("weight", "error", "narrowing", "point_narrowing"):
-        return f"{value:.0%}"
-    if column in ("top", "base", "factor", "strain"):
-        return f"{value:.4g}"
-    return f"{value:,.0f}" if column in ("tests", "rows") or not isinstance(value, float) else figure(value)
+        return _typeset(value)
+    return "–" if pd.isna(value) else figure(value) if isinstance(value, float) else f"{value:,}"

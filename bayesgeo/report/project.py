@@ -9,7 +9,7 @@ from typing import Any
 from bayesgeo.correlations.library import correlation
 from bayesgeo.curves.loading import Loading
 from bayesgeo.design.code import partial_factor
-from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.errors import InputError, is_number, listing, suggest
 from bayesgeo.files import read_toml
 from bayesgeo.fitting.calibration import generator
 from bayesgeo.moduli.secant import Strain
@@ -19,6 +19,7 @@ from bayesgeo.soil.quantities import QUANTITIES
 
 FORMAT = 1
 MAX_BYTES = 20_000_000
+_TABLES = ("reading", "correlations", "partial_factors", "merge", "split", "rename")
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class Project:
     reading: Mapping[str, Any] = field(default_factory=dict)
     correlations: Mapping[str, Sequence[str]] = field(default_factory=dict)
     partial_factors: Mapping[str, float] = field(default_factory=dict)
+    merge: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    split: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    rename: Mapping[str, str] = field(default_factory=dict)
+    merge_alike: bool = True
     prior: str | None = None
     kind: str = "mean"
     length: float | None = None
@@ -39,6 +44,16 @@ class Project:
     keep_wild: bool = False
     seed: int = 0
 
+    @property
+    def local(self) -> bool:
+        """Whether a value at a point or over a length governs, and not the layer's mean."""
+        return self.kind != "mean" or self.length is not None
+
+    @property
+    def selects(self) -> bool:
+        """Whether only some of the files' rows are used."""
+        return any(self.reading.get(name) for name in ("site", "location", "layer", "depth"))
+
     def changed(self, choices: Mapping[str, Any]) -> "Project":
         """With other choices, checked. A reading option may stand among them."""
         own, reading = [item.name for item in fields(self)], [item.name for item in fields(Options)]
@@ -47,7 +62,7 @@ class Project:
             if name not in (*own, *reading):
                 known = [*own, *reading]
                 raise InputError(f"{name} is not a choice.{suggest(name, known)} Use {listing(known, 'or', 30)}.")
-            if name in ("reading", "correlations", "partial_factors") and not isinstance(value, Mapping):
+            if name in _TABLES and not isinstance(value, Mapping):
                 raise InputError(f"{name} is {value!r}. Give a table of names and their values.")
         options = {**self.reading, **given.get("reading", {}), **{k: x for k, x in given.items() if k in reading}}
         given["reading"] = options
@@ -59,7 +74,14 @@ class Project:
             project,
             files=_texts(project.files),
             correlations={quantity: _texts(names) for quantity, names in project.correlations.items()},
+            merge={str(name): _texts(parts) for name, parts in project.merge.items()},
+            split={str(name): _cuts(name, cuts) for name, cuts in project.split.items()},
         )
+        for name in (*project.merge, *project.rename.values()):
+            if not (isinstance(name, str) and name.strip() == name != ""):
+                raise InputError(f"A layer is to be named {name!r}. Give a name as text, with no space at either end.")
+        if not isinstance(project.merge_alike, bool):
+            raise InputError(f"merge_alike is {project.merge_alike!r}. Give true or false.")
         Options.of(project.reading)
         Case.of("su", project.kind, None, project.probability, project.length)
         if callable(Loading.of(project.load, project.stress).load):
@@ -90,6 +112,9 @@ class Project:
 
         chosen = {k: [seen_from(x) if _is_file(x) else x for x in names] for k, names in self.correlations.items()}
         content = asdict(self) | {"files": [seen_from(path) for path in self.files], "correlations": chosen}
+        # Older releases refuse a key that they do not know, so the layering is written only where it is used.
+        for name in ("merge", "split", "rename", "merge_alike"):
+            content[name] = None if content[name] in ({}, True) else content[name]
         return tomli_w.dumps({"format": FORMAT, **{key: value for key, value in content.items() if value is not None}})
 
 
@@ -114,6 +139,13 @@ def read_project(path: Path) -> Project:
 
 def _texts(value: Any) -> list[str]:
     return [str(item) for item in value] if isinstance(value, list | tuple) else [str(value)]
+
+
+def _cuts(name: str, value: Any) -> list[float]:
+    cuts = list(value) if isinstance(value, list | tuple) else [value]
+    if not (cuts and all(map(is_number, cuts))):
+        raise InputError(f"The layer {name} is to be split at {value!r}. Give depths or levels in m, such as [6, 12].")
+    return sorted({float(cut) for cut in cuts})
 
 
 def _is_file(name: str) -> bool:

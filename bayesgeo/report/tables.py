@@ -1,123 +1,137 @@
-"""The tables that the page and the workbook share."""
+"""The tables of the workbook, some of which the page shows too."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.curves.loading import ASSUMED
 from bayesgeo.design.testing import readable
-from bayesgeo.engines.convergence import UNTRUSTED
-from bayesgeo.errors import count, listing
-from bayesgeo.model.observations import WILD
-from bayesgeo.model.provenance import UNFAMILIAR
-from bayesgeo.report.estimates import PRIOR_ALONE, Estimate
+from bayesgeo.report import cautions, sense
+from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.findings import Findings
-from bayesgeo.soil import classes
-from bayesgeo.soil.filling import Columns
+from bayesgeo.report.ground import Layer
+from bayesgeo.report.soil import soil_classes, unit_weight
 from bayesgeo.soil.quantities import QUANTITIES
-from bayesgeo.soil.table import labels, not_clay
+from bayesgeo.soil.thinning import cone_readings
 from bayesgeo.version import __version__
 
-HEADLINE = ["layer", "property", "unit", "best", "characteristic", "factor", "design", "rests on", "caution"]
-_FEW_TESTS = 3
-# A characteristic value this many times from the best says little but that nothing is known.
-_USELESS = 4
+HEADLINE = [
+    "layer",
+    "property",
+    "unit",
+    "best",
+    "low",
+    "high",
+    "characteristic",
+    "factor",
+    "design",
+    "rests on",
+    "caution",
+]
+# The columns that are left empty where a value is not to be designed on.
+_FOR_DESIGN = (
+    "characteristic",
+    "design",
+    "without_wild",
+    "code_formula",
+    "line_intercept",
+    "line_slope",
+    "line",
+    "design_line",
+)
+_WHERE = ("location", "depth", "sheet", "line")
+# The workbook's copy of the data has no cone readings if there are more than this; data.csv has them all.
+_MOST_READINGS = 20_000
 
 
 def _gathered(estimates: Sequence[Estimate], part: Callable[[Estimate], pd.DataFrame]) -> pd.DataFrame:
     """One table from each estimate, under its layer, property and unit."""
-    parts = [
-        part(each).assign(layer=each.layer, property=each.quantity, unit=QUANTITIES[each.quantity].unit)
-        for each in estimates
-    ]
-    table = pd.concat([each for each in parts if len(each)] or parts[:1], ignore_index=True)
-    return table[list(dict.fromkeys(["layer", "property", "unit", *table]))]
+    parts = [(each, table) for each in estimates if len(table := part(each))]
+    table = pd.concat([table for _, table in parts], ignore_index=True) if parts else pd.DataFrame()
+    owners = pd.DataFrame([_owner(each) for each, _ in parts], columns=["layer", "property", "unit"])
+    owners = owners.loc[owners.index.repeat([len(table) for _, table in parts])].reset_index(drop=True)
+    return pd.concat([owners, table.drop(columns="layer", errors="ignore")], axis=1)
+
+
+def _owner(each: Estimate) -> dict[str, str]:
+    return {"layer": each.layer.key, "property": each.quantity, "unit": QUANTITIES[each.quantity].unit}
+
+
+def _blanks(each: Estimate, columns: Iterable[str]) -> dict[str, float]:
+    return {name: np.nan for name in columns if each.withheld and name in _FOR_DESIGN}
 
 
 def values(estimates: Sequence[Estimate]) -> pd.DataFrame:
     """Best, characteristic and design values."""
 
-    def row(each: Estimate) -> pd.DataFrame:
-        table = each.design.table
-        cautions = [text for text in table["caution"].iloc[0].split("; ") if text and "prior alone" not in text]
-        if 0 < table["tests"].iloc[0] < _FEW_TESTS:
-            cautions.insert(0, "few tests")
-        if not table["tests"].iloc[0] and any(UNFAMILIAR in note for note in each.design.notes):
-            cautions.insert(0, "unlike the soils that the prior saw")
-        if each.fit.sites and each.fit.tests.bound.all():
-            cautions.insert(0, "the tests give only bounds")
-        if not 1 / _USELESS < (table["characteristic"] / table["best"]).iloc[0] < _USELESS:
-            cautions.insert(0, "too uncertain to design on: test it")
-        return table.assign(
-            **{"rests on": each.basis},
-            caution="; ".join(cautions),
-            correlations=each.design.band.basis,
-            route=each.design.band.route,
-        )
+    def row(each: Estimate) -> dict[str, Any]:
+        return {
+            **_owner(each),
+            **each.row | _blanks(each, each.row) | ({"line": ""} if each.withheld else {}),
+            "caution": cautions.in_brief(each),
+            **{"rests on": each.basis, "correlations": each.band.basis, "route": each.band.route},
+            **{"name": each.layer.name, "low": each.ends[0], "high": each.ends[1]},
+            "needs": sense.settled_by(each.quantity, bool(each.tests)) if each.withheld else "",
+        }
 
-    return _gathered(estimates, row)
+    return pd.DataFrame(map(row, estimates))
 
 
-def warnings(estimates: Sequence[Estimate], table: pd.DataFrame) -> Iterator[str]:
-    """The few things that a reader must know first."""
-    for each in estimates:
-        # What a wild strength costs is said under su, not again under all that is reached through it.
-        own = each.ranking.quantity == each.quantity and bool(each.design.table["tests"].iloc[0])
-        for note in each.design.notes:
-            if note.startswith(UNTRUSTED) or (own and (WILD in note or "disagree strongly" in note)):
-                yield f"{each.layer}, {each.quantity}: {note}"
-    if any(ASSUMED in note for each in estimates for note in each.design.notes):
-        yield f"For eoed, the stress in the ground {ASSUMED}. Give --water-table and --unit-weight."
-    if quick := int(classes.is_quick_clay(Columns(table)["sur"]).sum()):
-        yield f"Quick clay: sur is under 0.5 kPa in {count(quick, 'row')}. Progressive failure is not covered."
-    if silty := [each.layer for each in estimates if (labels(each.design.band.rows, "soil") == "silt").mean() > 0.3]:
-        yield f"Much of {listing(dict.fromkeys(silty))} is logged as silt. The correlations are for clay."
-    if any(each.quantity == "eu50" and not each.fit.sites for each in estimates):
-        yield (
-            "eu50 is a laboratory's value, and with no test of it rests on soft clays of Japan, the Netherlands and "
-            "Norway. For the ground at working strain, use eu_secant."
-        )
-    if any(each.basis.startswith(PRIOR_ALONE) for each in estimates):
-        yield "A value that rests on the prior alone has no test behind it. Use it for early design only."
+def layers(findings: Findings) -> pd.DataFrame:
+    """Where each layer lies, and what it weighs."""
+
+    def row(layer: Layer) -> dict[str, Any]:
+        weight, source = unit_weight(layer.rows, findings.project.reading.get("unit_weight"))
+        return {
+            **{"layer": layer.key, "name": layer.name, "logged_as": "; ".join(layer.logged_as)},
+            **dict(zip(("top", "base"), layer.depths or [np.nan] * 2, strict=True)),
+            **dict(zip(("top_level", "base_level"), layer.levels or [np.nan] * 2, strict=True)),
+            **{"holes": len(layer.holes), "unit_weight": weight, "unit_weight_from": source},
+            "datum": np.nan if layer.datum is None else layer.datum,
+        }
+
+    return pd.DataFrame(map(row, findings.by_layer))
 
 
-def soil_classes(table: pd.DataFrame) -> pd.DataFrame:
-    """Each clay layer's median index properties, and their classes."""
-    columns, rows = Columns(table), []
-    soil = pd.DataFrame({name: columns[name] for name in ("w", "wl", "ip", "il", "activity", "st", "sur")})
-    clay = not_clay(table) == ""
-    for layer, part in soil[clay].groupby(labels(table, "layer")[clay], sort=False):
-        middle = part.median()
-        if middle.notna().any():
-            rows.append(
-                {
-                    "layer": layer or "all",
-                    **{QUANTITIES[name].label: middle[name] for name in ("w", "wl", "ip", "il")},
-                    "chart": str(classes.plasticity_chart_class(middle["wl"], middle["ip"])),
-                    "plasticity": str(classes.plasticity_class(middle["ip"])),
-                    "activity": str(classes.activity_class(middle["activity"])),
-                    "sensitivity": str(classes.sensitivity_class(middle["st"])),
-                    "quick clay": "not tested"
-                    if np.isnan(middle["sur"])
-                    else "YES"
-                    if classes.is_quick_clay(part["sur"]).any()
-                    else "no",
-                }
-            )
-    return pd.DataFrame(rows)
+def _lines(each: Estimate) -> pd.DataFrame:
+    top, base = each.layer.extent or (np.nan, np.nan)
+    rows = [
+        (name, line.intercept, line.slope, top, base, float(line(top)), float(line(base)))
+        for name in ("low", "best", "high")
+        if (line := each.lines.get(name))
+    ]
+    return pd.DataFrame(rows, columns=["line", "intercept", "slope", "top", "base", "at top", "at base"])
+
+
+def _profile(each: Estimate) -> pd.DataFrame:
+    own = pd.DataFrame(next(iter(each.design.profiles), {}))
+    return own.assign(**_blanks(each, own))
 
 
 def _coefficients(each: Estimate) -> pd.DataFrame:
-    parts = {name: fit.summary()[["published", "calibrated", "low", "high"]] for name, fit in each.ranking.fits.items()}
-    return pd.concat(parts, names=["correlation"]).reset_index()
+    """Of the correlations that were calibrated here."""
+    rows = [
+        (name, coefficient, *values)
+        for name, fit in each.ranking.fits.items()
+        if fit.sites
+        for coefficient, values in fit.coefficients.items()
+    ]
+    return pd.DataFrame(rows, columns=["correlation", "coefficient", "published", "calibrated", "low", "high"])
 
 
 def _checks(each: Estimate) -> pd.DataFrame:
-    fit = each.fit
-    checks = fit.loo().drop(columns="log_density")
-    where = [name for name in ("location", "depth", "sheet", "line") if name in fit.data]
-    return fit.data.loc[checks.index, where].assign(correlation=fit.correlation.id).join(checks)
+    if not (fit := each.fit).sites:
+        return pd.DataFrame()
+    checks, tests = fit.loo(), fit.tests
+    where = {name: fit.data[name].to_numpy()[tests.rows[tests.bound == 0]] for name in _WHERE if name in fit.data}
+    found = {name: checks[name].to_numpy() for name in checks if name != "log_density"}
+    return pd.DataFrame(where | {"correlation": fit.correlation.id} | found)
+
+
+def _further(each: Estimate) -> pd.DataFrame:
+    outcomes = dict.fromkeys(["characteristic", "low", "high"] if each.withheld else [], np.nan)
+    return readable(each.further).assign(**outcomes) if len(each.further) else each.further
 
 
 def _of_moduli(estimates: Sequence[Estimate], name: str) -> pd.DataFrame:
@@ -139,24 +153,41 @@ def _sources(estimates: Sequence[Estimate]) -> pd.DataFrame:
     return pd.DataFrame(rows.values(), columns=["correlation", "formula", "source", "prior", "trained on"])
 
 
-def everything(findings: Findings) -> dict[str, pd.DataFrame]:
+def _data(findings: Findings) -> pd.DataFrame:
+    table = findings.reading.table.assign(**{"used in": findings.ground.table["layer"].to_numpy()})
+    if (readings := cone_readings(table)).sum() > _MOST_READINGS:
+        table = table[~readings]
+    return table.rename(columns={name: quantity.label for name, quantity in QUANTITIES.items()})
+
+
+def everything(findings: Findings) -> Mapping[str, pd.DataFrame]:
     """Every table, by its sheet's name."""
-    estimates, reading, project = findings.estimates, findings.reading, findings.project
+    estimates, reading, project, data = findings.estimates, findings.reading, findings.project, _data(findings)
     record = [("bayesgeo version", __version__), ("seed", str(project.seed))]
     record += [(f"SHA-256 of {name}", checksum) for name, checksum in findings.checksums.items()]
     record += [("assumption", text) for text in reading.assumptions] + [("note", text) for text in findings.notes]
+    if left := len(reading.table) - len(data):
+        record.append(("note", f"The sheet Data is without the {left:,} cone readings. They are in data.csv."))
+    record += [
+        ("detail", f"{each.layer.key}, {each.quantity}: {note}") for each in estimates for note in each.band.notes
+    ]
+    of_moduli = {
+        name: _of_moduli(estimates, name) for name in dict.fromkeys(name for each in estimates for name in each.tables)
+    }
     return {
         "Design values": values(estimates),
+        "Layers": layers(findings),
+        "Lines": _gathered(estimates, _lines),
         "Not estimated": findings.not_estimated,
-        "Profiles": _gathered(estimates, lambda each: each.design.profile),
-        "Distributions": _gathered(estimates, lambda each: each.design.distributions),
-        **{name: _of_moduli(estimates, name) for name in dict.fromkeys(n for each in estimates for n in each.tables)},
-        "Soil classes": soil_classes(reading.table),
+        "Profiles": _gathered(estimates, _profile),
+        "Distributions": pd.DataFrame([_owner(each) | each.design.distribution for each in estimates]),
+        **of_moduli,
+        "Soil classes": soil_classes(findings.ground.layers),
         "Coefficients": _gathered(estimates, _coefficients),
         "Ranking": _gathered(estimates, lambda each: each.ranking.table.reset_index()),
         "Leave one out": _gathered(estimates, _checks),
-        "More tests": _gathered(estimates, lambda each: readable(each.further) if len(each.further) else each.further),
-        "Data": reading.table.rename(columns={name: quantity.label for name, quantity in QUANTITIES.items()}),
+        "More tests": _gathered(estimates, _further),
+        "Data": data,
         "Set aside": reading.set_aside,
         "Sources": _sources(estimates),
         "Record": pd.DataFrame(record, columns=["item", "value"]),

@@ -1,41 +1,37 @@
 """The tables as an Excel workbook: numbers as numbers, and text that stays text."""
 
+import io
+import math
 from collections.abc import Mapping
+from numbers import Real
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
 
-_IN_METRES = ("top", "base", "depth", "depths", "scale_of_fluctuation")
+_IN_METRES = ("top", "base", "top_level", "base_level", "datum", "depth", "depths", "scale_of_fluctuation")
+# Six figures are plenty for a result, and too few for these.
+_AS_READ = ("Data", "Set aside")
 
 
 def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     """A sheet for each table."""
-    book = Workbook(write_only=True)
-    for name, table in tables.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        headers = [f"{header} (m)" if header in _IN_METRES else str(header) for header in table]
-        for number, (header, (_, column)) in enumerate(zip(headers, table.items(), strict=True), start=1):
-            longest = max([len(header), *(len(cell) for cell in column.iloc[:200] if isinstance(cell, str))])
-            sheet.column_dimensions[get_column_letter(number)].width = min(max(longest + 2, 10), 60)
-        sheet.append([_cell(sheet, header, bold=True) for header in headers])
-        for row in table.itertuples(index=False):
-            sheet.append([_cell(sheet, value) for value in row])
-    book.save(path)
-
-
-def _cell(sheet: Any, value: Any, bold: bool = False) -> Any:
-    if not isinstance(value, str):
-        return None if pd.isna(value) else float(f"{value:.6g}") if isinstance(value, float) else value
-    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
-    # openpyxl would take a leading = for a formula.
-    cell.data_type = "s"
-    if bold:
-        cell.font = Font(bold=True)
-    return cell if value else None
+    with Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        for name, table in tables.items():
+            sheet, figures = book.add_worksheet(name), 10 if name in _AS_READ else 6
+            sheet.freeze_panes(1, 0)
+            for number, (label, column) in enumerate(table.items()):
+                header, cells = f"{label} (m)" if label in _IN_METRES else str(label), column.tolist()
+                longest = max([len(header), *(len(cell) for cell in cells[:200] if isinstance(cell, str))])
+                sheet.set_column(number, number, min(max(longest + 2, 10), 60))
+                sheet.write_string(0, number, header, bold)
+                for row in np.flatnonzero(column.notna()).tolist():
+                    if isinstance(cell := cells[row], bool):
+                        sheet.write_boolean(row + 1, number, cell)
+                    elif isinstance(cell, float | Real) and math.isfinite(cell):
+                        sheet.write_number(row + 1, number, float(f"{cell:.{figures}g}"))
+                    elif cell != "":
+                        sheet.write_string(row + 1, number, str(cell))
+    path.write_bytes(content.getvalue())

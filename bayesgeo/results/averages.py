@@ -12,7 +12,7 @@ from bayesgeo.soil.quantities import QUANTITIES, Array
 
 KINDS, SIDES = ("mean", "point", "length"), ("low", "high")
 # A modulus's mean is several times as uncertain as a strength's, so it gains less from more draws.
-DRAWS, FEWER_DRAWS = 4000, 2000
+DRAWS, FEWER_DRAWS = 4000, 1000
 # With fewer rows than this, a layer's mean keeps much of the scatter of single tests.
 FEW_ROWS = 5
 
@@ -91,13 +91,23 @@ class Zone:
         if len(self.depth) < 3 or np.isnan(self.depth).any():
             return np.ones(len(self.draws))
         order = np.argsort(self.depth, kind="stable")
-        depth, median = self.depth[order], np.median(self.draws[:1000], axis=0)[order]
+        depth, median = self.depth[order], np.median(self.draws[:1000].T.copy(), axis=1)[order]
         reach = depth[2:] - depth[:-2]
         share = np.divide(depth[1:-1] - depth[:-2], reach, out=np.full(len(reach), 0.5), where=reach > 0)
         missed = median[1:-1] - (1 - share) * median[:-2] - share * median[2:]
         variance = np.mean(missed**2 / (1 + share**2 + (1 - share) ** 2)) * (self.weight @ self.weight)
         size = np.abs(median) @ self.weight[order]
         return np.random.default_rng(0).lognormal(0, np.sqrt(variance) / size, len(self.draws))
+
+    @cached_property
+    def halves(self) -> tuple[Array, Array]:
+        """Of the upper and the lower half of the layer: the middle depth, and draws of the mean, (half, draw)."""
+        _, level = np.unique(self.depth, return_inverse=True)
+        sizes = np.bincount(level, self.weight)
+        upper = np.clip((0.5 - np.cumsum(sizes)) / sizes + 1, 0, 1)[level]
+        weights = 2 * self.weight * np.array([upper, 1 - upper])
+        means = self._additive(self._additive(self.draws) @ weights.T) * self._unsampled[:, None] ** 2**0.5
+        return weights @ self.depth, self._elsewhere(means, self.holes).T
 
     def local(self, case: Case) -> Array:
         """For each row, draws of its own value, or of the average over the length about it."""

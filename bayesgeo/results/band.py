@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.engines.convergence import failures
@@ -150,6 +151,12 @@ class Band(Displayed, ABC):
         """The median or a value near it, which stands for this band as an input until draws are asked for."""
         return self.quantile_array(np.array([0.5]))[:, 0]
 
+    @cached_property
+    def rough(self) -> Array:
+        """On the scale, about the mean and the variance at each row, (2, row). A fit finds them with no draws."""
+        low, median, high = self.correlation.scale.forward(self.quantile_array(ndtr(np.array([-1, 0, 1])))).T
+        return np.array([median, (high - low) ** 2 / 4])
+
     @property
     def parts(self) -> list[tuple["Band", float]]:
         """The bands of single fits that it mixes, each with its share; the largest first."""
@@ -159,6 +166,11 @@ class Band(Displayed, ABC):
     def links(self) -> Mapping[str, "Band"]:
         """Of a single fit's band, the inputs that are themselves estimated."""
         return {}
+
+    @property
+    def inputs(self) -> list[str]:
+        """What its weightier correlations take, directly or through a chain."""
+        return list(dict.fromkeys(name for each in self.solutions for name in each.correlation.inputs))
 
     @property
     def flags(self) -> Mapping[str, Array]:
@@ -217,6 +229,11 @@ class Band(Displayed, ABC):
 
     def zone(self, seed: int) -> Zone:
         """All the rows that have a band, as one layer."""
+        self.check_one_layer()
+        return self.layer(np.flatnonzero(self.filled), seed)
+
+    def check_one_layer(self) -> None:
+        """Say what is wrong with taking all its rows for one layer."""
         if not self.filled.any():
             raise InputError(f"No row has a band of {self.quantity}, so the layer is empty. Give rows with all inputs.")
         depth = numbers(self.rows, "depth")[self.filled]
@@ -227,7 +244,6 @@ class Band(Displayed, ABC):
             if len(names := set(labels(self.rows, label)[self.filled])) > 1:
                 doubts.append(f"The rows of {len(names)} {label}s are taken as one layer. Predict each apart.")
         warn(doubts)
-        return self.layer(np.flatnonzero(self.filled), seed)
 
     def sample(self, size: int, seed: int = 0) -> Array:
         """`draws` as a bare array, for the package's own use. It must not be changed."""

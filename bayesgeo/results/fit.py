@@ -22,7 +22,7 @@ from bayesgeo.results.fit_file import write_solution
 from bayesgeo.results.forecast import Forecast
 from bayesgeo.results.prediction import Prediction
 from bayesgeo.results.solution import Solution
-from bayesgeo.results.summary import summary
+from bayesgeo.results.summary import calibrated, summary
 from bayesgeo.results.validation import loo
 from bayesgeo.soil.quantities import TESTS
 from bayesgeo.soil.table import Rows, as_table, with_columns
@@ -155,6 +155,11 @@ class Fit(Displayed):
     def band(self, rows: pd.DataFrame, test: str | None, upstream: Mapping[str, Band]) -> Prediction:
         """`predict` at this very table, with no warning."""
         return Prediction(self._solution, rows, test, upstream)
+
+    @cached_property
+    def coefficients(self) -> dict[str, list[float]]:
+        """Of a fit of one site: each one's published and calibrated value, and the ends of its 90% interval."""
+        return calibrated(self._solution)
 
     @cached_property
     def _loo(self) -> pd.DataFrame:

@@ -20,6 +20,7 @@ from bayesgeo.model.population_file import DAMAGE, check_format, from_document, 
 from bayesgeo.model.sites import sites_of
 from bayesgeo.results.solution import Solution
 from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.settled import recalled
 from bayesgeo.version import __version__
 
 KIND, FORMAT = "bayesgeo fit", 2
@@ -28,7 +29,7 @@ _BY_COMPONENT = ("weight", "scatter", "kernel", "stretch")
 
 def write_solution(solution: Solution, path: str | Path) -> None:
     """Write it under a temporary name, then rename it."""
-    import h5netcdf
+    import h5py
 
     posteriors, diagnostics = solution.result.posteriors, solution.result.diagnostics
     description = {
@@ -38,27 +39,30 @@ def write_solution(solution: Solution, path: str | Path) -> None:
         "diagnostics": asdict(diagnostics) if diagnostics else None,
         "prior": to_document(solution.pool.prior),
         "population": to_document(solution.result.population),
-        "data": _table_document(solution.observations.table),
         "reasons": solution.observations.reason.tolist(),
         "sites": [
             {"name": site.name, "about": site.about.tolist(), "shape": posterior.mean.shape}
             for site, posterior in zip(solution.pool.sites, posteriors, strict=True)
         ],
     }
-    arrays = {"description": np.frombuffer(json.dumps(description, default=str).encode(), dtype=np.uint8)}
+    # The fits of one layer share their table, which is most of the text.
+    table = solution.observations.table
+    data = recalled(table, "document", lambda: json.dumps(_table_document(table), default=str))
+    text = f'{{"data": {data}, {json.dumps(description, default=str)[1:]}'
+    arrays = {"description": np.frombuffer(text.encode(), dtype=np.uint8)}
     for name in (*_BY_COMPONENT, "mean") if posteriors else ():
         arrays[name] = np.concatenate([getattr(posterior, name).ravel() for posterior in posteriors])
     # Only a fit of one site has components with a covariance.
     if posteriors and posteriors[0].covariance:
         arrays |= {name: values.ravel() for name, values in vars(posteriors[0].covariance).items()}
     # Built in memory, because HDF5 does not survive a write that fails.
-    with h5netcdf.File(content := io.BytesIO(), "w") as file:
+    with h5py.File(content := io.BytesIO(), "w") as file:
         file.attrs.update(kind=KIND, format=FORMAT, bayesgeo=__version__, checksum=_checksum(arrays))
-        file.dimensions = {f"{name}_entry": len(values) for name, values in arrays.items()}
         for name, values in arrays.items():
-            # The rest is noise to a compressor.
-            packing = {"compression": "gzip", "compression_opts": 1} if name == "description" else {}
-            file.create_variable(name, (f"{name}_entry",), data=values, **packing)
+            # This is all that NetCDF adds to HDF5 for an array of one dimension, at a fifth of h5netcdf's cost.
+            dimension = file.create_dataset(f"{name}_entry", values.shape, ">f4")
+            dimension.make_scale(f"This is a netCDF dimension but not a netCDF variable.{len(values):10}")
+            file.create_dataset(name, data=values).dims[0].attach_scale(dimension)
     with replacing(path) as temporary:
         temporary.write_bytes(content.getvalue())
 

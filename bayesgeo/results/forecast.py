@@ -33,6 +33,10 @@ class NewRows:
     # Rows whose residuals the tests say nothing about, because they are in another borehole than all the tests.
     apart: Array
 
+    def __getitem__(self, which: Array) -> "NewRows":
+        inputs = {name: values[which] for name, values in self.inputs.items()}
+        return NewRows(inputs, [column[which] for column in self.given], self.places[which], self.apart[which])
+
     @classmethod
     def of(cls, held_out: Site) -> "NewRows":
         """Some of a site's tests, to be predicted from its others."""
@@ -97,6 +101,23 @@ class Forecast:
             weight, mean, variance = self.tail.split(weight, mean, variance, own)
         return weight, mean, np.sqrt(variance)
 
+    def rough(self, rows: NewRows) -> tuple[Array, Array]:
+        """The mean and variance of a new test, with no regard to the tests beside it nor to a rare kind of site."""
+        (mean, covariance, scatter), size, (added, lacking) = self._usual, len(self.site.about), self._added(rows)
+        slopes = self.site.correlation.slopes(rows.inputs, mean[:size])
+        design = np.stack(np.broadcast_arrays(*np.moveaxis(slopes, -1, 0), *added), axis=-1)
+        centre = self.site.correlation.curve(rows.inputs, mean[:size]) + design[..., size:] @ mean[size:]
+        return centre, np.vecdot(design @ covariance, design) + scatter * rows.places.factor**2 + lacking
+
+    @cached_property
+    def _usual(self) -> tuple[Array, Array, float]:
+        """Under the likeliest stretch: the terms' mean and covariance, and the mean square of the scatter."""
+        parts, terms = self.posterior, slice(len(self.population.terms))
+        weight = parts.weight * (parts.stretch == np.bincount(parts.stretch, parts.weight).argmax())
+        weight /= weight.sum()
+        mean = (weight @ parts.mean)[terms]
+        return mean, parts.products(weight)[terms, terms] - np.outer(mean, mean), weight @ parts.scatter**2
+
     def draws(self, rows: NewRows, sample: SitePosterior, rng: np.random.Generator) -> Array:
         """Eq 26: new tests, (draw, row), joint over the rows, for each draw in `sample`."""
         correlation, size, (added, lacking) = self.site.correlation, len(self.site.about), self._added(rows)
@@ -152,10 +173,7 @@ class Forecast:
         free *= sample.scatter
         if self.site.profile.depths:
             missed = self.site.residuals(sample.mean) - free[:tested]
-            for kernel in np.unique(sample.kernel):
-                which = np.flatnonzero(sample.kernel == kernel)
-                smoothed = self.site.profile.smooth(missed[:, which], kernel)
-                free[tested:, which] += self._krige(rows, kernel, smoothed)[0]
+            free[tested:] += self.site.profile.expected(rows.places, missed, sample.kernel) * ~rows.apart[:, None]
         return free[tested:]
 
     def _krige(self, rows: NewRows, kernel: int, smoothed: Array) -> tuple[Array, Array]:

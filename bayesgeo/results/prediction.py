@@ -1,7 +1,7 @@
 """The band of one fit at new rows, some of whose inputs may themselves be bands."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -54,6 +54,19 @@ class Prediction(Band):
     @cached_property
     def middle(self) -> Array:
         return self.correlation.scale.back(self._known_input_quantiles(np.array([0.5])))[:, 0]
+
+    @cached_property
+    def rough(self) -> Array:
+        result, ends = np.full((2, len(self)), np.nan), {}
+        for name, band in self.upstream.items():
+            mean, variance = band.rough
+            ends[name] = band.correlation.scale.back(mean + np.array([[-1], [1]]) * np.sqrt(variance))
+        for forecast, at in self.targets.by_site():
+            # An input that is itself estimated stands in turn one standard deviation under its mean, and over it.
+            given = {name: values[:, at] for name, values in ends.items()}
+            mean, variance = map(np.atleast_2d, forecast.rough(self.targets.new_rows(forecast, at, given)))
+            result[:, at] = mean.mean(axis=0), variance.mean(axis=0) + mean.var(axis=0)
+        return result
 
     def remade(self, refit: Refit, at: Array | slice = slice(None)) -> "Prediction":
         upstream = {name: band.remade(refit, at) for name, band in self.upstream.items()}
@@ -155,20 +168,13 @@ class Prediction(Band):
         return [f"eoed is for {whose} ({span} kPa), {STRESS_NOTE}."]
 
     def quantile_array(self, levels: Array) -> Array:
-        return self._quantiles(levels, lambda: self._chain_sample)
-
-    def rough_quantiles(self, levels: Array, size: int) -> Array:
-        """The same, with a chain's from so many draws."""
-        return self._quantiles(levels, lambda: self.sample(size))
-
-    def _quantiles(self, levels: Array, sample: Callable[[], Array]) -> Array:
         scale = self.correlation.scale
         if not self.upstream:
             return scale.back(self._known_input_quantiles(levels))
         # The draws' own noise must not make a chain narrower than it would be with its inputs known.
         with_median = np.append(levels, 0.5)
         known, result = self._known_input_quantiles(with_median), np.full((len(self), len(levels)), np.nan)
-        drawn = np.quantile(scale.forward(sample()[:, self.targets.usable]), with_median, axis=0).T
+        drawn = np.quantile(scale.forward(self._chain_sample[:, self.targets.usable]), with_median, axis=0).T
         own, least = (q[:, :-1] - q[:, -1:] for q in (drawn, known[self.targets.usable]))
         result[self.targets.usable] = drawn[:, -1:] + np.where(np.abs(own) > np.abs(least), own, least)
         return scale.back(result)

@@ -70,11 +70,18 @@ class Stack(Band):
 
     @cached_property
     def middle(self) -> Array:
-        scale, heard = self.correlation.scale, np.flatnonzero(self._weights.any(axis=0))
-        total = np.where(self.filled, 0, np.nan)
+        return self.correlation.scale.back(self.rough[0])
+
+    @cached_property
+    def rough(self) -> Array:
+        heard, scale = np.flatnonzero(self._weights.any(axis=0)), self.correlation.scale
+        if any(self._members[k].correlation.scale != scale for k in heard):
+            return super().rough
+        total = np.where(self.filled, np.zeros((2, 1)), np.nan)
         for k in heard:
-            total += np.where(self._weights[:, k] > 0, scale.forward(self._members[k].middle), 0) * self._weights[:, k]
-        return scale.back(total)
+            mean, variance = self._members[k].rough
+            total += np.where(self._weights[:, k] > 0, [mean, variance + mean**2], 0) * self._weights[:, k]
+        return np.array([total[0], total[1] - total[0] ** 2])
 
     @cached_property
     def notes(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -110,10 +117,14 @@ class Stack(Band):
         for band in self._members:
             band.forget_draws()
 
-    @property
+    @cached_property
     def routes(self) -> list[str]:
-        shares = pd.Series(self._shares).groupby([band.routes[0] for band in self._members]).sum()
-        return list(shares[shares >= min(_A_SAY, shares.max())].sort_values(ascending=False).index)
+        shares: dict[str, float] = {}
+        for band, share in zip(self._members, self._shares, strict=True):
+            route = band.routes[0]
+            shares[route] = shares.get(route, 0) + share
+        least = min(_A_SAY, max(shares.values()))
+        return sorted((route for route in shares if shares[route] >= least), key=lambda route: -shares[route])
 
     @property
     def solutions(self) -> list[Solution]:

@@ -10,7 +10,7 @@ from bayesgeo.results.coefficients import reported
 from bayesgeo.results.solution import Solution
 from bayesgeo.soil.quantities import Array
 
-_DRAWS = 8000
+_DRAWS, _UNBOUNDED = 8000, 1000
 
 
 def summary(solution: Solution, site: str | None) -> pd.DataFrame:
@@ -24,23 +24,42 @@ def summary(solution: Solution, site: str | None) -> pd.DataFrame:
     prior = reported(population, [], test, before.mean) | {"scatter": before.scatter}
     if len(chosen) == 1:
         after = solution.tested[chosen[0].name].posterior.sample(_DRAWS, rng)
-        calibrated = reported(population, chosen, test, after.mean) | {"scatter": after.scatter}
+        found = reported(population, chosen, test, after.mean) | {"scatter": after.scatter}
     else:
-        calibrated = _average_site(solution, region, test, rng) if chosen else prior
+        found = _average_site(solution, region, test, rng) if chosen else prior
     published = _published(solution.correlation)
     rows = {
-        name: [float(published.get(name, np.nan)), *interval(prior[name]), *interval(calibrated[name])]
-        for name in prior
+        name: [float(published.get(name, np.nan)), *interval(prior[name]), *interval(found[name])] for name in prior
     }
+    for name in rows.keys() & solution.correlation.derived.keys():
+        rows[name][1:] = [*_unless_unbounded(rows[name][1:4]), *_unless_unbounded(rows[name][4:])]
     columns = ["published", "prior", "prior_low", "prior_high", "calibrated", "low", "high"]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("coefficient")
     table.attrs["basis"] = solution.basis
     return table
 
 
+def calibrated(solution: Solution) -> dict[str, list[float]]:
+    """The published value, the calibrated one and its interval, as in `summary` of one site, from fewer draws."""
+    (forecast,), published = solution.tested.values(), _published(solution.correlation)
+    after = forecast.posterior.sample(_DRAWS // 4, np.random.default_rng(solution.seed))
+    draws = reported(forecast.population, [forecast.site], forecast.site.test, after.mean) | {"scatter": after.scatter}
+    return {
+        name: [float(published.get(name, np.nan)), *_unless_unbounded(list(interval(x)))] for name, x in draws.items()
+    }
+
+
 def interval(draws: Array) -> Array:
     """The median, then the ends of the 90% interval."""
-    return np.nanquantile(draws, [0.5, 0.05, 0.95])
+    known = draws[~np.isnan(draws)]
+    return np.quantile(known, [0.5, 0.05, 0.95]) if len(known) else np.full(3, np.nan)
+
+
+def _unless_unbounded(ends: list[float]) -> list[float]:
+    """A coefficient such as 1 / n, or a to that power, has no value where n may be zero."""
+    _, low, high = ends
+    unbounded = high > _UNBOUNDED * low if low > 0 else high - low > _UNBOUNDED
+    return [np.nan] * 3 if unbounded else ends
 
 
 def _published(correlation: Correlation) -> dict[str, Array]:

@@ -17,6 +17,9 @@ from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import TESTS_OF, Array
 from bayesgeo.soil.table import check_test, groups, labels, tests_of
 
+# Up to so many rows keep their columns, which a band asks for several times.
+_KEPT = 2000
+
 
 class Targets:
     """Every array has an entry for each row. `given` holds the inputs that an earlier step of a chain supplies."""
@@ -37,6 +40,7 @@ class Targets:
         self.new, self.beyond = np.ones((2, len(rows)), dtype=bool)
         self._apart, self._in_tested_hole = np.zeros((2, len(rows)), dtype=bool)
         self._hole, self._sites = np.zeros(len(rows), dtype=int), list(self._forecasts())
+        self._kept: dict[int, NewRows] = {}
         holes, tested = Holes.of(rows), Holes.of(solution.observations.table)
         for forecast, at in self._sites:
             site = forecast.site
@@ -57,6 +61,17 @@ class Targets:
 
     def new_rows(self, forecast: Forecast, at: Array, drawn: Mapping[str, Array] | None = None) -> NewRows:
         """Some rows of one site as its forecast takes them, perhaps with draws of the inputs that a chain supplies."""
+        if drawn or len(self.usable) > _KEPT:
+            return self._new_rows(forecast, at, drawn)
+        number, every = next((k, rows) for k, (own, rows) in enumerate(self._sites) if own is forecast)
+        if number not in self._kept:
+            self._kept[number] = self._new_rows(forecast, every, None)
+        if np.array_equal(at, every):
+            return self._kept[number]
+        within = np.minimum(np.searchsorted(every, at), len(every) - 1)
+        return self._kept[number][within] if np.array_equal(every[within], at) else self._new_rows(forecast, at, None)
+
+    def _new_rows(self, forecast: Forecast, at: Array, drawn: Mapping[str, Array] | None) -> NewRows:
         columns = self.columns.subset(at, drawn)
         inputs = {name: columns[name] for name in self.inputs}
         added = added_columns(forecast.population, inputs, columns, self.test[at], forecast.site.middle)

@@ -40,14 +40,15 @@ def given_the_others(site: Site, posterior: SitePosterior) -> tuple[Array, Array
     """
     pulled, precision = np.empty((2, len(site), len(posterior.weight)))
     diagonal = site.profile.precision_diagonal()
+    by_kernel = None if posterior.covariance is None else site.profile.solve(site.linear)
     for kernel in np.unique(posterior.kernel):
         which = np.flatnonzero(posterior.kernel == kernel)
         variance = posterior.scatter[which] ** 2
         precision[:, which] = diagonal[kernel, :, None] / variance
-        if posterior.covariance is None:
+        if by_kernel is None or posterior.covariance is None:
             pulled[:, which] = site.profile.solve(site.residuals(posterior.mean[which]), kernel) / variance
         else:
-            solved = site.profile.solve(site.linear, kernel)
+            solved = by_kernel[kernel]
             pulled[:, which] = (solved[:, -1:] - solved[:, :-1] @ posterior.mean[which].T) / variance
             precision[:, which] -= posterior.covariance.along(solved[:, :-1], which) / variance**2
     latent = (

@@ -1,6 +1,8 @@
 """What a borehole log's words say of the soil."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -65,11 +67,21 @@ def soil_of_layers(layer: Array) -> Array:
 
 def layer_described(description: str, soil: str) -> str:
     """A name for a stratum that has no code: the formation in brackets, else its soil and, for clay, its firmness."""
+    firmness = re.search(r"(?i)\b(soft|firm|stiff|hard)\b", description) if soil in ("clay", "silt") else None
+    return _formation(description) or (f"{firmness[1].lower().replace('hard', 'stiff')} {soil}" if firmness else soil)
+
+
+def usual_formation(descriptions: Sequence[str]) -> str:
+    """The formation that most of these descriptions give in brackets, if any."""
+    name, number = Counter(map(_formation, descriptions)).most_common(1)[0]
+    return name if 2 * number > len(descriptions) else ""
+
+
+def _formation(description: str) -> str:
     for name in reversed(_BRACKETS.findall(description)):
         name = re.sub(r"(?i)^(possibl[ey]|probabl[ey])\s+", "", " ".join(name.split()))
         if re.fullmatch(r"[A-Z][A-Za-z -]{3,39}", name) and not re.search(
             r"(?i)driller|descr|grade|recover|soft|firm|stiff|dense|loose", name
         ):
             return name.upper()
-    firmness = re.search(r"(?i)\b(soft|firm|stiff|hard)\b", description) if soil in ("clay", "silt") else None
-    return f"{firmness[1].lower().replace('hard', 'stiff')} {soil}" if firmness else soil
+    return ""

@@ -17,21 +17,28 @@ Spans: TypeAlias = Mapping[str, tuple[float, float]]
 MOST_LAYERS = 60
 
 
-def interval(what: str, pair: Any) -> tuple[float, float]:
+def interval(what: str, pair: Any, by_level: bool = False) -> tuple[float, float]:
     """A top and a base in m."""
-    if not (isinstance(pair, list | tuple) and len(pair) == 2 and all(map(is_number, pair)) and pair[0] < pair[1]):
-        raise InputError(f"{what} is {pair!r}. Give two depths in m, the top first, such as 2 and 8.")
+    two = isinstance(pair, list | tuple) and len(pair) == 2 and all(map(is_number, pair))
+    if not (two and (pair[0] > pair[1] if by_level else pair[0] < pair[1])):
+        kind, example = ("levels", "12 and -3") if by_level else ("depths", "2 and 8")
+        raise InputError(f"{what} is {pair!r}. Give two {kind} in m, the top first, such as {example}.")
     return float(pair[0]), float(pair[1])
 
 
-def checked_layers(layers: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
+def checked_layers(layers: Mapping[str, Any], by_level: bool = False) -> dict[str, tuple[float, float]]:
     """The user's layers from the top down; an error if two overlap."""
-    spans = {str(name): interval(f"The layer {name}", pair) for name, pair in layers.items()}
-    ordered = sorted(spans.items(), key=lambda item: item[1])
+    spans = {str(name): interval(f"The layer {name}", pair, by_level) for name, pair in layers.items()}
+    ordered = sorted(spans.items(), key=lambda item: item[1], reverse=by_level)
     for (upper, (_, base)), (lower, (top, _)) in pairwise(ordered):
-        if top < base:
+        if top > base if by_level else top < base:
             raise InputError(f"The layers {upper} and {lower} overlap below {top:g} m. End one where the next begins.")
     return dict(ordered)
+
+
+def below(datum: float, levels: Spans) -> Spans:
+    """Layers that were given by level, as depths below a datum."""
+    return {name: (round(datum - top, 6), round(datum - base, 6)) for name, (top, base) in levels.items()}
 
 
 def layer_at(depth: Array, layers: Spans) -> Array:

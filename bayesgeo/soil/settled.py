@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
@@ -12,10 +12,23 @@ T = TypeVar("T")
 _MEMORY = " memory"
 
 
+class _Column(NamedTuple):
+    reader: str
+    name: str
+
+
 def settled(table: pd.DataFrame) -> pd.DataFrame:
     """The same table, marked so. It must be the package's own copy. A table that is made from it is not settled."""
     vars(table).setdefault(_MEMORY, {})
     return table
+
+
+def with_changed(table: pd.DataFrame, **columns: Any) -> pd.DataFrame:
+    """A settled copy with these columns, which keeps what was read of each of the others."""
+    copy = settled(table.assign(**columns))
+    kept = vars(table).get(_MEMORY, {}).items()
+    vars(copy)[_MEMORY] |= {key: x for key, x in kept if isinstance(key, _Column) and key.name not in columns}
+    return copy
 
 
 def recalled(table: pd.DataFrame, key: Hashable, make: Callable[[], T]) -> T:
@@ -27,13 +40,13 @@ def recalled(table: pd.DataFrame, key: Hashable, make: Callable[[], T]) -> T:
     return memory[key]
 
 
-def remembered(read: Callable[..., Array]) -> Callable[..., Array]:
-    """For a function of a table and some names. Each caller gets an array of its own."""
+def remembered(read: Callable[[pd.DataFrame, str], Array]) -> Callable[[pd.DataFrame, str], Array]:
+    """For a function that reads one column by its name. Each caller gets an array of its own."""
 
     @wraps(read)
-    def reading(table: pd.DataFrame, *names: Any) -> Array:
+    def reading(table: pd.DataFrame, name: str) -> Array:
         if _MEMORY not in vars(table):
-            return read(table, *names)
-        return recalled(table, (read, *names), lambda: read(table, *names)).copy()
+            return read(table, name)
+        return recalled(table, _Column(read.__name__, name), lambda: read(table, name)).copy()
 
     return reading

@@ -12,7 +12,7 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.soil.quantities import POSITION, QUANTITIES, SOILS, TESTS, TESTS_OF, Array, bound_column
-from bayesgeo.soil.settled import remembered
+from bayesgeo.soil.settled import recalled, remembered
 
 Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | None
 PLACE_COLUMNS = ("file", "sheet", "line")
@@ -51,7 +51,10 @@ def with_columns(rows: Rows, columns: Mapping[str, Any]) -> pd.DataFrame:
 
 def place(table: pd.DataFrame, position: int) -> str:
     """Where a row came from: 'site.xlsx, sheet "Lab", row 14', or its index label."""
-    file, sheet, line = (table[name].iloc[position] if name in table else None for name in PLACE_COLUMNS)
+    columns = recalled(
+        table, "places", lambda: [table[name].array if name in table else None for name in PLACE_COLUMNS]
+    )
+    file, sheet, line = (None if column is None else column[position] for column in columns)
     if pd.isna(line) or pd.isna(file):
         return f"row {table.index[position]}"
     return place_of(str(file), "" if pd.isna(sheet) else str(sheet), int(line) if isinstance(line, float) else line)
@@ -104,14 +107,13 @@ def measured_columns(table: pd.DataFrame) -> list[str]:
     return [name for name in table if name in QUANTITIES and name not in POSITION]
 
 
-@remembered
 def bounds(table: pd.DataFrame, name: str) -> Array:
     """+1 where the true value is above the one given, -1 where it is below, 0 where it was measured."""
     column = bound_column(name)
     if column not in table:
         return np.zeros(len(table), dtype=np.int8)
     marks = labels(table, column)
-    wrong = np.flatnonzero(~np.isin(marks, ["", ">", "<"]))
+    wrong = np.flatnonzero((marks != "") & (marks != ">") & (marks != "<"))
     if len(wrong):
         raise InputError(f"{place(table, wrong[0])}: {column} is {marks[wrong[0]]!r}. Write '>', '<' or nothing.")
     return (marks == ">").astype(np.int8) - (marks == "<").astype(np.int8)
@@ -134,12 +136,15 @@ def groups(keys: Array) -> dict[str, Array]:
     return dict(zip(distinct, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=False))
 
 
-@remembered
 def specimen_keys(table: pd.DataFrame, along: str = "eoed_stress") -> Array:
     """A number for each row, which the steps of one specimen's test share.
 
     Those are rows at one depth of one hole that differ in `along`. Rows that one line of a file gave share one too.
     """
+    return recalled(table, f"specimens by {along}", lambda: _specimen_keys(table, along))
+
+
+def _specimen_keys(table: pd.DataFrame, along: str) -> Array:
     depth, stress = numbers(table, "depth"), numbers(table, along)
     line = labels(table, "file") + "\n" + labels(table, "sheet") + "\n" + labels(table, "line")
     own = np.where(labels(table, "line") == "", np.arange(len(table)).astype(str), line)
@@ -148,14 +153,14 @@ def specimen_keys(table: pd.DataFrame, along: str = "eoed_stress") -> Array:
     return pd.factorize(where + np.where(steps & np.isfinite(depth + stress), "", "\n" + own))[0]
 
 
-@remembered
 def not_clay(table: pd.DataFrame) -> Array:
     """For each row, the soil that the `soil` column gives if correlations are not for it; else ''."""
     soil = labels(table, "soil")
-    return np.where(np.isin(soil, SOILS[2:]), soil, "") if "soil" in table else soil
+    for other in set(soil).difference(SOILS[2:], [""]):
+        soil[soil == other] = ""
+    return soil
 
 
-@remembered
 def tests_of(table: pd.DataFrame, quantity: str) -> Array:
     """The ``test`` column in lower case, checked; '' where that test does not give the quantity."""
     if quantity not in TESTS_OF:

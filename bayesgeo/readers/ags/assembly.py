@@ -10,9 +10,22 @@ from bayesgeo.errors import count, listing
 from bayesgeo.readers.ags import cones, field, laboratory, oedometers, triaxials
 from bayesgeo.readers.ags.parsing import LOCATION, Groups
 from bayesgeo.readers.ags.values import Reader, Record, plain_number
-from bayesgeo.readers.reading import BASE, FILE_NAME, HOLE, PROJECT, ROLE, SAMPLE, SITE_FROM, STRATUM, Log, NothingRead
+from bayesgeo.readers.reading import (
+    BASE,
+    DESCRIPTION,
+    FILE_NAME,
+    HOLE,
+    PROJECT,
+    ROLE,
+    SAMPLE,
+    SITE_FROM,
+    STRATUM,
+    Log,
+    NothingRead,
+)
 from bayesgeo.readers.specimens import REASONS
 from bayesgeo.soil import descriptions
+from bayesgeo.soil.formations import is_code
 from bayesgeo.soil.quantities import QUANTITIES
 
 _INTERPRETED = ("SCPP", "CPTP", "DMTP")
@@ -75,8 +88,11 @@ def _table(records: list[Record], log: Log) -> pd.DataFrame:
 def _strata(reader: Reader) -> pd.DataFrame:
     """A stratum's layer is its code, or else its formation, or else what its description says."""
     rows, strata, formations, spelled = reader.groups.rows("GEOL"), [], defaultdict(set), dict[str, str]()
+    described = defaultdict(list)
     for row in rows:
         formations[row.text("GEOL_GEOL")].add(row.text("GEOL_FORM").casefold())
+        described[row.text("GEOL_GEOL")].append(row.text("GEOL_DESC")[:2000])
+    bracketed = {code: descriptions.usual_formation(texts) for code, texts in described.items() if code}
     for row in rows:
         top, base = (reader.number(row, heading, "depth", "m") for heading in ("GEOL_TOP", "GEOL_BASE"))
         description, code = row.text("GEOL_DESC")[:2000], row.text("GEOL_GEOL")
@@ -88,11 +104,14 @@ def _strata(reader: Reader) -> pd.DataFrame:
         if code and formation and len(formations[code] - {""}) > 1:
             layer = f"{layer}: {formation}"
         name = (formation if words == code or ": " in layer else words) if code else ""
+        # A code that the file does not spell out is often spelled out in the descriptions.
+        name = name or (bracketed[code] if is_code(code) and ": " not in layer else "")
         spelled |= {layer: name} if name else {}
         if top <= base:
             where = {"location": row.text(*LOCATION), "depth": top, BASE: base, "sheet": "GEOL", "line": row.line}
             strata.append(
-                {ROLE: STRATUM, **where, "layer": layer, "soil": soil} | ({"layer_name": name} if name else {})
+                {ROLE: STRATUM, **where, "layer": layer, "soil": soil, DESCRIPTION: description}
+                | ({"layer_name": name} if name else {})
             )
     if uncoded := sum(not row.text("GEOL_GEOL", "GEOL_FORM") for row in rows):
         reader.log.assumptions.append(

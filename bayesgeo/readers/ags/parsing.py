@@ -30,7 +30,10 @@ class Row:
 
     def text(self, *headings: str) -> str:
         """The first of these cells that is filled."""
-        return next((self.cells[heading].strip() for heading in headings if heading in self.cells), "")
+        for heading in headings:
+            if heading in self.cells:
+                return self.cells[heading].strip()
+        return ""
 
 
 @dataclass

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -65,8 +66,13 @@ def with_stages(general: Iterable[Row], stages: Iterable[Row], order: str) -> li
 
 
 def _key(row: Row, *headings: str) -> tuple[str, ...]:
-    texts = (row.text(heading) for heading in headings)
-    return row.text(*LOCATION), *(x.rstrip("0").rstrip(".") if re.fullmatch(r"\d+\.\d*", x) else x for x in texts)
+    return row.text(*LOCATION), *(_trimmed(row.cells.get(heading, "")) for heading in headings)
+
+
+@lru_cache(maxsize=4096)
+def _trimmed(cell: str) -> str:
+    text = cell.strip()
+    return text.rstrip("0").rstrip(".") if re.fullmatch(r"\d+\.\d*", text) else text
 
 
 class Reader:

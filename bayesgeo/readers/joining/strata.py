@@ -8,7 +8,7 @@ import pandas as pd
 from bayesgeo.errors import listing
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.joining.places import PLACE, Places
-from bayesgeo.readers.reading import BASE, Log
+from bayesgeo.readers.reading import BASE, DESCRIPTION, STRATA_FIELDS, Log
 from bayesgeo.soil.table import labels, numbers
 
 # True where the soil is from another hole's log.
@@ -23,6 +23,10 @@ _Stratum = tuple[float, float, int, tuple[str, ...]]
 def place_in_strata(table: pd.DataFrame, strata: pd.DataFrame, places: Places, log: Log) -> None:
     """A row keeps any layer that it has. One on a boundary belongs to the stratum below."""
     logs = _shown_by_samples(table) | _logged(strata)
+    if len(strata):
+        named = strata.assign(base=strata[BASE], description=labels(strata, DESCRIPTION))
+        text = {name: labels(named, name) for name in ("site", "location", *_NAMES)}
+        log.strata.append(named.assign(**text).reindex(columns=STRATA_FIELDS))
     if not logs:
         return
     depth, source, borrowed = numbers(table, "depth"), rows.table_numbers(table), np.zeros(len(table), dtype=bool)

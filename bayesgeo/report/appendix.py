@@ -1,0 +1,98 @@
+"""The statistics, the data and the sources, as the page's appendices show them."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.curves.band import CurveBand
+from bayesgeo.errors import listing
+from bayesgeo.formatting import figure
+from bayesgeo.report import words
+from bayesgeo.report.estimates import Estimate
+from bayesgeo.report.findings import Findings
+from bayesgeo.soil.table import measured_columns
+
+# A correlation with less weight than this is left to the workbook.
+_LISTED = 0.1
+
+
+def content(findings: Findings, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+    """For the template."""
+    reading, estimates = findings.reading, findings.estimates
+    aside = reading.set_aside.groupby(["sheet", "reason"], sort=False)["line"]
+    used = {band.correlation.id: band.correlation for each in estimates for band, _ in each.band.parts}
+    used |= {x.correlation.id: x.correlation for each in estimates for x in each.band.solutions}
+    trained = "; ".join(filter(None, tables["Sources"]["trained on"])).split("; ")
+    return {
+        "checks": pd.DataFrame([_checks(each) for each in estimates if each.tests]),
+        "coefficients": pd.DataFrame([row for each in estimates for row in _coefficients(each)]),
+        "placements": [
+            f"{each.layer.name}: {words.plain(said)}"
+            for each in estimates
+            if each.quantity == "su" and len(each.tests) > 2 and (said := each.placement)
+        ],
+        "counts": listing(
+            (
+                f"{words.plain(name)} {number:,}"
+                for name in measured_columns(reading.table)
+                if (number := reading.table[name].count())
+            ),
+            most=99,
+        ),
+        "aside": pd.DataFrame(
+            [(sheet, words.plain(reason), len(lines), listing(lines, most=5)) for (sheet, reason), lines in aside],
+            columns=["Sheet or group", "Why", "Values", "Lines"],
+        ),
+        "assumptions": list(filter(None, map(words.plain, reading.assumptions))),
+        "sources": sorted(
+            {
+                (words.formula(each), f"{each.citation}. {each.location}".rstrip(". "))
+                for each in used.values()
+                if each.citation != "No source"
+            }
+        ),
+        "trained": "; ".join(dict.fromkeys(filter(None, trained))),
+        "record": tables["Record"].query("item not in ['assumption', 'note', 'detail']").to_numpy().tolist(),
+    }
+
+
+def _checks(each: Estimate) -> dict[str, Any]:
+    """The characteristic value beside the code's, and how the leading correlation predicted hidden tests."""
+    name, row, scored = each.quantity, each.row, each.fit.sites and not isinstance(each.band, CurveBand)
+    checks = each.fit.loo() if scored else pd.DataFrame({"below": [], "p50": [], "measured": []})
+    offered = {"Characteristic": "characteristic", "Code's formula": "code_formula"}
+    return {
+        "Layer": each.layer.name,
+        "Property": words.symbol(name) + f" ({words.unit(name)})" * bool(words.unit(name)),
+        "Tests": len(each.tests),
+        "Best": "–" if each.withheld else words.number(name, row["best"]),
+        **{
+            key: "–" if each.withheld or not _near(row, x) else words.number(name, row[x]) for key, x in offered.items()
+        },
+        "Outside the band": f"{(np.abs(checks['below'] - 0.5) > 0.45).sum()} of {len(checks)}" if len(checks) else "–",
+        "Typical error": f"{np.abs(checks['p50'] / checks['measured'] - 1).median():.0%}" if len(checks) > 2 else "–",
+    }
+
+
+def _near(row: Mapping[str, Any], column: str) -> bool:
+    """On two or three tests, the code's formula may give any number at all."""
+    return bool(0.1 < row[column] / row["best"] < 10)
+
+
+def _coefficients(each: Estimate) -> Iterator[dict[str, Any]]:
+    for name, weight in each.ranking.table["weight"].items() if len(each.tests) > 2 and not each.withheld else ():
+        if weight >= _LISTED and (fit := each.ranking.fits[name]).sites:
+            found = []
+            for own in fit.correlation.coefficients:
+                published, here, low, high = fit.coefficients[own.name]
+                text = f"{own.name.replace('_', '')} {figure(here)} ({figure(low, 2)} to {figure(high, 2)})"
+                found += [text + f", published {figure(published)}" * own.published] * bool(np.isfinite(here))
+            yield {
+                "Layer": each.layer.name,
+                "Correlation": f"{words.formula(fit.correlation, named=True)}; {words.author(fit.correlation)}",
+                "Tests": len(fit.tests),
+                "Weight": f"{weight:.0%}",
+                "Coefficients here (90% interval)": "; ".join(found).replace("-", "−"),
+            }

@@ -1,0 +1,198 @@
+"""What the page says of one layer, as text."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.curves.band import CurveBand
+from bayesgeo.design.profile import Line
+from bayesgeo.errors import count, listing
+from bayesgeo.formatting import figure
+from bayesgeo.report import cautions, figures, sense, words
+from bayesgeo.report.estimates import Estimate
+from bayesgeo.report.ground import Layer
+from bayesgeo.report.soil import description
+from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.table import numbers
+
+# Tests that span less of a layer than this are pointed out.
+_COVERED = 0.6
+_WITH_LINES = ("su", "eoed", "eu_secant")
+
+
+@dataclass(frozen=True)
+class Value:
+    """One property. The numbers for design are '' where it `needs` more tests."""
+
+    name: str
+    symbol: str
+    unit: str
+    best: str
+    range: str
+    characteristic: str
+    factor: str
+    design: str
+    rests_on: str
+    condition: str
+    # For eoed, the range of stress in a few figures.
+    stresses: str
+    needs: str
+    tested: bool
+    method: str
+    # The characteristic line; and the low, best and high ones.
+    line: str
+    lines: list[str]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A layer's row of the ground model, and its page."""
+
+    name: str
+    code: str
+    depths: str
+    levels: str
+    unit_weight: str
+    unit_weight_from: str
+    about: str
+    values: Mapping[str, Value]
+    picture: str
+    notes: list[str]
+
+
+def chapter(
+    number: int, layer: Layer, estimates: Mapping[str, Estimate], tables: Mapping[str, pd.DataFrame]
+) -> Chapter:
+    of_layer = {name: tables[name] for name in ("Layers", "Soil classes", "Not estimated")}
+    own = {name: table[table["layer"] == layer.key] if len(table) else table for name, table in of_layer.items()}
+    weight = own["Layers"].iloc[0]
+    order = [name for name in dict.fromkeys([*words.NAMES, *estimates]) if name in estimates]
+    return Chapter(
+        layer.name,
+        listing(x for x in layer.logged_as if x.casefold() not in layer.name.casefold().split(", ")[:1]),
+        _span(layer.depths, "{:.1f}"),
+        _span(layer.levels, "{:+.1f}").replace("-", "−"),
+        figure(weight["unit_weight"]),
+        weight["unit_weight_from"],
+        " ".join(_about(layer, own["Soil classes"])),
+        {name: _value(estimates[name]) for name in order},
+        figures.name_of(number, layer),
+        list(map(words.plain, [*cautions.of_layer(estimates), *_notes(layer, estimates, own["Not estimated"])])),
+    )
+
+
+def _span(ends: tuple[float, float] | None, form: str) -> str:
+    return " to ".join(dict.fromkeys(map(form.format, ends))) if ends else ""
+
+
+def _value(each: Estimate) -> Value:
+    name, row = each.quantity, each.row
+    best, characteristic, design = (
+        "" if each.withheld else words.number(name, row[x]) for x in ("best", "characteristic", "design")
+    )
+    lines = {key: _line(each, line, key) for key, line in each.lines.items()} if name in _WITH_LINES else {}
+    return Value(
+        words.NAMES.get(name, QUANTITIES[name].description.capitalize()),
+        words.symbol(name),
+        words.unit(name),
+        best,
+        " to ".join(words.number(name, end) for end in each.ends),
+        characteristic,
+        "" if each.withheld else f"{row['factor']:g}" if row["factor"] != 1 else "1.0",
+        design,
+        words.rests_on(each),
+        words.condition(each),
+        _stresses(each),
+        words.plain(sense.settled_by(name, bool(each.tests))) if each.withheld else "",
+        bool(each.tests),
+        words.method(each),
+        lines.get(row["side"], ""),
+        [lines[key] for key in ("low", "best", "high") if lines],
+    )
+
+
+def _stresses(each: Estimate) -> str:
+    if not isinstance(each.band, CurveBand):
+        return each.condition * (each.quantity == "eoed")
+    low, high = (ends[each.band.filled] for ends in (each.band.ranges.low, each.band.ranges.high))
+    if not np.ptp(low):
+        return f"{low[0]:,.0f} to {high[0]:,.0f} kPa"
+    return f"σ′v0 of {low.min():,.0f} to {low.max():,.0f} kPa, +{high[0] - low[0]:,.0f} kPa"
+
+
+def _line(each: Estimate, line: Line, which: str) -> str:
+    """From the layer's top, where it has a meaning. The two cautious ones are rounded towards safety."""
+    datum, per, (top, base) = each.layer.datum, words.per(each.quantity), each.layer.extent or (0, 0)
+    slope = 0.0 if abs(line.slope) * (base - top) < 0.02 * line(top) else float(f"{line.slope:.2g}")
+    start = round(top, 1) if datum is None else datum - round(datum - top, 1)
+    starts = (line(np.array([top, base])) - slope * (np.array([top, base]) - start)) / per
+    step = 10 ** (np.floor(np.log10(abs(starts.mean()))) - (2 if starts.mean() >= 100 else 1))
+    steps = np.round(starts / step, 6)
+    text = words.number(
+        each.quantity,
+        per * step * {"low": np.floor(steps.min()), "best": steps.mean(), "high": np.ceil(steps.max())}[which],
+    )
+    if not slope:
+        return text
+    below = (
+        (f"(z − {start:g})" if start else "z")
+        if datum is None
+        else f"({round(datum - start, 1):g} − L)".replace("-", "−")
+    )
+    return f"{text} {'+' if slope > 0 else '−'} {figure(abs(slope) / per, 2)} {below}"
+
+
+def _about(layer: Layer, classes: pd.DataFrame) -> Iterator[str]:
+    if said := description(layer):
+        yield f"Its thickest stratum is logged as “{said}”."
+    if len(layer.strata) and (tops := layer.strata.groupby("location")["depth"].min()).size > 1:
+        thickest = (layer.strata["base"] - layer.strata["depth"]).groupby(layer.strata["location"]).sum().max()
+        where = _span((tops.min(), tops.max()), "{:.1f}")
+        yield f"{count(len(tops), 'hole')} met it, with its top at {where} m, and proved up to {thickest:.1f} m of it."
+    elif layer.depths:
+        holes = f", in {count(len(layer.holes), 'hole')}" * bool(layer.holes)
+        yield f"It lies at {_span(layer.depths, '{:.1f}')} m{holes}."
+    for row in classes.to_dict("records"):
+        known = [f"{words.symbol(x)} {row[f'{x} (%)']:.0f}%" for x in ("w", "wl", "ip") if np.isfinite(row[f"{x} (%)"])]
+        known += [f"IL {row['il']:.2f}".replace("-", "−")] if np.isfinite(row["il"]) else []
+        side = {"clay": ", above the A-line", "silt or organic": ", below the A-line"}.get(row["chart"], "")
+        if known:
+            yield f"Medians: {listing(known)}{side}."
+
+
+def _worth(su: Estimate) -> Iterator[str]:
+    """What five more tests would do, if that is much."""
+    now, then = (su.further.set_index("tests").loc[number] for number in (0, 5))
+    if (gain := then["characteristic"] / now["characteristic"]) > 1.05:
+        ends = dict.fromkeys(f"{end(then['depths']):.0f}" for end in (min, max) if then["depths"])
+        where = f" between {listing(ends)} m" * (len(ends) == 2 and su.layer.datum is None)
+        yield (
+            f"Five {'more ' * bool(su.tests)}strength tests{where} would probably raise the characteristic su to "
+            f"about {words.number('su', gain * su.row['characteristic'])} kPa."
+        )
+
+
+def _notes(layer: Layer, estimates: Mapping[str, Estimate], missing: pd.DataFrame) -> Iterator[str]:
+    if (depths := layer.depths) and depths[1] - depths[0] > 2:
+        spans: dict[str, list[str]] = {}
+        for each in (x for name, x in estimates.items() if name in ("su", "eoed") and x.tests and not x.withheld):
+            tested = numbers(each.tests.table, "depth")[each.tests.rows]
+            if np.isfinite(tested).all() and np.ptp(tested) < _COVERED * (depths[1] - depths[0]):
+                spans.setdefault(_span((tested.min(), tested.max()), "{:.1f}"), []).append(each.quantity)
+        if spans:
+            tested_at = listing(f"{listing(names)} at {span} m" for span, names in spans.items())
+            yield f"The tests cover only part of the layer: {tested_at}."
+    if (su := estimates.get("su")) and su.lines:
+        if su.lines["low"].slope < 0:
+            yield "The strength line falls with depth because the tests do."
+        if len(su.further) and su.row["kind"] == "mean":
+            yield from _worth(su)
+    reasons: dict[str, list[str]] = {}
+    for row in missing[missing["property"] != "all"].itertuples():
+        lacking = row.reason.startswith("No correlation")
+        reasons.setdefault("No correlation can use what was measured." if lacking else row.reason, []).append(
+            row.property
+        )
+    yield from (f"There is no value of {listing(names, 'or')}. {reason}" for reason, names in reasons.items())

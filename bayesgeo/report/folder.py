@@ -1,0 +1,66 @@
+"""The files of a report."""
+
+import re
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from bayesgeo.errors import quietly
+from bayesgeo.files import Writer, csv_writers, file_name_part, write_all
+from bayesgeo.pace import briskly
+from bayesgeo.progress import step
+from bayesgeo.report import figures, tables, workbook
+from bayesgeo.report.findings import Findings
+from bayesgeo.report.page import page
+
+PAGE = "report.html"
+# The names of the figures and fits, so that the next run can remove those which it does not replace, and no others.
+_CONTENTS, _OURS = "contents.txt", re.compile(r"(figures|fits)/[\w-]+\.(png|nc)", re.ASCII)
+
+
+def write_report(findings: Findings, folder: Path) -> Path:
+    """Write them all or none, and return the page's path."""
+    write_all(folder, report_writers(findings, folder), findings.reading.files, earlier_files(folder))
+    return folder / PAGE
+
+
+def report_writers(findings: Findings, folder: Path) -> dict[str, Writer]:
+    """For `write_all`, in this folder."""
+    project = findings.project
+    if not project.files:
+        # A table that came from no file is repeated from its tidy copy, which is already converted and selected.
+        kept = {key: value for key, value in project.reading.items() if key in ("layers", "by_level")}
+        project = replace(project, files=[str(folder / "data.csv")], reading=kept)
+    step("Writing the report ...")
+    with quietly(), briskly():
+        sheets, pictures = tables.everything(findings), figures.everything(findings)
+        html = page(findings, sheets, pictures)
+    varying: dict[str, Writer] = {
+        f"figures/{name}.png": partial(_write, content) for name, content in pictures.items()
+    } | {
+        f"fits/{number}-{file_name_part(layer.key, 30)}-{name}.nc": fit.save
+        for number, (layer, estimates) in enumerate(findings.by_layer.items(), start=1)
+        for each in estimates.values()
+        for name, fit in each.ranking.fits.items()
+        if fit is each.fit or (fit.sites and (each.quantity == "su" or name in each.heard))
+    }
+    return {
+        PAGE: partial(_write, html.encode()),
+        "results.xlsx": lambda path: workbook.write_workbook(sheets, path),
+        "project.toml": partial(_write, project.text(folder).encode()),
+        **csv_writers({"data": findings.reading.table}),
+        **varying,
+        _CONTENTS: partial(_write, "".join(f"{name}\n" for name in varying).encode()),
+    }
+
+
+def earlier_files(folder: Path) -> list[str]:
+    """The figures and fits that an earlier run wrote there."""
+    try:
+        return list(filter(_OURS.fullmatch, (folder / _CONTENTS).read_text("utf-8", "replace").splitlines()))
+    except OSError:
+        return []
+
+
+def _write(content: bytes, path: Path) -> None:
+    path.write_bytes(content)

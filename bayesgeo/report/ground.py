@@ -1,0 +1,222 @@
+"""The ground model: the layers that get values, where they lie, and what is left out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.comparison.candidates import measured
+from bayesgeo.errors import count, listing
+from bayesgeo.formatting import figure
+from bayesgeo.readers.reading import Reading
+from bayesgeo.readers.selection import named_rows
+from bayesgeo.report.layering import LENSES, Layering
+from bayesgeo.report.project import Project
+from bayesgeo.soil import formations
+from bayesgeo.soil.descriptions import soil_of_layers
+from bayesgeo.soil.layers import clay_layers, depth_below, layer_names
+from bayesgeo.soil.quantities import SOILS, Array
+from bayesgeo.soil.table import groups, labels, not_clay, numbers
+from bayesgeo.soil.thinning import cone_readings
+
+_FINE, _UNSEEN = SOILS[:2], "No log shows it to be clay"
+# A log's layer needs so many rows to get values; or the second number, if none is one of these tests.
+_LEAST_ROWS, _LEAST_UNTESTED, _TESTS = 3, 5, ("su", "eoed", "cc", "sigma_p", "eu50", "gmax")
+# Among holes whose levels are all further from zero than this, in m, a level of zero stands for none.
+_FALSE_ZERO = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A layer of clay that gets values."""
+
+    # As the tables name it, and in words.
+    key: str
+    name: str
+    rows: pd.DataFrame
+    # Its strata of clay and silt in the logs, if it has any.
+    strata: pd.DataFrame
+    logged_as: list[str]
+    # The top and base that the user gave, below the ground model's datum.
+    span: tuple[float, float] | None
+    datum: float | None
+
+    @cached_property
+    def extent(self) -> tuple[float, float] | None:
+        """Its top and base below the datum."""
+        return self._reach(self.datum)
+
+    def _reach(self, datum: float | None) -> tuple[float, float] | None:
+        """Its highest top and deepest base below a level, or with None below the ground; None if they are not known."""
+        if self.span and (datum is None) == (self.datum is None):
+            lift = (datum or 0) - (self.datum or 0)
+            return self.span[0] + lift, self.span[1] + lift
+        tops = depth_below(self.strata, datum)
+        bases = tops + (self.strata["base"] - self.strata["depth"]).to_numpy(dtype=float)
+        depths = np.concatenate([depth_below(self.rows, datum), tops, bases])
+        return (float(np.nanmin(depths)), float(np.nanmax(depths))) if np.isfinite(depths).any() else None
+
+    @property
+    def depths(self) -> tuple[float, float] | None:
+        return self._reach(None)
+
+    @property
+    def levels(self) -> tuple[float, float] | None:
+        return (-reach[0], -reach[1]) if (reach := self._reach(0)) else None
+
+    @cached_property
+    def holes(self) -> set[str]:
+        return {*labels(self.rows, "location"), *self.strata["location"]} - {""}
+
+
+@dataclass(frozen=True)
+class Omission:
+    """Ground that gets no values."""
+
+    key: str
+    name: str
+    rows: pd.DataFrame
+    # Why, and the way out; '' where it is simply not clay.
+    cause: str = ""
+    way_out: str = ""
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether it is clay, or may be, so that a designer must not overlook it."""
+        return bool(self.cause)
+
+    @property
+    def contents(self) -> str:
+        """Where its rows are, and their strengths, so that a weak spot is not lost from sight."""
+        depth, su = (x[np.isfinite(x)] for x in (numbers(self.rows, "depth"), numbers(self.rows, "su")))
+        words = count(len(self.rows), "reading" if cone_readings(self.rows).all() else "sample")
+        if len(depth):
+            words += " at " + " to ".join(dict.fromkeys(f"{z:.1f}" for z in (depth.min(), depth.max()))) + " m"
+        if len(su):
+            words += ", su " + " to ".join(dict.fromkeys(figure(x, 2) for x in (su.min(), su.max()))) + " kPa"
+        return words
+
+    @property
+    def reason(self) -> str:
+        if self.doubtful:
+            return f"{self.cause} ({self.contents}). {self.way_out}".strip()
+        return f"{count(len(self.rows), 'row')} of {listing(dict.fromkeys(not_clay(self.rows)))} left out: not clay."
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """A site's layers from the top down."""
+
+    layers: list[Layer]
+    omissions: list[Omission]
+    # All the rows and strata, each with the key of the `Layer` that it is in as its `layer`, or ''.
+    table: pd.DataFrame
+    strata: pd.DataFrame
+    # The level that lines are measured from; None where the work is by depth.
+    datum: float | None
+    notes: list[str]
+
+
+def ground_model(reading: Reading, project: Project) -> Ground:
+    """Draw the layers, and set aside what is not clay, not logged, or too little tested."""
+    table, strata = reading.table.reset_index(drop=True), _chosen_strata(reading, project)
+    datum = float(table["ground_level"].max()) if project.reading.get("by_level") and len(table) else None
+    if datum is None:
+        table, strata = _without_false_levels(table, strata)
+    as_clay = named_rows(table, names) if (names := _listed(project, "as_clay")) else np.zeros(len(table), dtype=bool)
+    layering = Layering.of(table, strata, project, datum)
+    table, strata = (_with_soil(each) for each in (layering.table, layering.strata))
+    omissions = list(_not_soil(table, layering, set(table["layer"][as_clay])))
+    kept = table.drop(index=[row for each in omissions for row in each.rows.index])
+    clay, _ = clay_layers(kept)
+    several, layers = len(set(labels(kept, "site"))) > 1, []
+    for key, rows in clay.items():
+        label, site = rows["layer"].iloc[0], labels(rows, "site")[0]
+        own = strata[
+            (strata["layer"] == label) & strata["soil"].isin(_FINE) & ((strata["site"] == site) | (not several))
+        ]
+        name = f"{site}: " * several + layering.names.get(label, "Clay in no named layer")
+        layer = Layer(key, name, rows, own, layering.logged_as.get(label, []), layering.spans.get(label), datum)
+        if len(own) and label not in layering.chosen and _slight(rows) and not all(map(_slight, clay.values())):
+            omissions.append(Omission(key, name, rows, "Too little tested", "To use it, merge it in a project file."))
+        else:
+            layers.append(layer)
+    omissions += _not_clay(kept, layering, several)
+    in_layer, in_strata = np.full(len(table), "", dtype=object), pd.Series("", strata.index, dtype=object)
+    for layer in layers:
+        in_layer[layer.rows.index], in_strata[layer.strata.index] = layer.key, layer.key
+    notes = list(dict.fromkeys(filter(None, (layering.notes.get(x.rows["layer"].iloc[0]) for x in layers))))
+    return Ground(layers, omissions, table.assign(layer=in_layer), strata.assign(layer=in_strata), datum, notes)
+
+
+def _listed(project: Project, option: str) -> list[str]:
+    given = project.reading.get(option) or []
+    return [str(name) for name in given] if isinstance(given, list | tuple | set) else [str(given)]
+
+
+def _chosen_strata(reading: Reading, project: Project) -> pd.DataFrame:
+    """Those of the holes and depths that the user chose."""
+    strata = reading.strata.astype(dict.fromkeys(("depth", "base", "easting", "northing", "ground_level"), float))
+    for name in ("site", "location"):
+        if _listed(project, name):
+            strata = strata[strata[name].isin(labels(reading.table, name))]
+    if depths := project.reading.get("depth"):
+        strata = strata.assign(**{end: strata[end].clip(*depths) for end in ("depth", "base")})
+    return strata[strata["depth"] < strata["base"]].drop_duplicates().reset_index(drop=True)
+
+
+def _without_false_levels(*tables: pd.DataFrame) -> list[pd.DataFrame]:
+    """A file with no survey writes zeros."""
+    levels = np.concatenate([numbers(each, "ground_level") for each in tables])
+    if (np.abs(levels[levels != 0]) <= _FALSE_ZERO).any():
+        return list(tables)
+    return [x.assign(ground_level=x["ground_level"].replace(0, np.nan)) if "ground_level" in x else x for x in tables]
+
+
+def _with_soil(table: pd.DataFrame) -> pd.DataFrame:
+    soil = labels(table, "soil")
+    return table.assign(soil=np.where(soil == "", soil_of_layers(labels(table, "layer")), soil))
+
+
+def _not_soil(table: pd.DataFrame, layering: Layering, as_clay: set[str]) -> Iterator[Omission]:
+    """Rock that has weathered to clay, and ground that no log shows to be clay."""
+    soil, logged, su = labels(table, "soil"), set(layering.strata["layer"]), np.isfinite(numbers(table, "su"))
+    for label, at in groups(labels(table, "layer")).items():
+        rows, name = table.iloc[at[not_clay(table)[at] == ""]], layering.names.get(label, label)
+        if rows.empty or label in as_clay or label in layering.chosen:
+            continue
+        way, described = f'If it is clay, give --as-clay "{label}".', np.isin(soil[at], _FINE).any()
+        if not label:
+            unseen = rows[rows["soil"] == ""]
+            # Where the unlabelled rows hold most of the tests, the labels only mark the exceptions.
+            if len(unseen) and not layering.spans and su[unseen.index].sum() <= su.sum() / 2 and _any_clay(table, at):
+                yield Omission("no layer", "Unlogged ground", unseen, _UNSEEN, "To use it, give --define-layer.")
+        elif label == LENSES:
+            yield Omission(label, formations.in_words(label), rows, "Too thin to be a layer")
+        elif label in logged and formations.is_rock(name):
+            clay_like = su[rows.index].any() or len(rows) >= _LEAST_ROWS
+            yield (
+                Omission(label, name, rows, "Weathered rock", way)
+                if clay_like
+                else Omission(label, name, rows.assign(soil="rock"))
+            )
+        elif formations.is_unlogged(name) or (label in logged and not described and not su[at].any()):
+            yield Omission(label, name, rows, _UNSEEN, way)
+
+
+def _any_clay(table: pd.DataFrame, but: Array) -> bool:
+    return bool((np.delete(not_clay(table), but) == "").any())
+
+
+def _slight(rows: pd.DataFrame) -> bool:
+    return len(rows) < (_LEAST_ROWS if any(measured(rows, name) for name in _TESTS) else _LEAST_UNTESTED)
+
+
+def _not_clay(table: pd.DataFrame, layering: Layering, several: bool) -> Iterator[Omission]:
+    other, layer = not_clay(table), labels(table, "layer")
+    keys = labels(table, "site") + ": " + layer_names(layer) if several else layer_names(layer)
+    for key, at in groups(keys).items():
+        if len(at := at[other[at] != ""]):
+            yield Omission(key, layering.names.get(layer[at[0]], key), table.iloc[at])

@@ -1,0 +1,176 @@
+"""Each row's layer as an engineer would draw it: from the logs or the soundings, and then as the project says."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.report.project import Project
+from bayesgeo.soil import formations
+from bayesgeo.soil.cone_layers import cone_layers
+from bayesgeo.soil.layers import below, depth_below
+from bayesgeo.soil.table import groups, labels, not_clay, numbers
+from bayesgeo.soil.thinning import cone_readings
+
+# The label of clay that only a cone met, and too thinly to be a layer.
+LENSES = "thin lenses of clay"
+# The label at a site that has no other.
+WHOLE = "all"
+_FROM_THE_CONE = "Where there is no log, the layers are from the soundings: one ends at sand, or at a step in qt."
+# Fewer readings than this are no sounding.
+_SOUNDING = 50
+
+
+@dataclass
+class Layering:
+    """A site's rows and strata, whose `layer` it changes. The dicts are by that label."""
+
+    table: pd.DataFrame
+    strata: pd.DataFrame
+    project: Project
+    # The level that depths are measured from; with None, the ground at each hole.
+    datum: float | None
+    names: dict[str, str] = field(default_factory=dict)
+    # The labels that the files give it.
+    logged_as: dict[str, list[str]] = field(default_factory=dict)
+    # The top and base that the user gave.
+    spans: dict[str, tuple[float, float]] = field(default_factory=dict)
+    # Those that the user has made or named, which are estimated however little they hold.
+    chosen: set[str] = field(default_factory=set)
+    # How it came to be, if that needs saying.
+    notes: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, strata: pd.DataFrame, project: Project, datum: float | None) -> "Layering":
+        defined = {str(name): (float(a), float(b)) for name, (a, b) in project.reading.get("layers", {}).items()}
+        self = cls(table.assign(layer=labels(table, "layer")), strata[:0] if defined else strata, project, datum)
+        self.spans, self.chosen = dict(defined if datum is None else below(datum, defined)), set(defined)
+        spelled = self._spellings()
+        for label, words in spelled.items():
+            from_a_log = label in set(self.strata["layer"])
+            self.names[label] = formations.in_words(words or label) if from_a_log else words or label
+            self.logged_as[label] = [label]
+        if not defined:
+            self._from_soundings()
+            for same in formations.same_layers(spelled) if project.merge_alike else ():
+                self._merge_alike(same)
+        if not labels(self.table, "layer").any():
+            self.table, self.names[WHOLE] = self.table.assign(layer=WHOLE), "Clay"
+        for name, parts in project.merge.items():
+            self._merge(name, [found for part in parts if (found := self._find(part, "merge"))])
+        for name, cuts in project.split.items():
+            if label := self._find(name, "split"):
+                self._split(label, cuts)
+        for label, name in [(self._find(old, "rename"), new) for old, new in project.rename.items()]:
+            self._merge(name, [label] if label else [])
+        return self
+
+    def _spellings(self) -> dict[str, str]:
+        """Each label with its name in words, if the files give one; those with most rows first."""
+        both = pd.concat(
+            [pd.DataFrame({x: labels(each, x) for x in ("layer", "layer_name")}) for each in (self.table, self.strata)]
+        )
+        by_label = both[both["layer"] != ""].groupby("layer", sort=False)["layer_name"]
+        return by_label.max()[by_label.size().sort_values(ascending=False, kind="stable").index].to_dict()
+
+    def _from_soundings(self) -> None:
+        """Readings that no log reaches get layers of their own; so do the tests, at a site with no log at all."""
+        table, layer = self.table, labels(self.table, "layer")
+        depth, readings = depth_below(table, self.datum), cone_readings(table)
+        qt = np.where(readings, np.fmax(numbers(table, "qt"), numbers(table, "qc")), np.nan)
+        free = (layer == "") & np.isfinite(depth) & (readings | (not layer.any()))
+        stem, hole, clay = "Cone layer" if layer.any() else "Clay", labels(table, "location"), not_clay(table) == ""
+        for within in groups(labels(table, "site")[free]).values():
+            at = np.flatnonzero(free)[within]
+            if (readings & clay)[at].sum() < _SOUNDING:
+                continue
+            found = cone_layers(hole[at], depth[at], qt[at], clay[at])
+            distinct, lenses = np.unique(found[found >= 0]), clay[at] & (found < 0)
+            if len(distinct) > 1 or (len(distinct) and (stem != "Clay" or lenses.any())):
+                own = np.array([f"{stem} {k}" for k in range(1, len(distinct) + 1)] if len(distinct) > 1 else [stem])
+                layer[at] = np.where(found >= 0, own[np.searchsorted(distinct, found)], np.where(lenses, LENSES, ""))
+                self.names |= {name: name for name in own.tolist()}
+                self.notes |= dict.fromkeys(own.tolist(), _FROM_THE_CONE)
+        self.table = table.assign(layer=layer)
+
+    def _merge_alike(self, same: Sequence[str]) -> None:
+        if len(same) > 1:
+            label = min(same, key=list(self.logged_as).index)
+            name = next((self.names[x] for x in (label, *same) if not formations.is_code(self.names[x])), label)
+            self._relabel(same, label, name)
+            self.notes[label] = f"{listing(same)} are merged as one layer, {name}."
+
+    def _merge(self, name: str, parts: Sequence[str]) -> None:
+        if name in self.names and name not in parts and parts:
+            raise InputError(
+                f"The project names a layer {name!r}, and there is one already. Merge them, or name it anew."
+            )
+        if parts:
+            span = self.spans.get(parts[0]) if len(set(parts)) == 1 else None
+            if len(set(parts)) > 1:
+                merged = listing(self.names[x] for x in dict.fromkeys(parts))
+                self.notes[name] = f"{merged} are merged by choice, as {name}."
+            elif parts[0] in self.notes:
+                self.notes[name] = self.notes[parts[0]]
+            self._relabel(list(dict.fromkeys(parts)), name, name)
+            self.spans = {key: x for key, x in self.spans.items() if key not in parts} | ({name: span} if span else {})
+            self.chosen.add(name)
+
+    def _relabel(self, parts: Sequence[str], label: str, name: str) -> None:
+        self.table, self.strata = (
+            each.assign(layer=each["layer"].mask(each["layer"].isin(parts), label))
+            for each in (self.table, self.strata)
+        )
+        self.logged_as[label] = [old for part in parts for old in self.logged_as.pop(part, ())]
+        self.names = {key: words for key, words in self.names.items() if key not in parts} | {label: name}
+
+    def _split(self, label: str, cuts: Sequence[float]) -> None:
+        """A row on a cut belongs to the part below it."""
+        by_level, layer = self.datum is not None, labels(self.table, "layer")
+        cuts, depth, own = sorted(cuts, reverse=by_level), depth_below(self.table, self.datum), layer == label
+        if np.isnan(depth[own]).any():
+            raise InputError(f"The layer {label} cannot be split, since some of its rows have no depth. Add them.")
+        level = "level " * by_level
+        words = [f"above {level}{cuts[0]:g} m", *(f"{level}{a:g} to {b:g} m" for a, b in pairwise(cuts))]
+        edges = [-np.inf, *(cuts if self.datum is None else np.round(self.datum - np.array(cuts), 6)), np.inf]
+        whole, name, span = (
+            self.strata[self.strata["layer"] == label],
+            self.names.pop(label),
+            self.spans.pop(label, None),
+        )
+        pieces, lift = [self.strata[self.strata["layer"] != label]], depth_below(whole, self.datum) - whole["depth"]
+        for where, (top, base) in zip([*words, f"below {level}{cuts[-1]:g} m"], pairwise(edges), strict=True):
+            part, inside = f"{name if label == WHOLE else label}, {where}", own & (depth >= top) & (depth < base)
+            if not inside.any():
+                raise InputError(f"The layer {name} has no row {where}. Split it elsewhere.")
+            layer[inside], self.names[part] = part, f"{name}, {where}"
+            self.logged_as[part] = self.logged_as.get(label, [])
+            self.spans |= {part: (max(span[0], top), min(span[1], base))} if span else {}
+            self.notes |= {part: self.notes[label]} if label in self.notes else {}
+            self.chosen.add(part)
+            cut = whole.assign(
+                layer=part, **{end: whole[end].clip(top - lift, base - lift) for end in ("depth", "base")}
+            )
+            pieces.append(cut[cut["depth"] < cut["base"]])
+        self.table, self.strata = self.table.assign(layer=layer), pd.concat(pieces, ignore_index=True)
+
+    def _find(self, name: str, choice: str) -> str:
+        """The label of a layer that the project names in any of its spellings; '' if the user's selection hid it."""
+        spellings: Mapping[str, str] = {
+            spelling.casefold(): label
+            for part in (lambda x: self.logged_as.get(x, ()), lambda x: [self.names[x]], lambda x: [x])
+            for label in self.names
+            for spelling in part(label)
+        }
+        if name.casefold() in spellings:
+            return spellings[name.casefold()]
+        if self.project.selects:
+            return ""
+        known = list(self.names.values())
+        raise InputError(
+            f"`{choice}` names the layer {name!r}, and there is none.{suggest(name, known)} "
+            f"There are {listing(known, most=20)}."
+        )

@@ -1,0 +1,75 @@
+"""Which numbers can be designed on, and which no clay can have. The limits are judgements."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.design.layer import LayerDesign
+from bayesgeo.errors import InputError
+from bayesgeo.model.observations import Tests
+from bayesgeo.results.band import Band
+from bayesgeo.soil.filling import Columns
+
+TOO_UNCERTAIN = "too uncertain to design on"
+_UNDRAINED = ("eu50", "eu10", "eu_secant", "gmax")
+# A characteristic value this many times from the best says little but that nothing is known. Practice allows more for
+# what spans several powers of ten.
+_USELESS, _WIDE = 3, dict.fromkeys([*_UNDRAINED, "sur", "cv", "c_alpha"], 4)
+# With no test behind it, eoed needs so many of these, which strain the ground.
+_MECHANICAL, _ENOUGH = ("su", "qt", "qc", "spt_n", "spt_n60", "vs", "sigma_p", "cc"), 3
+# What a layer of natural clay may have, from a seabed mud to a hard till.
+_POSSIBLE = {
+    **{"su": (0.2, 2000), "sur": (0.005, 1000), "sigma_p": (1, 20_000), "phi": (8, 55), "k0": (0.15, 5)},
+    **{"eu50": (10, 1e6), "eu10": (10, 2e6), "eu_secant": (50, 3e6), "gmax": (200, 3e6), "eoed": (20, 1e6)},
+    **{"cc": (0.003, 15), "cr": (0.0003, 2), "c_alpha": (1e-5, 0.6), "cv": (0.002, 5000), "modulus_number": (1, 500)},
+}
+# A cycle of stress cannot close more voids than there are: cc stays under this for each percent of water.
+_CC_PER_WATER = 0.04
+_OEDOMETERS, _VELOCITY = "oedometer tests", "shear wave velocities"
+_SETTLED_BY = {
+    **{"su": "triaxial or vane tests", "sur": "remoulded vane or fall cone tests", "k0": "pressuremeter tests"},
+    **dict.fromkeys(["eu50", "eu10"], "triaxial tests with their stress-strain curves"),
+    **dict.fromkeys(["eu_secant", "gmax", "vs"], _VELOCITY),
+    **dict.fromkeys(["eoed", "cv", "c_alpha", "cr"], _OEDOMETERS),
+    **dict.fromkeys(["cc", "sigma_p", "modulus_number"], f"{_OEDOMETERS} taken well past yield"),
+    "phi": "effective-stress triaxial tests",
+}
+
+
+def settled_by(quantity: str, tested: bool = False) -> str:
+    """The tests that would give it."""
+    return "more " * tested + _SETTLED_BY.get(quantity, f"tests of {quantity}")
+
+
+def why_not_for_design(
+    band: Band, design: LayerDesign, tested: bool, rows: pd.DataFrame, doubted: Sequence[str]
+) -> str:
+    """'' if it may be designed on. `doubted` are the properties that it is reached from, and that may not be."""
+    row, columns = design.rows[0], Columns(rows)
+    if not band.trusted:
+        return "the calculation failed its checks"
+    if not 1 / (most := _WIDE.get(band.quantity, _USELESS)) < row["characteristic"] / row["best"] < most:
+        return TOO_UNCERTAIN
+    if band.quantity not in (*_UNDRAINED, "eoed") or tested:
+        return ""
+    if doubted:
+        return f"{TOO_UNCERTAIN}, as is the {doubted[0]} that it comes from"
+    known = {name: np.isfinite(columns[name]).sum() for name in _MECHANICAL}
+    enough = sum(known.values()) >= _ENOUGH if band.quantity == "eoed" else known["su"] + known["vs"] > 0
+    return (
+        ""
+        if enough or band.tested_quantities
+        else f"{TOO_UNCERTAIN}, since no test of strength or stiffness is behind it"
+    )
+
+
+def check_possible(quantity: str, design: LayerDesign, tests: Tests, rows: pd.DataFrame) -> None:
+    """Refuse a range that reaches past what any clay has, unless the tests themselves go so far."""
+    low, high = _POSSIBLE.get(quantity, (-np.inf, np.inf))
+    if quantity in ("cc", "cr") and np.isfinite(w := Columns(rows)["w"]).any():
+        high = min(high, _CC_PER_WATER * np.nanmax(w))
+    seen = tests.measured[np.isfinite(tests.measured) & ~tests.ratio_only]
+    low, high = min(low, seen.min(initial=np.inf) / 3), max(high, 3 * seen.max(initial=0))
+    if not all(low <= row[name] <= high for row in design.rows for name in ("best", "characteristic")):
+        raise InputError(f"The data leave it wide open. It needs {settled_by(quantity, bool(tests))}.")

@@ -1,0 +1,172 @@
+"""The package's names and notes, in an engineer's words."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from bayesgeo.comparison.candidates import is_baseline
+from bayesgeo.correlations.definition import Correlation
+from bayesgeo.correlations.library import correlation, model_files
+from bayesgeo.curves.band import CurveBand
+from bayesgeo.errors import count, listing
+from bayesgeo.formatting import figure
+from bayesgeo.moduli.secant import SecantBand
+from bayesgeo.plots.style import TEST_NAMES
+from bayesgeo.report.estimates import Estimate
+from bayesgeo.results.band import Band
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.table import tests_of
+
+NAMES = {
+    **{
+        "su": "Undrained strength",
+        "sur": "Remoulded strength",
+        "phi": "Friction angle",
+        "k0": "Earth pressure at rest",
+    },
+    **{"eoed": "Constrained modulus", "eu_secant": "Undrained modulus", "gmax": "Small-strain modulus"},
+    **{"eu50": "Laboratory modulus", "eu10": "Laboratory modulus", "sigma_p": "Preconsolidation"},
+    **{"cc": "Compression index", "cr": "Recompression index", "modulus_number": "Modulus number"},
+    **{"cv": "Consolidation", "c_alpha": "Creep index"},
+}
+_IN_MPA = ("eoed", "eu_secant", "eu50", "eu10", "gmax")
+# What a value with no test rests on, by the inputs of its correlations.
+_INDIRECT = {"spt_n": "SPT", "qt": "cone reading", "qc": "cone reading", "vs": "velocity reading", "su": "strength"}
+_INDIRECT |= {"w": "water content", "wl": "plasticity test", "ip": "plasticity test", "il": "plasticity test"}
+_SYMBOLS = {name: each.symbol.replace("'", "′") for name, each in QUANTITIES.items()}
+# A name that is an ordinary word stays one in a sentence.
+_SPOKEN = {name: symbol for name, symbol in _SYMBOLS.items() if name not in ("depth", "activity", "penetration")}
+_SPOKEN |= {
+    name: name.replace("_", " ") for name in ("easting", "northing", "ground_level", "unit_weight", "area_ratio")
+}
+_WORD = re.compile(r"(?<![\w./\"-])[a-z][\w-]*(?![\w/\"-]|\.\w)")
+_FOR_THE_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|`")
+# A correlation with a smaller share of a band is not named in the text.
+_A_SAY, _TELLING = 0.15, 3
+
+
+def unit(quantity: str) -> str:
+    return "MPa" if quantity in _IN_MPA else QUANTITIES[quantity].unit.replace("degrees", "°")
+
+
+def per(quantity: str) -> int:
+    """How many of the package's units make one of `unit`."""
+    return 1000 if quantity in _IN_MPA else 1
+
+
+def number(quantity: str, value: float) -> str:
+    """In `unit`, to the figures that it deserves."""
+    value = value / per(quantity)
+    return figure(value, 3 if quantity == "phi" or abs(value) >= 99.5 else 2)
+
+
+def symbol(quantity: str) -> str:
+    return _SYMBOLS[quantity]
+
+
+def plain(note: str) -> str:
+    """A note without what only a terminal's user can act on, and with symbols and authors for names and ids."""
+    kept = []
+    for sentence in re.split(r"(?<=[.?]) +(?=[A-Z`-])", note):
+        if flag := _FOR_THE_TERMINAL.search(sentence):
+            cut = max(sentence.rfind(mark, 0, flag.start()) for mark in (": ", "; "))
+            sentence = f"{sentence[:cut]}." if cut > 0 else ""
+        kept.append(sentence)
+    return _WORD.sub(lambda word: _spoken(word[0]), " ".join(filter(None, kept)))
+
+
+def _spoken(word: str) -> str:
+    return author(correlation(word)) if word in model_files() else _SPOKEN.get(word, word)
+
+
+def author(chosen: Correlation) -> str:
+    """'Stroud 1974'; or for a formula with no source, what it is."""
+    if is_baseline(chosen):
+        return "trend with depth"
+    if chosen.citation == "No source":
+        return f"regression on {listing(map(symbol, chosen.inputs))}"
+    # What follows the authors and the year is a title, or where we read of it.
+    short = re.split(r", (?=[a-z]|\w+ (?!and )[a-z(])", chosen.citation)[0]
+    return re.sub(r"^The ", "the ", short)
+
+
+def formula(chosen: Correlation, values: Mapping[str, float] | None = None, named: bool = False) -> str:
+    """With these coefficients, or else the published ones; by their names if `named`, or if they have no value."""
+    known = {} if named else values or {c.name: c.centre for c in chosen.coefficients if c.published}
+    numbers = {
+        name: figure(x).rstrip("0").rstrip(".") if abs(x) < 99 else figure(x)
+        for name, x in {**chosen.constants, **known}.items()
+    }
+    parts = [f"{chosen.output} = {chosen.expression.text}"]
+    parts += [f"{name} = {term.text}" for name, term in chosen.terms.items() if name not in ("Bq", "Qt")]
+    text = re.sub(r"max\(spt_n, 0\.5\)", "spt_n", ", ".join(parts))
+    text = re.sub(r"[A-Za-z_]\w*", lambda word: numbers.get(word[0]) or _SYMBOLS.get(word[0], word[0]), text)
+    text = re.sub(r"(?<=[=(+] )1 \* ", "", text).replace("- -", "+ ").replace("+ -", "- ").replace("(--", "(")
+    return text.replace(" * ", "·").replace("-", "−").replace("_", "").replace("rho", "ρ").replace("alpha", "α")
+
+
+def rests_on(each: Estimate) -> str:
+    """'12 UU and 3 field vane tests'; or with none, what stands in for them."""
+    if tests := each.tests:
+        if tests.bound.all():
+            return count(len(tests), "lower bound" if (tests.bound > 0).all() else "bound")
+        if isinstance(each.band, CurveBand):
+            return count(len(tests), "oedometer test")
+        kinds = Counter(tests_of(tests.table, each.ranking.quantity)[tests.rows]).most_common()
+        if "" not in dict(kinds):
+            return listing(f"{n} {TEST_NAMES[kind]}" for kind, n in kinds) + " test" + "s" * (len(tests) > 1)
+        return count(len(tests), "test") + f" of {symbol(each.ranking.quantity)}" * (
+            each.ranking.quantity != each.quantity
+        )
+    if each.links:
+        return f"from {listing(map(symbol, each.links))}"
+    columns, found = Columns(each.layer.rows), dict[str, int]()
+    for name in (name for name in _INDIRECT if name in each.band.inputs):
+        found[_INDIRECT[name]] = max(found.get(_INDIRECT[name], 0), int(np.isfinite(columns[name]).sum()))
+    return "from " + (listing([count(n, what) for what, n in found.items() if n][:2]) or "other sites")
+
+
+def condition(each: Estimate) -> str:
+    """The test, stress or strain that it is for."""
+    if each.condition == f"as {each.test}":
+        kinds = set(tests_of(each.tests.table, each.quantity)[each.tests.rows])
+        return "" if kinds == {each.test} else f"as by {TEST_NAMES[each.test]} test"
+    return each.condition
+
+
+def method(each: Estimate) -> str:
+    """The correlations that weigh most, by author and formula."""
+    shares: dict[str, tuple[Band, float]] = {}
+    for band, share in each.band.parts:
+        first, before = shares.get(band.correlation.id, (band, 0))
+        shares[band.correlation.id] = first, before + share
+    ordered = sorted(shares.values(), key=lambda part: -part[1])
+    said = []
+    for band, share in [part for part in ordered[:3] if part[1] >= _A_SAY] or ordered[:1]:
+        chosen, fit = band.correlation, each.ranking.fit_behind(band)
+        # One test moves a formula's level, and says nothing of its shape.
+        calibrated = fit.correlation.id == chosen.id and len(fit.tests) >= _TELLING
+        own = {name: values[1] for name, values in fit.coefficients.items()} if calibrated else {}
+        here = formula(chosen, own) if all(np.isfinite(own.get(c.name, np.nan)) for c in chosen.coefficients) else ""
+        if is_baseline(chosen):
+            formulas = []
+        elif chosen.all_published:
+            formulas = [formula(chosen), *[f"here {here}"] * bool(here)]
+        else:
+            formulas = [here or formula(chosen)] * bool(here or chosen.citation != "No source")
+        formulas += [
+            f"{symbol(name)} from {author(link.parts[0][0].correlation)}"
+            for name, link in band.links.items()
+            # The layer's own value has a line of its own.
+            if name not in ("su", "cc")
+        ]
+        said.append(", ".join([author(chosen), *formulas]) + f" ({share:.0%})" * (len(ordered) > 1))
+    words = "; ".join(said)
+    if isinstance(each.band, CurveBand):
+        return "Janbu's oedometer curve" + (f", through {words}" if each.band.anchored else ", fitted to the tests")
+    if isinstance(each.band, SecantBand):
+        return f"3·Gmax, reduced for the strain after {author(each.band.ratio.correlation)}. Gmax from {words}"
+    return words[:1].upper() + words[1:]
