@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, unreadable
@@ -62,7 +63,8 @@ def write_all(
     """Write files that belong together, remove the `outdated` ones, and return the paths: all of that, or none."""
     targets = [Path(folder) / name for name in writers]
     stale = [path for name in outdated if name not in writers and (path := Path(folder) / name).is_file()]
-    for target in (*targets, *stale):
+    read = {path.resolve() for path in inputs}
+    for target in (target for target in (*targets, *stale) if target.resolve() in read):
         check_not_input(target, *inputs)
     new_folders = {parent for target in targets for parent in target.parents if not os.path.lexists(parent)}
     fresh = {target: _beside(target) for target in targets}
@@ -177,10 +179,20 @@ def write_csv(table: pd.DataFrame, path: str | Path) -> None:
     """Write a table, without its index, for Excel: UTF-8 with a byte-order mark, and text that stays text."""
     safe = table.rename(columns=as_text)
     for position, (_, column) in enumerate(table.items()):
-        if not pd.api.types.is_numeric_dtype(column):
-            safe.isetitem(position, column.astype(object).map(as_text))
+        floats = pd.api.types.is_float_dtype(column)
+        if floats or not pd.api.types.is_numeric_dtype(column):
+            safe.isetitem(position, _written(column, "{:.10g}".format if floats else as_text))
     with replacing(path) as temporary:
-        safe.to_csv(temporary, index=False, encoding="utf-8-sig", float_format="%.10g")
+        safe.to_csv(temporary, index=False, encoding="utf-8-sig")
+
+
+def _written(column: pd.Series, write: Callable[[Any], object]) -> pd.Series:
+    """Each distinct cell is written once, since a large table repeats most of them."""
+    if column.dtype == object:
+        # Its cells may be of any kind, even lists.
+        return column.map(write)
+    codes, distinct = column.factorize()
+    return pd.Series(np.array([*map(write, distinct.tolist()), ""], dtype=object)[codes], column.index, dtype=object)
 
 
 def check_not_input(output: Path, *inputs: Path) -> None:

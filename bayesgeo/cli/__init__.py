@@ -1,5 +1,7 @@
 """The ``bayesgeo`` command. Each subcommand is the `command` of the module of its name."""
 
+import atexit
+import gc
 import importlib
 import sys
 import warnings
@@ -53,3 +55,5 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="bayesgeo")
 def main() -> None:
     """Calibrate published soil correlations on a site's own tests, with honest error bands."""
+    # Searching the libraries' objects for garbage, just as the system takes all back, costs a third of a second.
+    atexit.register(gc.freeze)

@@ -10,7 +10,7 @@ from bayesgeo.cli import fits, options
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.output import print_json, say
 from bayesgeo.correlations.library import correlation
-from bayesgeo.files import check_not_input
+from bayesgeo.files import check_not_input, write_all
 from bayesgeo.fitting.calibration import ENGINES, calibrate
 from bayesgeo.readers.reading import NoRows
 from bayesgeo.results.fit import Fit
@@ -49,7 +49,7 @@ def command(
 def present(fit: Fit, test: str | None, out: Path | None, as_json: bool) -> None:
     """Print a fit with the band at its own rows, and write its files."""
     table, band = fits.own_bands(fit, test) if len(fit.data) else (pd.DataFrame(), None)
-    written = fits.write_fit(fit, table, band, out) if out else []
+    written = write_all(out, fits.writers(fit, table, band)) if out else []
     if as_json:
         counts = {"rows_used": len(fit.used), "rows_left_out": fit.left_out}
         tables = {"coefficients": fit.summary().reset_index(), "sites": fits.by_site(fit), "bands": table}

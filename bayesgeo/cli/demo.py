@@ -4,13 +4,16 @@ from pathlib import Path
 
 import click
 
+from bayesgeo.cli import fits
 from bayesgeo.cli.calibrate import present
 from bayesgeo.cli.output import say
 from bayesgeo.datasets import dataset_files
+from bayesgeo.files import write_all
 from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.formatting import figure
 from bayesgeo.readers.site import read
 from bayesgeo.report.assessment import assess
+from bayesgeo.report.folder import PAGE, earlier_files, report_writers
 
 
 @click.command("demo")
@@ -19,8 +22,13 @@ def command(out: Path) -> None:
     """Calibrate a stiffness correlation on real Norwegian sites, and report on a synthetic example site."""
     # The shipped Norwegian population was trained on this very table.
     fit = calibrate("eu50-plasticity", read(dataset_files()["londalen-stiffness"]), prior="literature")
-    present(fit, None, out, as_json=False)
-    report = assess(dataset_files()["example-site"]).write(out / "report")
+    present(fit, None, None, as_json=False)
+    folder, report = out / "report", out / "report" / PAGE
+    inside = {
+        f"report/{name}": x for name, x in report_writers(assess(dataset_files()["example-site"]), folder).items()
+    }
+    outdated = [f"report/{name}" for name in earlier_files(folder)]
+    write_all(out, fits.writers(fit, *fits.own_bands(fit, None)) | inside, outdated=outdated)
     k = fit.summary().loc["K"]
     say(
         f"\nThese Norwegian clays (Londalen 2018, Table 6.1) have eu50 = {figure(k['calibrated'], 2)} su / ip, with a "

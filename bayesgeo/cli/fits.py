@@ -9,7 +9,7 @@ import pandas as pd
 
 from bayesgeo.cli.output import print_table, say
 from bayesgeo.errors import InputError, count, quietly, warn
-from bayesgeo.files import csv_writers, write_all
+from bayesgeo.files import Writer, csv_writers
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.results.loading import load
@@ -87,16 +87,14 @@ def by_site(fit: Fit) -> pd.DataFrame:
     return pd.concat(parts, keys=fit.sites, names=["site", None]).reset_index(0) if parts else pd.DataFrame()
 
 
-def write_fit(fit: Fit, table: pd.DataFrame, band: Band | None, folder: Path) -> list[Path]:
-    """The fit, its bands and its plot; all three or none."""
+def writers(fit: Fit, table: pd.DataFrame, band: Band | None) -> dict[str, Writer]:
+    """For `write_all`: the fit, its bands and its plot."""
     from bayesgeo.plots import style
 
     plots = [fit.plot]
     if band is not None and (np.isfinite(numbers(table, "depth")) & band.filled).any():
         plots.append(band.plot)
-    return write_all(
-        folder, {"fit.nc": fit.save, **csv_writers({"bands": table}), "calibration.png": style.writer(*plots)}
-    )
+    return {"fit.nc": fit.save, **csv_writers({"bands": table}), "calibration.png": style.writer(*plots)}
 
 
 def load_fit(path: Path) -> Fit:

@@ -7,6 +7,7 @@ import click
 
 from bayesgeo.cli import options
 from bayesgeo.cli.output import print_json, print_table, say
+from bayesgeo.errors import listing
 from bayesgeo.report.assessment import assess
 from bayesgeo.report.tables import HEADLINE
 
@@ -31,5 +32,8 @@ def command(files: tuple[Path, ...], out: Path, as_json: bool, **choices: Any) -
         }
         print_json(tables | {"notes": assessment.notes, "report": path})
         return
-    print_table(assessment.table[HEADLINE])
+    table = assessment.table
+    print_table(table[HEADLINE])
+    for needs, rows in table[table["needs"] != ""].groupby("needs", sort=False):
+        say(f"Not for design without {needs}: {listing(rows['property'] + ' in ' + rows['layer'], most=99)}.")
     say(f"\nWrote {path}, with results.xlsx, project.toml, data.csv, the figures and the fits beside it.")

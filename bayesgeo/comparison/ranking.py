@@ -36,9 +36,9 @@ _LAST_RESORT = 1e-6
 # Fewer tests than this cannot show that a correlation suits the site.
 _TELLING = 3
 # So many of a layer's cone readings, and as many of its other rows, stand for it in the mean of a modulus.
-_STANDING = 80
+_STANDING = 64
 # No link starts from one of these.
-_MODULI = ("eu50", "eu10", "eoed", "gmax")
+MODULI = ("eu50", "eu10", "eoed", "gmax")
 
 
 @dataclass(frozen=True)
@@ -311,7 +311,7 @@ class Ranker:
         At the rows that every property is asked for, the moduli share each band, and so its draws.
         """
         found = self._links if rows is self.standing or rows is self._compared else {}
-        hidden = _MODULI if question.quantity in _MODULI else (question.quantity,)
+        hidden = MODULI if question.quantity in MODULI else (question.quantity,)
 
         def link(name: str, kind: str | None) -> Band | None:
             try:

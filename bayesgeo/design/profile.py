@@ -18,7 +18,7 @@ from bayesgeo.soil.thinning import thicknesses
 # A profile has at most this many depths, and a line's numbers this many figures.
 _LEVELS, _FIGURES = 120, 3
 # At a layer's end, a line keeps this share of the lesser half's mean.
-_FLOOR = 0.4
+_FLOOR = 0.3
 # Tests show a fall with depth if they are at this many depths, and it is over this share of the value.
 _TELLING, _LEAST_FALL = 4, 0.1
 
@@ -26,19 +26,20 @@ _TELLING, _LEAST_FALL = 4, 0.1
 def profile(zone: Zone, case: Case) -> tuple[Array, Array, Array]:
     """Depths, and the median and the characteristic value at each.
 
-    For a point or a length, it is the most cautious of the rows about that depth. For the mean, it is the straight
-    line whose average over either half of the layer is that half's own characteristic mean.
+    For a point or a length, it is the most cautious of the rows about that depth. For the mean, it is the layer's
+    straight trend through the means of its two halves, and it is as cautious at each depth: the method's Eq 50.
     """
     order = np.argsort(zone.depth, kind="stable")
     depth = zone.depth[order]
     if case.kind == "mean":
         at, (middles, means) = np.unique(np.linspace(depth[0], depth[-1], 15)), zone.halves
-        median, cautious = np.quantile(means, [0.5, case.level], axis=1)
-        if not zone.in_series:
-            # Two cautious halves nearly always make a cautious whole. Where they do not, both give way.
-            excess = cautious.mean() - np.quantile(zone.governing(case), case.level)
-            cautious = cautious - (max(excess, 0) if case.side == "low" else min(excess, 0))
-        return at, _through(middles, median, "low", at), _through(middles, cautious, case.side, at)
+        medians = np.median(means, axis=1)
+        best, along = _through(middles, medians, at), _through(middles, np.array([0.0, 1.0]), at)[:, None]
+        if means.min() <= 0:
+            return at, best, np.quantile((1 - along) * means[0] + along * means[1], case.level, axis=1)
+        # The doubt is carried out to the ends as a factor. As a difference, it would take the trend under zero.
+        upper, lower = np.log(means / medians[:, None])
+        return at, best, best * np.exp(np.quantile((1 - along) * upper + along * lower, case.level, axis=1))
     median, cautious = np.quantile(zone.local(case)[:, order].T.copy(), [0.5, case.level], axis=1)
     starts = np.flatnonzero(np.diff(depth, prepend=-1))
     starts = starts[:: -(-len(starts) // _LEVELS)]
@@ -46,12 +47,14 @@ def profile(zone: Zone, case: Case) -> tuple[Array, Array, Array]:
     return depth[starts + worst], median[starts + worst], cautious[starts + worst]
 
 
-def _through(middles: Array, values: Array, side: str, at: Array) -> Array:
-    """The straight line through two points, at some depths. If it would run towards zero, it turns to the safe side."""
-    slope = np.diff(values)[0] / np.diff(middles)[0] if np.diff(middles)[0] > 1e-6 else 0.0
-    held, end = values.argmin() if side == "low" else values.argmax(), at[0] if slope > 0 else at[-1]
-    if values.min() > 0 and values[held] + slope * (end - middles[held]) < _FLOOR * values.min():
-        slope = (_FLOOR * values.min() - values[held]) / (end - middles[held])
+def _through(middles: Array, values: Array, at: Array) -> Array:
+    """The straight line through two points, at some depths. If it would run towards zero, it turns about the lesser."""
+    if np.diff(middles)[0] < 1e-6:
+        return np.full(len(at), values.mean())
+    slope, held = np.diff(values)[0] / np.diff(middles)[0], values.argmin()
+    reach = (at[0] if slope > 0 else at[-1]) - middles[held]
+    if values[held] > 0 and slope * reach < (_FLOOR - 1) * values[held]:
+        slope = (_FLOOR - 1) * values[held] / reach
     return values[held] + slope * (at - middles[held])
 
 
@@ -116,7 +119,7 @@ def best_line(zone: Zone, low: Line, high: Line, span: tuple[float, float], fall
     """The line through the best means of the layer's two halves, turned if need be to stay between the other two."""
     (middles, means), ends = zone.halves, np.array(span)
     medians = np.median(means, axis=1)
-    values = _through(middles, medians, "low", ends) if falling or medians[1] > medians[0] else medians.mean()
+    values = _through(middles, medians, ends) if falling or medians[1] > medians[0] else medians.mean()
     top, base = np.clip(values, low(ends), high(ends))
     slope = (base - top) / (span[1] - span[0]) if span[1] > span[0] else 0.0
     return Line(float(top - slope * span[0]), float(slope))

@@ -41,6 +41,8 @@ class Prepared:
     observations: Observations
     pool: Pool
     notes: list[str]
+    # The rows of the wild values that count.
+    weak: Sequence[int] = ()
 
 
 def calibrate(
@@ -72,7 +74,9 @@ def fitted(
     prepared = prepare(population, observe(population.correlation, table), keep_wild)
     result, used = _solved(prepared.pool, engine, rng)
     notes += prepared.notes + (result.diagnostics.notes if result.diagnostics else [])
-    return Fit(Solution(prepared.observations, prepared.pool, result, used, int(seed), warn(notes)))
+    solution = Solution(prepared.observations, prepared.pool, result, used, int(seed), warn(notes))
+    _WEAK[solution] = list(prepared.weak)
+    return Fit(solution)
 
 
 def _solved(pool: Pool, engine: str, rng: np.random.Generator) -> tuple[Result, str]:
@@ -107,7 +111,9 @@ def prepare(population: Population, observations: Observations, keep_wild: bool)
     notes = screening.wild_notes(observations, wild, weak, keep_wild)
     if not keep_wild:
         observations, sites = _without(observations, sites, [row for row in wild if row not in weak])
-    return Prepared(observations, Pool(population, sites), notes + screening.doubts(population, observations, sites))
+    return Prepared(
+        observations, Pool(population, sites), notes + screening.doubts(population, observations, sites), list(weak)
+    )
 
 
 def _without(observations: Observations, sites: Sequence[Site], rows: list[int]) -> tuple[Observations, list[Site]]:

@@ -151,5 +151,5 @@ def _points(ax: Any, x: Array, y: Array, bound: Array, arrows: str, marker: str 
         ax.plot(x[bound == 0], y[bound == 0], marker, **{"markersize": 4 if known.sum() < 200 else 2} | look)
     for sign, arrow, words in zip((1, -1), arrows, ("at least", "at most"), strict=True):
         if (known & (bound == sign)).any():
-            named = {"markersize": 5} | look | {"label": look.get("label") and f"test, {words}"}
-            ax.plot(x[bound == sign], y[bound == sign], arrow, fillstyle="none", **named)
+            named = {"markersize": 5, "fillstyle": "none"} | look | {"label": look.get("label") and f"test, {words}"}
+            ax.plot(x[bound == sign], y[bound == sign], arrow, **named)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.comparison.ranking import Ranker
-from bayesgeo.errors import InputError, listing, quietly, warn
+from bayesgeo.errors import InputError, count, listing, quietly, warn
 from bayesgeo.formatting import Displayed
 from bayesgeo.moduli.layered import Layered
 from bayesgeo.pace import briskly
@@ -86,6 +86,8 @@ def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
     if not estimates:
         why = [f"{layer}, {quantity}: {reason}" for layer, quantity, reason in missing]
         cause = "no value could be reached for its clay" if ground.layers else "there is no test on clay"
+        if reading.table.empty and (holes := reading.strata["location"].nunique()):
+            cause += f", only the logs of {count(holes, 'hole')}"
         raise InputError(
             f"{listing(checksums)}: nothing can be estimated, since {cause}. "
             + " ".join([*(why[len(ground.omissions) :] or why)[:3], "`bayesgeo inspect` shows what was read."])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.comparison.placing import place
-from bayesgeo.comparison.ranking import Question, Ranker, Ranking
+from bayesgeo.comparison.ranking import MODULI, Question, Ranker, Ranking
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.curves.loading import Loading
 from bayesgeo.design.code import partial_factor
@@ -35,7 +35,7 @@ from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.thinning import thinned
 
 PRIOR_ALONE = "prior alone"
-# These are drawn at more rows and more often than the rest, whose means are several times as uncertain.
+# These are drawn more often than the rest, whose means are several times as uncertain.
 _STRENGTHS = ("su", "sur")
 PLOTTED = ("su", "eoed", "cc", "eu_secant")
 _MORE_TESTS = (1, 3, 5, 10)
@@ -119,6 +119,7 @@ def estimate(
     layer: Layer, quantity: str, layered: Layered, project: Project, earlier: Mapping[str, Estimate]
 ) -> Estimate:
     """Rank and combine the correlations that the layer's rows can feed. `earlier` holds its other properties."""
+    sense.check_enough(quantity, layer.rows)
     ranking, band, condition, tables = _band(layer.key, quantity, layered, project)
     if quantity == "sur" and "su" in earlier and (band.filled & earlier["su"].band.filled).any():
         band = Capped(band, earlier["su"].band, project.local)
@@ -164,7 +165,7 @@ def _band(
     ranking = ranker.rank(Question(quantity, lean=True))
     test, most = ranking.leader.named_test, standing_rows(project)
     band = ranking.combined(
-        thinned(ranker.data, most, most // 2) if quantity in _STRENGTHS else ranker.standing, test or None
+        thinned(ranker.data, most, most // 2) if quantity not in MODULI else ranker.standing, test or None
     )
     return ranking, band, f"as {test}" if test else "at their unstated stress" * (quantity == "eoed"), {}
 

@@ -1,8 +1,8 @@
 """The report's figures, as PNG at the size at which they are printed. Their layout is fixed, which is far quicker."""
 
 import io
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, cast
 
 import matplotlib as mpl
 import numpy as np
@@ -12,7 +12,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullFormatter
 from PIL import Image
 
 from bayesgeo.curves.band import CurveBand
@@ -33,7 +33,14 @@ from bayesgeo.soil.thinning import thinned
 
 _LOOK: dict[Any, Any] = {
     **{"font.size": 7, "axes.linewidth": 0.6, "lines.linewidth": 1.1, "lines.markeredgewidth": 0.8},
-    **{"xtick.major.size": 0, "ytick.major.size": 0, "legend.frameon": False, "legend.handlelength": 1.6},
+    **{
+        "xtick.bottom": False,
+        "ytick.left": False,
+        "xtick.major.size": 0,
+        "ytick.major.size": 0,
+        "legend.frameon": False,
+        "legend.handlelength": 1.6,
+    },
     **{"legend.columnspacing": 1.2, "legend.handletextpad": 0.5, "legend.labelspacing": 0.3},
 }
 _DPI = 170
@@ -59,15 +66,18 @@ def everything(findings: Findings) -> dict[str, bytes]:
     by_layer, ground = findings.by_layer, findings.ground
     with mpl.rc_context(_LOOK):
         figures = {"site": _site(ground, by_layer), "plan": _plan(ground), "plasticity": _plasticity(list(by_layer))}
-        figures |= {name_of(k, layer): _profiles(layer, each) for k, (layer, each) in enumerate(by_layer.items())}
-        return {name: _png(figure) for name, figure in figures.items() if figure}
+        return {name: _png(figure) for name, figure in figures.items() if figure} | dict(_profiles(by_layer))
+
+
+def _figure(width: float, height: float) -> Figure:
+    return FigureCanvasAgg(Figure((width, height), _DPI)).figure
 
 
 def _png(figure: Figure) -> bytes:
-    canvas, content = FigureCanvasAgg(figure), io.BytesIO()
+    canvas, content = cast(FigureCanvasAgg, figure.canvas), io.BytesIO()
     canvas.draw()
     Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(
-        content, "png", dpi=(_DPI, _DPI), compress_level=3
+        content, "png", dpi=(_DPI, _DPI), compress_level=2
     )
     return content.getvalue()
 
@@ -105,7 +115,8 @@ class _Vertical:
 
     def finish(self, ax: Any, label: str, first: bool) -> None:
         ax.set_ylim(*self(self.ends))
-        ax.tick_params(labelleft=first)
+        if not first:
+            ax.yaxis.set_major_formatter(NullFormatter())
         _label(ax, label, ("Depth (m)" if self.datum is None else "Level (m)") * first)
 
 
@@ -133,34 +144,42 @@ def _legend(figure: Figure, handles: Sequence[Any], columns: int) -> None:
     figure.legend(named.values(), list(named), loc="lower center", ncols=columns, borderaxespad=0.1)
 
 
-def _profiles(layer: Layer, estimates: Mapping[str, Estimate]) -> Figure | None:
-    """Up to three properties against depth: the band of a single test, the tests, and the lines."""
-    drawn = [each for each in estimates.values() if each.envelope is not None and len(each.envelope[0]) > 1]
-    drawn = [each for each in drawn if not each.withheld or each.quantity == "su"]
-    drawn = sorted(drawn, key=lambda each: PLOTTED.index(each.quantity))[:3]
-    if not drawn or not (reach := layer.extent):
-        return None
-    figure, vertical, handles = Figure((7.1, 3.1), _DPI), _Vertical(layer.datum, *reach), []
-    for k, each in enumerate(drawn):
-        ax, per, (value, depth, bound, kinds) = (
-            _axes(figure, 0.5 + 2.22 * k, 0.72, 2.05, 2.33),
-            words.per(each.quantity),
-            _tests(each),
-        )
-        assert each.envelope is not None
-        curve = np.vstack([vertical(each.envelope[0]), each.envelope[1:] / per])
-        draw_envelope(ax, curve, "a single test, 5 to 95%", median=False)
-        widest = [np.nanmax(value, initial=0), min(curve[3].max(), 1.5 * np.median(curve[3]))]
-        for name, (dashes, own) in _LINES.items() if each.lines else ():
-            ends = each.lines[name](np.array(reach)) / per
-            ax.plot(ends, vertical(reach), dashes, color=own, label=f"{name} line")
-            widest.append(ends.max())
-        draw_by_test(ax, value, vertical(depth), bound, kinds, markersize=3.5)
-        ax.set_xlim(0, 1.08 * max(widest))
-        vertical.finish(ax, _axis_label(each.quantity), not k)
-        handles += ax.get_legend_handles_labels()[0]
-    _legend(figure, handles, 6)
-    return figure
+def _profiles(by_layer: Mapping[Layer, Mapping[str, Estimate]]) -> Iterator[tuple[str, bytes]]:
+    """For each layer, up to three properties against depth. One figure serves them all in turn."""
+    figure = _figure(7.1, 3.1)
+    panels = [_axes(figure, 0.5 + 2.22 * k, 0.72, 2.05, 2.33) for k in range(3)]
+    for number, (layer, estimates) in enumerate(by_layer.items()):
+        drawn = [each for name in PLOTTED if (each := estimates.get(name)) and (name == "su" or not each.withheld)]
+        drawn = [each for each in drawn if each.envelope is not None and len(each.envelope[0]) > 1][:3]
+        if not drawn or not layer.extent:
+            continue
+        for k, ax in enumerate(panels):
+            for artist in (*ax.lines, *ax.collections):
+                artist.remove()
+            ax.set_visible(k < len(drawn))
+            if k < len(drawn):
+                _profile(ax, drawn[k], layer.extent, first=not k)
+        figure.legends.clear()
+        _legend(figure, [handle for ax in panels for handle in ax.get_legend_handles_labels()[0]], 6)
+        yield name_of(number, layer), _png(figure)
+
+
+def _profile(ax: Any, each: Estimate, extent: tuple[float, float], first: bool) -> None:
+    """The band of a single test, the lines, and the tests."""
+    assert each.envelope is not None
+    vertical, per = _Vertical(each.layer.datum, *extent), words.per(each.quantity)
+    value, depth, bound, kinds = _tests(each)
+    curve = np.vstack([vertical(each.envelope[0]), each.envelope[1:] / per])
+    draw_envelope(ax, curve, "a single test, 5 to 95%", median=False)
+    widest = [np.nanmax(value, initial=0), min(curve[3].max(), 1.5 * np.median(curve[3]))]
+    for name, (dashes, own) in _LINES.items() if each.lines else ():
+        ends = each.lines[name](np.array(extent)) / per
+        ax.plot(ends, vertical(extent), dashes, color=own, label=f"{name} line")
+        widest.append(ends.max())
+    named = {} if each.quantity == "su" else {"label": "oedometer", "fillstyle": "none"}
+    draw_by_test(ax, value, vertical(depth), bound, kinds, markersize=3.5, **named)
+    ax.set_xlim(0, 1.08 * max(widest))
+    vertical.finish(ax, _axis_label(each.quantity), first)
 
 
 def _site(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]]) -> Figure | None:
@@ -169,7 +188,7 @@ def _site(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]]) -> F
         return None
     colours = {layer.key: colour(k) for k, layer in enumerate(by_layer)}
     deepest = max((reach[1] for layer in by_layer if (reach := layer.extent)), default=pieces["base"].max())
-    figure, vertical = Figure((4.9, 4.7), _DPI), _Vertical(ground.datum, 0, min(pieces["base"].max(), 1.15 * deepest))
+    figure, vertical = _figure(4.9, 4.7), _Vertical(ground.datum, 0, min(pieces["base"].max(), 1.15 * deepest))
     section, strength, index = (
         _axes(figure, left, 1.0, width, 3.62) for left, width in ((0.45, 1.5), (2.1, 1.5), (3.75, 1.05))
     )
@@ -199,7 +218,9 @@ def _site(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]]) -> F
             markersize=1 if shown == "qt" else 2.6,
         )
     strength.set_xlim(0, 1.06 * widest or 1)
-    index.set_xlim(0, None if counts[shown] else 1)
+    # A cone's spikes would squeeze the rest.
+    plotted = np.concatenate([np.zeros(1), *(line.get_xdata() for line in index.lines)])
+    index.set_xlim(0, 1.1 * np.nanquantile(plotted, 0.98 if shown == "qt" else 1) or 1)
     index.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     vertical.finish(strength, _axis_label("su"), False)
     vertical.finish(index, {"qt": "qt (MPa)", "spt_n": "SPT N", "w": "w (%)"}[shown], False)
@@ -264,7 +285,7 @@ def _plan(ground: Ground) -> Figure | None:
     if len(holes) < 2 or not np.ptp(points, axis=0).any():
         return None
     figure, middle, half = (
-        Figure((2.3, 2.55), _DPI),
+        _figure(2.3, 2.55),
         (points.min(axis=0) + points.max(axis=0)) / 2,
         0.62 * np.ptp(points, axis=0).max(),
     )
@@ -304,7 +325,7 @@ def _plasticity(layers: Sequence[Layer]) -> Figure | None:
     limits = [np.array([Columns(layer.rows)[name] for name in ("wl", "ip")]) for layer in layers]
     if not any(np.isfinite(each).all(axis=0).any() for each in limits):
         return None
-    figure = Figure((4.9, 2.3), _DPI)
+    figure = _figure(4.9, 2.3)
     ax, widest = _axes(figure, 0.45, 0.38, 2.9, 1.85), 1.05 * max(np.nanmax(each[0], initial=70) for each in limits)
     for k, (layer, (wl, ip)) in enumerate(zip(layers, limits, strict=True)):
         if np.isfinite(wl + ip).any():

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.design.layer import LayerDesign
-from bayesgeo.errors import InputError
+from bayesgeo.errors import InputError, count, listing
+from bayesgeo.formatting import figure
 from bayesgeo.model.observations import Tests
 from bayesgeo.results.band import Band
 from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.quantities import QUANTITIES
 
 TOO_UNCERTAIN = "too uncertain to design on"
 _UNDRAINED = ("eu50", "eu10", "eu_secant", "gmax")
@@ -18,14 +20,16 @@ _UNDRAINED = ("eu50", "eu10", "eu_secant", "gmax")
 _USELESS, _WIDE = 3, dict.fromkeys([*_UNDRAINED, "sur", "cv", "c_alpha"], 4)
 # With no test behind it, eoed needs so many of these, which strain the ground.
 _MECHANICAL, _ENOUGH = ("su", "qt", "qc", "spt_n", "spt_n60", "vs", "sigma_p", "cc"), 3
+# A layer of so many rows needs as many tests of each of these.
+_ERRATIC, _LARGE = ("cv", "c_alpha"), 20
 # What a layer of natural clay may have, from a seabed mud to a hard till.
 _POSSIBLE = {
     **{"su": (0.2, 2000), "sur": (0.005, 1000), "sigma_p": (1, 20_000), "phi": (8, 55), "k0": (0.15, 5)},
     **{"eu50": (10, 1e6), "eu10": (10, 2e6), "eu_secant": (50, 3e6), "gmax": (200, 3e6), "eoed": (20, 1e6)},
     **{"cc": (0.003, 15), "cr": (0.0003, 2), "c_alpha": (1e-5, 0.6), "cv": (0.002, 5000), "modulus_number": (1, 500)},
 }
-# A cycle of stress cannot close more voids than there are: cc stays under this for each percent of water.
-_CC_PER_WATER = 0.04
+# For each percent of water: a saturated clay's void ratio, which only a sensitive clay's cc passes, and the most cc.
+_VOIDS, _CC_PER_WATER = 0.027, 0.05
 _OEDOMETERS, _VELOCITY = "oedometer tests", "shear wave velocities"
 _SETTLED_BY = {
     **{"su": "triaxial or vane tests", "sur": "remoulded vane or fall cone tests", "k0": "pressuremeter tests"},
@@ -42,6 +46,15 @@ def settled_by(quantity: str, tested: bool = False) -> str:
     return "more " * tested + _SETTLED_BY.get(quantity, f"tests of {quantity}")
 
 
+def check_enough(quantity: str, rows: pd.DataFrame) -> None:
+    """Refuse to spread a test or two of cv or creep over a large layer: they vary tenfold within one."""
+    if quantity in _ERRATIC and len(rows) >= _LARGE:
+        measured = Columns(rows).with_bounds(quantity)
+        if 0 < len(values := np.sort(measured[np.isfinite(measured)])) < _ENOUGH:
+            found = f"{listing(figure(x, 2) for x in values)} {QUANTITIES[quantity].unit}".strip()
+            raise InputError(f"{count(len(values), 'test')} gave {found}. It needs {settled_by(quantity, True)}.")
+
+
 def why_not_for_design(
     band: Band, design: LayerDesign, tested: bool, rows: pd.DataFrame, doubted: Sequence[str]
 ) -> str:
@@ -51,6 +64,10 @@ def why_not_for_design(
         return "the calculation failed its checks"
     if not 1 / (most := _WIDE.get(band.quantity, _USELESS)) < row["characteristic"] / row["best"] < most:
         return TOO_UNCERTAIN
+    if band.quantity == "cc" and np.isfinite(w := columns["w"]).any():
+        seen = np.nanmax(columns.with_bounds("cc"), initial=0)
+        if row["characteristic"] > max(_VOIDS * np.nanmean(w), 1.5 * seen):
+            return f"{TOO_UNCERTAIN}, since it passes the clay's void ratio"
     if band.quantity not in (*_UNDRAINED, "eoed") or tested:
         return ""
     if doubted:

@@ -43,6 +43,7 @@ def description(layer: Layer) -> str:
     if said.empty:
         return ""
     text = " ".join(said["description"][(said["base"] - said["depth"]).idxmax()].split())
+    text = re.sub(r"^[\d.]+ ?m? ?(to|-) ?[\d.]+ ?m\W*", "", text)
     found = re.match(r".{0,200}?(CLAY|SILT)\b", text)
     return found[0] if found else re.split(r"\. ", text)[0][:200].rstrip(".")
 

@@ -104,7 +104,8 @@ def formula(chosen: Correlation, values: Mapping[str, float] | None = None, name
     parts += [f"{name} = {term.text}" for name, term in chosen.terms.items() if name not in ("Bq", "Qt")]
     text = re.sub(r"max\(spt_n, 0\.5\)", "spt_n", ", ".join(parts))
     text = re.sub(r"[A-Za-z_]\w*", lambda word: numbers.get(word[0]) or _SYMBOLS.get(word[0], word[0]), text)
-    text = re.sub(r"(?<=[=(+] )1 \* ", "", text).replace("- -", "+ ").replace("+ -", "- ").replace("(--", "(")
+    text = re.sub(r"^(.* = )atan\(1 \* tan\((.*)\)\)$", r"\1\2", text)
+    text = re.sub(r"(= |\+ |\()1 \* ", r"\1", text).replace("- -", "+ ").replace("+ -", "- ").replace("(--", "(")
     return text.replace(" * ", "·").replace("-", "−").replace("_", "").replace("rho", "ρ").replace("alpha", "α")
 
 

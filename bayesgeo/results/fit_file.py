@@ -59,10 +59,8 @@ def write_solution(solution: Solution, path: str | Path) -> None:
     with h5py.File(content := io.BytesIO(), "w") as file:
         file.attrs.update(kind=KIND, format=FORMAT, bayesgeo=__version__, checksum=_checksum(arrays))
         for name, values in arrays.items():
-            # This is all that NetCDF adds to HDF5 for an array of one dimension, at a fifth of h5netcdf's cost.
-            dimension = file.create_dataset(f"{name}_entry", values.shape, ">f4")
-            dimension.make_scale(f"This is a netCDF dimension but not a netCDF variable.{len(values):10}")
-            file.create_dataset(name, data=values).dims[0].attach_scale(dimension)
+            # To NetCDF, each array is then its own dimension. This costs a tenth of what h5netcdf does.
+            file.create_dataset(name, data=values).make_scale(name)
     with replacing(path) as temporary:
         temporary.write_bytes(content.getvalue())
 
@@ -72,9 +70,9 @@ def read_solution(content: bytes, path: str | Path) -> Solution:
     import xarray as xr
 
     try:
-        dataset = xr.load_dataset(io.BytesIO(content), engine="h5netcdf", decode_cf=False)
+        dataset = xr.load_dataset(io.BytesIO(content), engine="h5netcdf", decode_cf=False, create_default_indexes=False)
         check_format(dataset.attrs, KIND, FORMAT, str(path))
-        arrays = {str(name): variable.to_numpy() for name, variable in dataset.data_vars.items()}
+        arrays = {str(name): variable.to_numpy() for name, variable in dataset.variables.items()}
         if _checksum(arrays) != dataset.attrs["checksum"]:
             raise ValueError("the checksum differs")
         return _restored(arrays, str(path))

@@ -53,7 +53,7 @@ class Quantity:
         """The physical range in words."""
         return f"{'from' if self.closed else 'above'} {self.low:g} and up to {self.high:g} {self.unit}".strip()
 
-    def impossible(self, values: Array) -> Array:
+    def impossible(self, values: Any) -> Any:
         """Which values no soil can have. A missing value is not impossible."""
         return ((values < self.low) if self.closed else (values <= self.low)) | (values > self.high)
 

@@ -39,7 +39,7 @@ def thicknesses(depth: Array, span: tuple[float, float] | None = None) -> Array:
 
 
 def representatives(depth: Array, value: Array, most: int) -> Array:
-    """The positions of about `most` rows, with the shallowest and the deepest: one from each slice of the layer.
+    """The positions of up to `most` rows, with the shallowest and the deepest: one from each slice of the layer.
 
     From slice to slice they run through the low, middle and high ranks of `value`, so their mean is that of all.
     """
@@ -47,7 +47,7 @@ def representatives(depth: Array, value: Array, most: int) -> Array:
         return np.arange(len(depth))
     order = np.lexsort((value, depth))
     weight = np.minimum(thicknesses(depth), 1 / most)
-    weight *= most / weight.sum()
+    weight *= (most - 2) / weight.sum()
     slices = np.empty(len(depth), dtype=int)
     slices[order] = np.cumsum(weight[order]) - weight[order] / 2
     ranked, sizes = np.lexsort((value, slices)), np.bincount(slices, weight)

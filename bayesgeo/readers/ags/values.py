@@ -185,7 +185,7 @@ class Reader:
             value = abs(value)
         if value == 0 and name not in POSITION and (not quantity.closed or name in ("ip", "sigma_v_eff")):
             self.log.skip(row.group, row.line, f"{heading} is 0", "stands for no value")
-        elif quantity.impossible(np.asarray(value)):
+        elif quantity.impossible(value):
             self.log.fault(row.group, row.line, f"{heading} is {text}", f"which no soil can have as {name}")
         else:
             if np.isfinite(value) and name != "depth":
