@@ -35,5 +35,6 @@ def command(files: tuple[Path, ...], out: Path, as_json: bool, **choices: Any) -
     table = assessment.table
     print_table(table[HEADLINE])
     for needs, rows in table[table["needs"] != ""].groupby("needs", sort=False):
-        say(f"Not for design without {needs}: {listing(rows['property'] + ' in ' + rows['layer'], most=99)}.")
+        said = (f"{name} in {listing(own, most=60)}" for name, own in rows.groupby("property", sort=False)["layer"])
+        say(f"Not for design without {needs}: {'; '.join(said)}.")
     say(f"\nWrote {path}, with results.xlsx, project.toml, data.csv, the figures and the fits beside it.")

@@ -89,7 +89,7 @@ def layer_design(
             profiles.append({"layer": name, "side": case.side, **columns})
         rows.append(row | {"caution": "; ".join(_cautions(band, at, weight, len(tests), case)), "why": _why(row)})
     if len(lines) == 2:
-        lines["best"] = best_line(zone, lines["low"], lines["high"], reach, falling)
+        lines["best"] = best_line(zone, best, lines["low"], lines["high"], reach, falling)
     return LayerDesign(
         rows,
         profiles,

@@ -17,8 +17,10 @@ from bayesgeo.soil.thinning import thicknesses
 
 # A profile has at most this many depths, and a line's numbers this many figures.
 _LEVELS, _FIGURES = 120, 3
-# At a layer's end, a line keeps this share of the lesser half's mean.
-_FLOOR = 0.3
+# A layer has a trend if one half is the greater with this probability, and it is this thick, in m.
+_SURE, _THINNEST = 0.8, 1.5
+# At a layer's end, a trend keeps this share of the lesser half's mean; half as much if it rises from the surface.
+_FLOOR = 0.6
 # Tests show a fall with depth if they are at this many depths, and it is over this share of the value.
 _TELLING, _LEAST_FALL = 4, 0.1
 
@@ -28,13 +30,17 @@ def profile(zone: Zone, case: Case) -> tuple[Array, Array, Array]:
 
     For a point or a length, it is the most cautious of the rows about that depth. For the mean, it is the layer's
     straight trend through the means of its two halves, and it is as cautious at each depth: the method's Eq 50.
+    Where it is open which half is the greater, there is no trend, and it is the mean's own value.
     """
     order = np.argsort(zone.depth, kind="stable")
     depth = zone.depth[order]
     if case.kind == "mean":
         at, (middles, means) = np.unique(np.linspace(depth[0], depth[-1], 15)), zone.halves
+        if not _has_trend(zone):
+            median, cautious = np.outer(np.quantile(zone.governing(case), [0.5, case.level]), np.ones(len(at)))
+            return at, median, cautious
         medians = np.median(means, axis=1)
-        best, along = _through(middles, medians, at), _through(middles, np.array([0.0, 1.0]), at)[:, None]
+        best, along = _through(middles, medians, at), (at[:, None] - middles[0]) / np.diff(middles)
         if means.min() <= 0:
             return at, best, np.quantile((1 - along) * means[0] + along * means[1], case.level, axis=1)
         # The doubt is carried out to the ends as a factor. As a difference, it would take the trend under zero.
@@ -47,14 +53,18 @@ def profile(zone: Zone, case: Case) -> tuple[Array, Array, Array]:
     return depth[starts + worst], median[starts + worst], cautious[starts + worst]
 
 
+def _has_trend(zone: Zone) -> bool:
+    middles, means = zone.halves
+    return bool(np.diff(middles)[0] > _THINNEST / 2 and not 1 - _SURE < (means[1] > means[0]).mean() < _SURE)
+
+
 def _through(middles: Array, values: Array, at: Array) -> Array:
     """The straight line through two points, at some depths. If it would run towards zero, it turns about the lesser."""
-    if np.diff(middles)[0] < 1e-6:
-        return np.full(len(at), values.mean())
     slope, held = np.diff(values)[0] / np.diff(middles)[0], values.argmin()
-    reach = (at[0] if slope > 0 else at[-1]) - middles[held]
-    if values[held] > 0 and slope * reach < (_FLOOR - 1) * values[held]:
-        slope = (_FLOOR - 1) * values[held] / reach
+    end = at[0] if slope > 0 else at[-1]
+    floor, reach = _FLOOR * (1 + min(end / max(middles[held], 1e-9), 1)) / 2, end - middles[held]
+    if values[held] > 0 and slope * reach < (floor - 1) * values[held]:
+        slope = (floor - 1) * values[held] / reach
     return values[held] + slope * (at - middles[held])
 
 
@@ -96,7 +106,7 @@ def safe_line(depth: Array, values: Array, side: str, span: tuple[float, float],
     """The straight line that comes nearest to a profile on average, and is nowhere on its unsafe side.
 
     Its numbers are rounded as they are printed, towards safety. Beyond the profile's ends, out to the layer's top and
-    base, it does not pass the end values, and a line of positive values stays above half the least of them.
+    base, it does not pass the end values, and a line of positive values stays above 70% of the least of them.
     """
     sign, middle = (1 if side == "low" else -1), depth @ thicknesses(depth)
     at, limit = np.concatenate([span[:1], depth, span[1:]]), sign * np.concatenate([values[:1], values, values[-1:]])
@@ -110,16 +120,16 @@ def safe_line(depth: Array, values: Array, side: str, span: tuple[float, float],
     merit = intercepts + slopes * middle
     if values.min() > 0:
         ends = sign * (intercepts[:, None] + slopes[:, None] * np.array(span))
-        merit[ends.min(axis=1) < 0.5 * values.min()] = -np.inf
+        merit[ends.min(axis=1) < 0.7 * values.min()] = -np.inf
     best = np.argmax(merit)
     return Line(float(f"{sign * intercepts[best]:.{_FIGURES}g}"), float(sign * slopes[best]) + 0.0)
 
 
-def best_line(zone: Zone, low: Line, high: Line, span: tuple[float, float], falling: bool) -> Line:
-    """The line through the best means of the layer's two halves, turned if need be to stay between the other two."""
+def best_line(zone: Zone, best: float, low: Line, high: Line, span: tuple[float, float], falling: bool) -> Line:
+    """The layer's likeliest trend, or else its best value; turned if need be to stay between the other two."""
     (middles, means), ends = zone.halves, np.array(span)
     medians = np.median(means, axis=1)
-    values = _through(middles, medians, ends) if falling or medians[1] > medians[0] else medians.mean()
+    values = _through(middles, medians, ends) if _has_trend(zone) and (falling or medians[1] > medians[0]) else best
     top, base = np.clip(values, low(ends), high(ends))
     slope = (base - top) / (span[1] - span[0]) if span[1] > span[0] else 0.0
     return Line(float(top - slope * span[0]), float(slope))

@@ -14,8 +14,8 @@ from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.findings import Findings
 from bayesgeo.soil.table import measured_columns
 
-# A correlation with less weight than this is left to the workbook.
-_LISTED = 0.1
+# A correlation with a smaller share than this, or fewer tests, is left to the workbook.
+_LISTED, _TELLING = 0.1, 3
 
 
 def content(findings: Findings, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
@@ -26,12 +26,14 @@ def content(findings: Findings, tables: Mapping[str, pd.DataFrame]) -> dict[str,
     used |= {x.correlation.id: x.correlation for each in estimates for x in each.band.solutions}
     trained = "; ".join(filter(None, tables["Sources"]["trained on"])).split("; ")
     return {
-        "checks": pd.DataFrame([_checks(each) for each in estimates if each.tests]),
+        "checks": pd.DataFrame(
+            [_checks(each) for each in estimates if len(each.tests) >= _TELLING and not each.withheld]
+        ),
         "coefficients": pd.DataFrame([row for each in estimates for row in _coefficients(each)]),
         "placements": [
             f"{each.layer.name}: {words.plain(said)}"
             for each in estimates
-            if each.quantity == "su" and len(each.tests) > 2 and (said := each.placement)
+            if each.quantity == "su" and len(each.tests) >= _TELLING and (said := each.placement)
         ],
         "counts": listing(
             (
@@ -67,10 +69,8 @@ def _checks(each: Estimate) -> dict[str, Any]:
         "Layer": each.layer.name,
         "Property": words.symbol(name) + f" ({words.unit(name)})" * bool(words.unit(name)),
         "Tests": len(each.tests),
-        "Best": "–" if each.withheld else words.number(name, row["best"]),
-        **{
-            key: "–" if each.withheld or not _near(row, x) else words.number(name, row[x]) for key, x in offered.items()
-        },
+        "Best": words.number(name, row["best"]),
+        **{key: words.number(name, row[x]) if _near(row, x) else "–" for key, x in offered.items()},
         "Outside the band": f"{(np.abs(checks['below'] - 0.5) > 0.45).sum()} of {len(checks)}" if len(checks) else "–",
         "Typical error": f"{np.abs(checks['p50'] / checks['measured'] - 1).median():.0%}" if len(checks) > 2 else "–",
     }
@@ -82,8 +82,9 @@ def _near(row: Mapping[str, Any], column: str) -> bool:
 
 
 def _coefficients(each: Estimate) -> Iterator[dict[str, Any]]:
-    for name, weight in each.ranking.table["weight"].items() if len(each.tests) > 2 and not each.withheld else ():
-        if weight >= _LISTED and (fit := each.ranking.fits[name]).sites:
+    for band, share in words.shares(each) if not each.withheld else ():
+        if share >= _LISTED and len(band.tests) >= _TELLING:
+            fit = each.ranking.fit_behind(band)
             found = []
             for own in fit.correlation.coefficients:
                 published, here, low, high = fit.coefficients[own.name]
@@ -93,6 +94,6 @@ def _coefficients(each: Estimate) -> Iterator[dict[str, Any]]:
                 "Layer": each.layer.name,
                 "Correlation": f"{words.formula(fit.correlation, named=True)}; {words.author(fit.correlation)}",
                 "Tests": len(fit.tests),
-                "Weight": f"{weight:.0%}",
+                "Share": f"{share:.0%}",
                 "Coefficients here (90% interval)": "; ".join(found).replace("-", "−"),
             }

@@ -20,7 +20,7 @@ from bayesgeo.readers.site import Source, read_site
 from bayesgeo.report import cautions, tables
 from bayesgeo.report.estimates import Estimate, estimate, standing_rows
 from bayesgeo.report.findings import Findings
-from bayesgeo.report.ground import Layer, ground_model
+from bayesgeo.report.ground import Layer, Omission, ground_model
 from bayesgeo.report.project import Project, read_project
 from bayesgeo.soil.table import numbers
 from bayesgeo.soil.thinning import thinned
@@ -77,12 +77,16 @@ def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
         reading = replace(reading, notes=told["notes"], assumptions=told["assumptions"])
     ground, checksums, estimates = ground_model(reading, project), _checksums(reading.sources), list[Estimate]()
     missing, own = [(each.key, "all", each.reason) for each in ground.omissions], list[str]()
+    barren = []
     with briskly():
         for layer in ground.layers:
             found, failed = estimate_layer(layer, project)
             estimates += found.values()
             missing += [(layer.key, quantity, reason) for quantity, reason in failed.items()]
-            own += [f"{layer.name}: {note}" for note in cautions.of_layer(found)]
+            if found:
+                own += [f"{layer.name}: {note}" for note in cautions.of_layer(found)]
+            else:
+                barren.append(Omission(layer.key, layer.name, layer.rows, "No correlation can use its tests"))
     if not estimates:
         why = [f"{layer}, {quantity}: {reason}" for layer, quantity, reason in missing]
         cause = "no value could be reached for its clay" if ground.layers else "there is no test on clay"
@@ -92,8 +96,9 @@ def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
             f"{listing(checksums)}: nothing can be estimated, since {cause}. "
             + " ".join([*(why[len(ground.omissions) :] or why)[:3], "`bayesgeo inspect` shows what was read."])
         )
+    ground = replace(ground, omissions=[*ground.omissions, *barren])
     not_estimated = pd.DataFrame(missing, columns=["layer", "property", "reason"])
-    doubtful = [f"{each.name} has no values. {each.reason}" for each in ground.omissions if each.doubtful]
+    doubtful = [f"No values for {each.name}. {each.reason}" for each in ground.omissions if each.doubtful]
     notes = (*reading.notes, *warn([*ground.notes, *doubtful, *cautions.of_site(estimates, ground), *own]))
     return Assessment(project, reading, ground, checksums, tuple(estimates), not_estimated, notes)
 

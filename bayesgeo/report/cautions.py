@@ -17,7 +17,7 @@ from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import labels, numbers, place, row_name
 
-_FEW_TESTS = 3
+_FEW_TESTS, _FEW_READINGS = 3, 5
 # The strengths, in kPa, that a log's words have traditionally stood for.
 _FIRMNESS = {"soft": (0, 40), "firm": (40, 75), "stiff": (75, np.inf)}
 # A difference under this share of a characteristic value may be the draws' own noise.
@@ -51,6 +51,12 @@ def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[str]:
     yield from dict.fromkeys(note for each in estimates for note in failures(each.band.notes))
     if any(ASSUMED in note for each in estimates if each.quantity == "eoed" for note in each.band.notes):
         yield f"For eoed, the stress in the ground {ASSUMED}. Give --water-table and --unit-weight."
+    columns = [Columns(layer.rows) for layer in ground.layers]
+    if any(np.isfinite(each["qt"]).any() and np.isnan(each["sigma_v"]).all() for each in columns):
+        yield (
+            "The cone gives no strength without the stress in the ground, which needs a water table and a unit weight. "
+            "Give --water-table and --unit-weight."
+        )
     offered = [each for each in estimates if not each.withheld]
     doubts = {
         "The tests disagree strongly with those of like soils elsewhere, so check their units and the logs": [
@@ -93,6 +99,12 @@ def _named(estimates: Sequence[Estimate]) -> str:
 def of_layer(estimates: Mapping[str, Estimate]) -> Iterator[str]:
     """What is peculiar to one layer."""
     yield from _wild_values(estimates)
+    columns = Columns(next(iter(estimates.values())).layer.rows)
+    if (light := (columns["qt"] <= columns["sigma_v"]).sum()) > _FEW_READINGS:
+        yield (
+            f"In {count(light, 'reading')}, qt is under the weight of the ground above, and gives no strength. The clay "
+            "there may be weaker than these values. Check the cone's zero and area ratio, and the unit weight."
+        )
     if (su := estimates.get("su")) and su.tests:
         firmness = su.layer.name.lower().removesuffix(" clay").removesuffix(" silt")
         low, high = _FIRMNESS.get(firmness, (0, np.inf)) if len(su.layer.strata) else (0, np.inf)

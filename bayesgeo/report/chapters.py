@@ -19,7 +19,8 @@ from bayesgeo.soil.table import numbers
 
 # Tests that span less of a layer than this are pointed out.
 _COVERED = 0.6
-_WITH_LINES = ("su", "eoed", "eu_secant")
+# These have their lines on the page; and the second, only if they were tested.
+_WITH_LINES, _IF_TESTED = ("su", "eoed"), ("eu_secant", "gmax", "eu50", "sigma_p")
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def chapter(
     order = [name for name in dict.fromkeys([*words.NAMES, *estimates]) if name in estimates]
     return Chapter(
         layer.name,
-        listing(x for x in layer.logged_as if x.casefold() not in layer.name.casefold().split(", ")[:1]),
+        listing(x for x in layer.logged_as if x.casefold() not in layer.name.casefold().split(" (")[:1]),
         _span(layer.depths, "{:.1f}"),
         _span(layer.levels, "{:+.1f}").replace("-", "−"),
         figure(weight["unit_weight"]),
@@ -92,7 +93,11 @@ def _value(each: Estimate) -> Value:
     best, characteristic, design = (
         "" if each.withheld else words.number(name, row[x]) for x in ("best", "characteristic", "design")
     )
-    lines = {key: _line(each, line, key) for key, line in each.lines.items()} if name in _WITH_LINES else {}
+    lines = (
+        {key: _line(each, line, key) for key, line in each.lines.items()}
+        if name in _WITH_LINES or (name in _IF_TESTED and len(each.tests) > 2)
+        else {}
+    )
     return Value(
         words.NAMES.get(name, QUANTITIES[name].description.capitalize()),
         words.symbol(name),
@@ -127,6 +132,9 @@ def _line(each: Estimate, line: Line, which: str) -> str:
     datum, per, (top, base) = each.layer.datum, words.per(each.quantity), each.layer.extent or (0, 0)
     slope = 0.0 if abs(line.slope) * (base - top) < 0.02 * line(top) else float(f"{line.slope:.2g}")
     start = round(top, 1) if datum is None else datum - round(datum - top, 1)
+    if not slope and which != "best" and abs(line(top) / (end := each.ends[which == "high"]) - 1) < 0.01:
+        # It is the layer's own value, but for rounding.
+        return words.number(each.quantity, end)
     starts = (line(np.array([top, base])) - slope * (np.array([top, base]) - start)) / per
     step = 10 ** (np.floor(np.log10(abs(starts.mean()))) - (2 if starts.mean() >= 100 else 1))
     steps = np.round(starts / step, 6)

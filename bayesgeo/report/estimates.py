@@ -138,7 +138,7 @@ def estimate(
     weak = without_weak_tests(band) if wild[0] else None
     design, zone = layer_design(band, at, layer.key, tests, layer.span, brief, weak, layer.extent)
     sense.check_possible(quantity, design, tests, layer.rows)
-    doubted = [name for name, each in earlier.items() if each.withheld and name in band.inputs]
+    doubted = [name for name in band.inputs if (earlier[name].withheld if name in earlier else name == "su")]
     withheld = sense.why_not_for_design(band, design, bool(tests), layer.rows, doubted)
 
     further, drawn = pd.DataFrame(), envelope(zone) if quantity in PLOTTED and design.lines else None

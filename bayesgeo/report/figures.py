@@ -139,6 +139,11 @@ def _tests(each: Estimate) -> tuple[Array, Array, Array, Array]:
     )
 
 
+def _short(name: str) -> str:
+    """The parts of a split layer differ at the end."""
+    return style.plain(name if len(name) <= 28 else f"{name[:10]}…{name[-17:]}")
+
+
 def _legend(figure: Figure, handles: Sequence[Any], columns: int) -> None:
     named = {handle.get_label(): handle for handle in handles if not handle.get_label().startswith("_")}
     figure.legend(named.values(), list(named), loc="lower center", ncols=columns, borderaxespad=0.1)
@@ -202,7 +207,7 @@ def _site(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]]) -> F
         own, reach = colours[layer.key], layer.extent
         if (su := estimates.get("su")) and reach:
             value, depth, bound, kinds = _tests(su)
-            draw_by_test(strength, value, vertical(depth), bound, kinds, color=own, markersize=2.6, alpha=0.8)
+            draw_by_test(strength, value, vertical(depth), bound, kinds, color=own, markersize=3.2, alpha=0.75)
             widest = max(widest, np.nanmax(value, initial=0), 1.3 * su.row["best"])
             if su.lines:
                 strength.plot(
@@ -215,7 +220,7 @@ def _site(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]]) -> F
             vertical(depth_below(rows[layer], ground.datum)),
             ".",
             color=own,
-            markersize=1 if shown == "qt" else 2.6,
+            markersize=1 if counts[shown] > 300 else 3,
         )
     strength.set_xlim(0, 1.06 * widest or 1)
     # A cone's spikes would squeeze the rest.
@@ -225,7 +230,7 @@ def _site(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]]) -> F
     vertical.finish(strength, _axis_label("su"), False)
     vertical.finish(index, {"qt": "qt (MPa)", "spt_n": "SPT N", "w": "w (%)"}[shown], False)
 
-    layers = [Patch(color=colours[x.key], label=style.plain(x.name[:26])) for x in list(by_layer)[:8]]
+    layers = [Patch(color=colours[x.key], label=_short(x.name)) for x in list(by_layer)[:8]]
     marks = [
         Line2D(
             [],
@@ -329,7 +334,7 @@ def _plasticity(layers: Sequence[Layer]) -> Figure | None:
     ax, widest = _axes(figure, 0.45, 0.38, 2.9, 1.85), 1.05 * max(np.nanmax(each[0], initial=70) for each in limits)
     for k, (layer, (wl, ip)) in enumerate(zip(layers, limits, strict=True)):
         if np.isfinite(wl + ip).any():
-            ax.plot(wl, ip, style.MARKERS[k % 8], color=colour(k), markersize=2.5, label=style.plain(layer.name[:26]))
+            ax.plot(wl, ip, style.MARKERS[k % 8], color=colour(k), markersize=2.5, label=_short(layer.name))
     ax.plot([20, widest], a_line(np.array([20, widest])), color=style.PRIOR, label="A-line")
     ax.set(xlim=(0, widest), ylim=(0, None))
     _label(ax, "Liquid limit, wL (%)", "Plasticity index, IP (%)")

@@ -143,10 +143,10 @@ class Layering:
         )
         pieces, lift = [self.strata[self.strata["layer"] != label]], depth_below(whole, self.datum) - whole["depth"]
         for where, (top, base) in zip([*words, f"below {level}{cuts[-1]:g} m"], pairwise(edges), strict=True):
-            part, inside = f"{name if label == WHOLE else label}, {where}", own & (depth >= top) & (depth < base)
+            part, inside = f"{name if label == WHOLE else label} ({where})", own & (depth >= top) & (depth < base)
             if not inside.any():
                 raise InputError(f"The layer {name} has no row {where}. Split it elsewhere.")
-            layer[inside], self.names[part] = part, f"{name}, {where}"
+            layer[inside], self.names[part] = part, f"{name} ({where})"
             self.logged_as[part] = self.logged_as.get(label, [])
             self.spans |= {part: (max(span[0], top), min(span[1], base))} if span else {}
             self.notes |= {part: self.notes[label]} if label in self.notes else {}

@@ -18,7 +18,7 @@ from bayesgeo.report.findings import Findings
 from bayesgeo.soil.table import labels, not_clay
 
 _SUBSCRIPTS = re.compile(
-    r"(?<![\w/.-])(c(?=u|v)|C(?=c|r|α)|E(?=u|oed)|G(?=max)|σ′|I(?=P|L)|w(?=L|P)|q(?=t|c))(ur?|v0?|[crαpPLt]|u[15]0|oed|max)(?![\w-]|\.\w)"
+    r"(?<![\w/.-])(c(?=u|v)|C(?=c|r|α)|E(?=u|oed)|G(?=max)|σ′?(?=v0|p)|V(?=s)|e(?=0)|I(?=P|L)|w(?=L|P)|q(?=t|c))(ur?|v0?|[crsαpPLt0]|u[15]0|oed|max)(?![\w-]|\.\w)"
 )
 
 

@@ -43,7 +43,7 @@ _SPOKEN |= {
     name: name.replace("_", " ") for name in ("easting", "northing", "ground_level", "unit_weight", "area_ratio")
 }
 _WORD = re.compile(r"(?<![\w./\"-])[a-z][\w-]*(?![\w/\"-]|\.\w)")
-_FOR_THE_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|`")
+_FOR_THE_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|`|\b(index|spt|cone|location)_distance\b")
 # A correlation with a smaller share of a band is not named in the text.
 _A_SAY, _TELLING = 0.15, 3
 
@@ -138,14 +138,18 @@ def condition(each: Estimate) -> str:
     return each.condition
 
 
+def shares(each: Estimate) -> list[tuple[Band, float]]:
+    """Each correlation's band with its share of the result, directly or through a chain; the largest first."""
+    found: dict[str, tuple[Band, float]] = {}
+    for band, share in each.band.parts:
+        first, before = found.get(band.correlation.id, (band, 0))
+        found[band.correlation.id] = first, before + share
+    return sorted(found.values(), key=lambda part: -part[1])
+
+
 def method(each: Estimate) -> str:
     """The correlations that weigh most, by author and formula."""
-    shares: dict[str, tuple[Band, float]] = {}
-    for band, share in each.band.parts:
-        first, before = shares.get(band.correlation.id, (band, 0))
-        shares[band.correlation.id] = first, before + share
-    ordered = sorted(shares.values(), key=lambda part: -part[1])
-    said = []
+    ordered, said = shares(each), []
     for band, share in [part for part in ordered[:3] if part[1] >= _A_SAY] or ordered[:1]:
         chosen, fit = band.correlation, each.ranking.fit_behind(band)
         # One test moves a formula's level, and says nothing of its shape.
