@@ -82,9 +82,14 @@ class Ranking(Displayed):
         return self.fits[self.table["weight"].idxmax()]
 
     @property
+    def best_fed(self) -> Fit:
+        """Not public. The fit with the most tests, and of those the most weight."""
+        return max([self.leader, *self.fits.values()], key=lambda fit: len(fit.tests))
+
+    @property
     def tests(self) -> int:
         """Not public. How many the best-fed correlation has."""
-        return max(len(fit.tests) for fit in self.fits.values())
+        return len(self.best_fed.tests)
 
     def predict(self, rows: Rows = None, test: str | None = None, **inputs: Any) -> Band:
         """The combined band, as `Fit.predict` gives one correlation's. It fills every row that it can.
@@ -294,7 +299,7 @@ class Ranker:
         """Each fit's own band, through its link if it must. A row with only a ratio stands at the typical divisor."""
         link_band, bands = self.links(question, self._compared), dict[str, Band]()
         for name, fit in fits.items():
-            rows, upstream = self._compared, {}
+            rows, upstream = with_water(self._compared) if question.stressed else self._compared, {}
             if fit.gives_ratio_alone and fit.correlation.ratio:
                 rows = rows.assign(**{fit.correlation.ratio[1]: fit.correlation.typical[fit.correlation.ratio[1]]})
             elif choosing.lacking(fit.correlation, self.data) and (

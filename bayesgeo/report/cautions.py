@@ -102,8 +102,8 @@ def of_layer(estimates: Mapping[str, Estimate]) -> Iterator[str]:
     columns = Columns(next(iter(estimates.values())).layer.rows)
     if (light := (columns["qt"] <= columns["sigma_v"]).sum()) > _FEW_READINGS:
         yield (
-            f"In {count(light, 'reading')}, qt is under the weight of the ground above, and gives no strength. The clay "
-            "there may be weaker than these values. Check the cone's zero and area ratio, and the unit weight."
+            f"In {count(light, 'reading')}, qt is under the weight of the ground above, and gives no strength. "
+            "The clay there may be weaker than these values. Check the cone's zero and area ratio, and the unit weight."
         )
     if (su := estimates.get("su")) and su.tests:
         firmness = su.layer.name.lower().removesuffix(" clay").removesuffix(" silt")

@@ -37,8 +37,8 @@ class Value:
     design: str
     rests_on: str
     condition: str
-    # For eoed, the range of stress in a few figures.
-    stresses: str
+    # For the first page: the type of test that a strength is for, or the range of stress in a few figures.
+    briefly: str
     needs: str
     tested: bool
     method: str
@@ -109,7 +109,7 @@ def _value(each: Estimate) -> Value:
         design,
         words.rests_on(each),
         words.condition(each),
-        _stresses(each),
+        _briefly(each),
         words.plain(sense.settled_by(name, bool(each.tests))) if each.withheld else "",
         bool(each.tests),
         words.method(each),
@@ -118,9 +118,9 @@ def _value(each: Estimate) -> Value:
     )
 
 
-def _stresses(each: Estimate) -> str:
+def _briefly(each: Estimate) -> str:
     if not isinstance(each.band, CurveBand):
-        return each.condition * (each.quantity == "eoed")
+        return words.condition(each) * (each.quantity in ("su", "eoed"))
     low, high = (ends[each.band.filled] for ends in (each.band.ranges.low, each.band.ranges.high))
     if not np.ptp(low):
         return f"{low[0]:,.0f} to {high[0]:,.0f} kPa"

@@ -82,7 +82,7 @@ class Estimate:
     @property
     def test(self) -> str:
         """The type of test that it refers to, if any."""
-        return self.ranking.leader.named_test
+        return self.ranking.best_fed.named_test
 
     @property
     def fit(self) -> Fit:
@@ -123,8 +123,7 @@ def estimate(
     ranking, band, condition, tables = _band(layer.key, quantity, layered, project)
     if quantity == "sur" and "su" in earlier and (band.filled & earlier["su"].band.filled).any():
         band = Capped(band, earlier["su"].band, project.local)
-    best_fed = max(ranking.fits.values(), key=lambda fit: len(fit.tests))
-    tests, at = band.tests if isinstance(band, CurveBand) else best_fed.tests, _within_range(band)
+    tests, at = band.tests if isinstance(band, CurveBand) else ranking.best_fed.tests, _within_range(band)
     sides = sorted(SIDES, key=lambda side: side != QUANTITIES[quantity].unfavourable)
     cases = [Case.of(quantity, project.kind, side, project.probability, project.length) for side in sides]
     factor, draws = (
@@ -163,7 +162,7 @@ def _band(
         numbers = pd.DataFrame(curve_rows(curves, layered)).rename(columns={"property": "parameter", "unit": "in"})
         return ranking, curves, curves.ranges.words, {"Oedometer curves": numbers}
     ranking = ranker.rank(Question(quantity, lean=True))
-    test, most = ranking.leader.named_test, standing_rows(project)
+    test, most = ranking.best_fed.named_test, standing_rows(project)
     band = ranking.combined(
         thinned(ranker.data, most, most // 2) if quantity not in MODULI else ranker.standing, test or None
     )

@@ -275,7 +275,7 @@ def _section(ax: Any, pieces: pd.DataFrame, colours: Mapping[str, str], vertical
             size=5.5,
         )
     if names.empty:
-        ax.text(0.5, -0.02, f"{holes} holes, in order along the site", transform=ax.transAxes, ha="center", va="top")
+        ax.text(0.5, -0.02, f"{holes} holes", transform=ax.transAxes, ha="center", va="top")
     present = set(soil[~pieces["layer"].isin(colours)])
     return [
         Patch(color=own, label=name.replace("other", "other, no values"))

@@ -57,8 +57,6 @@ class Layering:
             self._from_soundings()
             for same in formations.same_layers(spelled) if project.merge_alike else ():
                 self._merge_alike(same)
-        if not labels(self.table, "layer").any():
-            self.table, self.names[WHOLE] = self.table.assign(layer=WHOLE), "Clay"
         for name, parts in project.merge.items():
             self._merge(name, [found for part in parts if (found := self._find(part, "merge"))])
         for name, cuts in project.split.items():
@@ -78,23 +76,29 @@ class Layering:
 
     def _from_soundings(self) -> None:
         """Readings that no log reaches get layers of their own; so do the tests, at a site with no log at all."""
-        table, layer = self.table, labels(self.table, "layer")
-        depth, readings = depth_below(table, self.datum), cone_readings(table)
+        table, layer, clay = self.table, labels(self.table, "layer"), not_clay(self.table) == ""
+        depth, readings, hole = depth_below(table, self.datum), cone_readings(table), labels(table, "location")
         qt = np.where(readings, np.fmax(numbers(table, "qt"), numbers(table, "qc")), np.nan)
-        free = (layer == "") & np.isfinite(depth) & (readings | (not layer.any()))
-        stem, hole, clay = "Cone layer" if layer.any() else "Clay", labels(table, "location"), not_clay(table) == ""
-        for within in groups(labels(table, "site")[free]).values():
-            at = np.flatnonzero(free)[within]
+        for site in groups(labels(table, "site")).values():
+            logged = any(layer[site])
+            at = site[(layer[site] == "") & np.isfinite(depth[site]) & (readings[site] | (not logged))]
+            if not logged:
+                layer[site], self.names[WHOLE] = WHOLE, "Clay"
             if (readings & clay)[at].sum() < _SOUNDING:
                 continue
             found = cone_layers(hole[at], depth[at], qt[at], clay[at])
-            distinct, lenses = np.unique(found[found >= 0]), clay[at] & (found < 0)
-            if len(distinct) > 1 or (len(distinct) and (stem != "Clay" or lenses.any())):
-                own = np.array([f"{stem} {k}" for k in range(1, len(distinct) + 1)] if len(distinct) > 1 else [stem])
-                layer[at] = np.where(found >= 0, own[np.searchsorted(distinct, found)], np.where(lenses, LENSES, ""))
-                self.names |= {name: name for name in own.tolist()}
-                self.notes |= dict.fromkeys(own.tolist(), _FROM_THE_CONE)
+            distinct, stem = np.unique(found[found >= 0]), "Cone layer" if logged else "Clay"
+            layer[at[clay[at] & (found < 0)]] = LENSES
+            if logged or len(distinct) > 1:
+                own = [f"{stem} {k}" for k in range(1, len(distinct) + 1)]
+                layer[at[found >= 0]] = np.array(own)[np.searchsorted(distinct, found[found >= 0])]
+                self.names |= {name: name for name in own}
+                self.notes |= dict.fromkeys(own, _FROM_THE_CONE)
+                if not logged:
+                    # What is left has no depth, or is not clay.
+                    layer[site[layer[site] == WHOLE]] = ""
         self.table = table.assign(layer=layer)
+        self.names = {label: name for label, name in self.names.items() if label != WHOLE or WHOLE in set(layer)}
 
     def _merge_alike(self, same: Sequence[str]) -> None:
         if len(same) > 1:

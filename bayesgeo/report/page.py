@@ -36,7 +36,7 @@ def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mappi
     soils = [soil for each in ground.omissions if not each.doubtful for soil in not_clay(each.rows) if soil]
     factored = {each.quantity: each.row["factor"] for each in findings.estimates}
     return environment.get_template("report.html.j2").render(
-        title=listing(filter(None, dict.fromkeys(labels(data, "site"))), most=3) or listing(findings.checksums),
+        title=listing(filter(None, dict.fromkeys(labels(data, "site"))), most=3) or listing(findings.checksums, most=2),
         files=listing(findings.checksums, most=4),
         holes=count(number, "hole")
         if (number := len({*labels(data, "location"), *ground.strata["location"]} - {""}))

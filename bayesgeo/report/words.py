@@ -19,6 +19,7 @@ from bayesgeo.results.band import Band
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import tests_of
+from bayesgeo.soil.thinning import cone_readings
 
 NAMES = {
     **{
@@ -34,7 +35,14 @@ NAMES = {
 }
 _IN_MPA = ("eoed", "eu_secant", "eu50", "eu10", "gmax")
 # What a value with no test rests on, by the inputs of its correlations.
-_INDIRECT = {"spt_n": "SPT", "qt": "cone reading", "qc": "cone reading", "vs": "velocity reading", "su": "strength"}
+_INDIRECT = {
+    "spt_n": "SPT",
+    "qt": "cone reading",
+    "qc": "cone reading",
+    "vs": "velocity reading",
+    "su": "strength test",
+}
+_INDIRECT |= dict.fromkeys(["sigma_p", "ocr", "e0"], "oedometer test")
 _INDIRECT |= {"w": "water content", "wl": "plasticity test", "ip": "plasticity test", "il": "plasticity test"}
 _SYMBOLS = {name: each.symbol.replace("'", "′") for name, each in QUANTITIES.items()}
 # A name that is an ordinary word stays one in a sentence.
@@ -124,9 +132,10 @@ def rests_on(each: Estimate) -> str:
         )
     if each.links:
         return f"from {listing(map(symbol, each.links))}"
-    columns, found = Columns(each.layer.rows), dict[str, int]()
+    columns, readings, found = Columns(each.layer.rows), cone_readings(each.layer.rows), dict[str, int]()
     for name in (name for name in _INDIRECT if name in each.band.inputs):
-        found[_INDIRECT[name]] = max(found.get(_INDIRECT[name], 0), int(np.isfinite(columns[name]).sum()))
+        known = readings if _INDIRECT[name] == _INDIRECT["qt"] and readings.any() else np.isfinite(columns[name])
+        found[_INDIRECT[name]] = max(found.get(_INDIRECT[name], 0), int(known.sum()))
     return "from " + (listing([count(n, what) for what, n in found.items() if n][:2]) or "other sites")
 
 
@@ -134,7 +143,7 @@ def condition(each: Estimate) -> str:
     """The test, stress or strain that it is for."""
     if each.condition == f"as {each.test}":
         kinds = set(tests_of(each.tests.table, each.quantity)[each.tests.rows])
-        return "" if kinds == {each.test} else f"as by {TEST_NAMES[each.test]} test"
+        return "" if kinds == {each.test} else f"as {TEST_NAMES[each.test]}"
     return each.condition
 
 
