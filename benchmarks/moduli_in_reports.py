@@ -10,11 +10,11 @@ from folds import arguments
 from ordinary_ground import RECIPE, priors_for
 
 import bayesgeo as bg
-from bayesgeo.comparison.ranking import Ranker
-from bayesgeo.moduli.layered import Layered
-from bayesgeo.report.estimates import estimate
+from bayesgeo.readers.options import Options
+from bayesgeo.readers.site import read_site
+from bayesgeo.report.assessment import estimate_layer
+from bayesgeo.report.ground import ground_model
 from bayesgeo.report.project import Project
-from bayesgeo.soil.layers import clay_layers
 
 
 def fold_of(table, samples):
@@ -23,11 +23,9 @@ def fold_of(table, samples):
     return samples.loc[samples["project"] == best.index[0], "fold"].iloc[0] if len(best) and best.iloc[0] > 2 else 0
 
 
-def of_layer(name, layered):
-    found = {
-        quantity: estimate(name, quantity, layered, Project()) for quantity in ("su", "eu50", "eu_secant", "eoed", "cc")
-    }
-    rows = {quantity: each.design.table.iloc[0] for quantity, each in found.items()}
+def of_layer(layer, priors):
+    found = estimate_layer(layer, Project(), priors)[0]
+    rows = {quantity: each.row for quantity, each in found.items()}
     curve = found["eoed"].tables["Oedometer curves"].set_index("parameter")["best"]
     return {
         **{
@@ -49,17 +47,15 @@ def main() -> None:
     options = arguments(__doc__)
     samples, research, results = RECIPE["samples_in"](options.data), RECIPE["databases"](options.data), {}
     for path in sorted(RECIPE["found"](options.data, "ags").glob("*.ags")):
-        if "su" not in (table := bg.read(path)):
+        if "su" not in (table := (reading := read_site(path, Options())).table):
             continue
         k, priors = fold_of(table, samples), {}
         others = samples[samples["fold"] != k].drop(columns="fold")
         for task in ("su-stiff", "eoed", "eu50", "cc"):
             priors |= priors_for(task, samples, research | RECIPE["investigations"](others), options.keep, k)[0]
-        for name, rows in clay_layers(table)[0].items():
-            if rows["su"].count() >= 5:
-                results[path.stem, name] = of_layer(name, Layered({name: Ranker(rows, priors)}, {}, 0, ())) | {
-                    "fold": k
-                }
+        for layer in ground_model(reading, Project()).layers:
+            if layer.rows["su"].count() >= 5:
+                results[path.stem, layer.key] = of_layer(layer, priors) | {"fold": k}
     table = pd.DataFrame.from_dict(results, orient="index")
     print(table.round(2).to_string(), np.round(table.describe(), 2).to_string(), sep="\n\n")
 

@@ -63,7 +63,7 @@ def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[str]:
             each for each in estimates if each.tests and any("disagree strongly" in x for x in each.fit.notes)
         ],
         "These rest on the prior alone, that is on other sites, and are for early design only": [
-            each for each in offered if not each.tests and not each.links
+            each for each in offered if not each.tests and not each.through
         ],
         # The last note says as much of eu50.
         "The soil is unlike those that the correlations were learned from": [

@@ -124,7 +124,7 @@ def _briefly(each: Estimate) -> str:
     low, high = (ends[each.band.filled] for ends in (each.band.ranges.low, each.band.ranges.high))
     if not np.ptp(low):
         return f"{low[0]:,.0f} to {high[0]:,.0f} kPa"
-    return f"σ′v0 of {low.min():,.0f} to {low.max():,.0f} kPa, +{high[0] - low[0]:,.0f} kPa"
+    return f"σ′v0 of {low.min():,.0f} to {low.max():,.0f} kPa, +{high[0] - low[0]:,.0f}\N{NO-BREAK SPACE}kPa"
 
 
 def _line(each: Estimate, line: Line, which: str) -> str:

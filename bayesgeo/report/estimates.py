@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesgeo.comparison.candidates import measured
 from bayesgeo.comparison.placing import place
 from bayesgeo.comparison.ranking import MODULI, Question, Ranker, Ranking
 from bayesgeo.curves.band import CurveBand
@@ -76,8 +77,9 @@ class Estimate:
 
     @property
     def lines(self) -> Mapping[str, Line]:
-        """The low, best and high lines, where it may be designed on and has depths."""
-        return {} if self.withheld else self.design.lines
+        """The low, best and high lines, where they may be designed on."""
+        lines = {} if self.withheld else self.design.lines
+        return lines if lines and sense.usable(self.quantity, lines, self.ends[0], self.layer.extent) else {}
 
     @property
     def test(self) -> str:
@@ -98,6 +100,12 @@ class Estimate:
     def links(self) -> list[str]:
         """The other properties whose tests stand behind it."""
         return [name for name in self.band.tested_quantities if name != self.ranking.quantity]
+
+    @property
+    def through(self) -> list[str]:
+        """`links`; and su too where every row has its own test of it, which needs no chain."""
+        direct = "su" in self.band.inputs and measured(self.layer.rows, "su")
+        return list(dict.fromkeys([*self.links, *["su"] * direct]))
 
     @property
     def basis(self) -> str:

@@ -301,7 +301,7 @@ def _plan(ground: Ground) -> Figure | None:
     named: list[Array] = []
     for point, name in zip(points, holes["location"], strict=True):
         if len(named) < _MOST_NAMED and all(
-            (np.abs(point - other) > half * np.array([0.36, 0.11])).any() for other in named
+            (np.abs(point - other) > half * np.array([0.05 * len(name[:8]) + 0.03, 0.09])).any() for other in named
         ):
             named.append(point)
             ax.text(

@@ -34,6 +34,7 @@ def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mappi
     ground, project, data = findings.ground, findings.project, findings.reading.table
     chapters = [chapter(k, layer, each, tables) for k, (layer, each) in enumerate(findings.by_layer.items())]
     soils = [soil for each in ground.omissions if not each.doubtful for soil in not_clay(each.rows) if soil]
+    soils += list(filter(None, not_clay(ground.strata)))
     factored = {each.quantity: each.row["factor"] for each in findings.estimates}
     return environment.get_template("report.html.j2").render(
         title=listing(filter(None, dict.fromkeys(labels(data, "site"))), most=3) or listing(findings.checksums, most=2),

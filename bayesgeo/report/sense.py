@@ -1,11 +1,12 @@
 """Which numbers can be designed on, and which no clay can have. The limits are judgements."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from bayesgeo.design.layer import LayerDesign
+from bayesgeo.design.profile import Line
 from bayesgeo.errors import InputError, count, listing
 from bayesgeo.formatting import figure
 from bayesgeo.model.observations import Tests
@@ -20,6 +21,8 @@ _UNDRAINED = ("eu50", "eu10", "eu_secant", "gmax")
 _USELESS, _WIDE = 3, dict.fromkeys([*_UNDRAINED, "sur", "cv", "c_alpha"], 4)
 # With no test behind it, eoed needs so many of these, which strain the ground.
 _MECHANICAL, _ENOUGH = ("su", "qt", "qc", "spt_n", "spt_n60", "vs", "sigma_p", "cc"), 3
+# A line must keep this share of the layer's own low value.
+_CLEAR = 0.12
 # A layer of so many rows needs as many tests of each of these.
 _ERRATIC, _LARGE = ("cv", "c_alpha"), 20
 # What a layer of natural clay may have, from a seabed mud to a hard till.
@@ -79,6 +82,11 @@ def why_not_for_design(
         if enough or band.tested_quantities
         else f"{TOO_UNCERTAIN}, since no test of strength or stiffness is behind it"
     )
+
+
+def usable(quantity: str, lines: Mapping[str, Line], low: float, extent: tuple[float, float] | None) -> bool:
+    """Whether the low line stays clear of zero. Only a strength may start from next to nothing, as at a seabed."""
+    return quantity == "su" or lines["low"](np.array(extent or [0])).min() > _CLEAR * low
 
 
 def check_possible(quantity: str, design: LayerDesign, tests: Tests, rows: pd.DataFrame) -> None:

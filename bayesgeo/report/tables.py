@@ -29,17 +29,9 @@ HEADLINE = [
     "rests on",
     "caution",
 ]
-# The columns that are left empty where a value is not to be designed on.
-_FOR_DESIGN = (
-    "characteristic",
-    "design",
-    "without_wild",
-    "code_formula",
-    "line_intercept",
-    "line_slope",
-    "line",
-    "design_line",
-)
+# The columns that are left empty where a value, or its line, is not to be designed on.
+_OF_A_VALUE = ("characteristic", "design", "without_wild", "code_formula")
+_OF_A_LINE = ("line_intercept", "line_slope", "line", "design_line")
 _WHERE = ("location", "depth", "sheet", "line")
 # The workbook's copy of the data has no cone readings if there are more than this; data.csv has them all.
 _MOST_READINGS = 20_000
@@ -59,7 +51,8 @@ def _owner(each: Estimate) -> dict[str, str]:
 
 
 def _blanks(each: Estimate, columns: Iterable[str]) -> dict[str, float]:
-    return {name: np.nan for name in columns if each.withheld and name in _FOR_DESIGN}
+    empty = _OF_A_VALUE * bool(each.withheld) + _OF_A_LINE * (not each.lines)
+    return {name: np.nan for name in columns if name in empty}
 
 
 def values(estimates: Sequence[Estimate]) -> pd.DataFrame:
@@ -68,7 +61,7 @@ def values(estimates: Sequence[Estimate]) -> pd.DataFrame:
     def row(each: Estimate) -> dict[str, Any]:
         return {
             **_owner(each),
-            **each.row | _blanks(each, each.row) | ({"line": ""} if each.withheld else {}),
+            **each.row | _blanks(each, each.row) | ({} if each.lines else {"line": ""}),
             "caution": cautions.in_brief(each),
             **{"rests on": each.basis, "correlations": each.band.basis, "route": each.band.route},
             **{"name": each.layer.name, "low": each.ends[0], "high": each.ends[1]},

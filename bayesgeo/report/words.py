@@ -130,8 +130,8 @@ def rests_on(each: Estimate) -> str:
         return count(len(tests), "test") + f" of {symbol(each.ranking.quantity)}" * (
             each.ranking.quantity != each.quantity
         )
-    if each.links:
-        return f"from {listing(map(symbol, each.links))}"
+    if each.through:
+        return f"from {listing(map(symbol, each.through))}"
     columns, readings, found = Columns(each.layer.rows), cone_readings(each.layer.rows), dict[str, int]()
     for name in (name for name in _INDIRECT if name in each.band.inputs):
         known = readings if _INDIRECT[name] == _INDIRECT["qt"] and readings.any() else np.isfinite(columns[name])

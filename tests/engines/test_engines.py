@@ -130,6 +130,28 @@ def test_conditional_updates_agree_with_the_exact_update():
     assert apart(fit, sampled, rows) < 0.05
 
 
+@pytest.mark.parametrize(("limit", "depths"), [(150, True), (60, True), (110, False)])
+def test_importance_sampling_of_bounds_agrees_with_the_conditional_updates(limit, depths):
+    data = till_sites(1, "", n=12).drop(columns=[] if depths else ["depth"])
+    data = data.assign(su=data["su"].clip(upper=limit), su_bound=np.where(data["su"] > limit, ">", ""))
+    fit = bg.calibrate("su-spt-stroud", data)
+    assert fit.tests.bound.any()
+    assert fit._solution.result.diagnostics is None
+    sampled = Fit(replace(fit._solution, result=gibbs.sample(fit._solution.pool, np.random.default_rng(0))))
+    one, other = (
+        np.log(each.predict(pd.concat([data, data.assign(site="new")])).quantile()) for each in (fit, sampled)
+    )
+    # From seed to seed, each one's 95% line moves by 2% to 3% of the band's width where all the tests are bounds.
+    assert (one - other).div(other[0.95] - other[0.05], axis=0).abs().max(axis=None) < 0.1
+
+
+def test_many_bounds_go_to_the_conditional_updates():
+    data = shansep_site(60)
+    data = data.assign(su=data["su"].clip(upper=40), su_bound=np.where(data["su"] > 40, ">", ""))
+    fit = bg.calibrate("su-shansep", data, "literature")
+    assert fit._solution.result.diagnostics.effective > 200
+
+
 @pytest.mark.parametrize("factor", [1, 5])
 def test_they_agree_under_a_prior_with_many_terms(factor):
     """Near the prior or far from it, the chains must find out whether the site is one of the unusual ones."""

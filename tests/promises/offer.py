@@ -25,12 +25,13 @@ REFERENCE = Path(__file__).parents[2] / "docs" / "reference.md"
 READING = {
     **{"columns": {"w": "w:%"}, "sheet": [], "encoding": "utf-8", "decimal": ".", "missing": ["?"], "strict": True},
     **{"water_table": 1.5, "unit_weight": 17, "pair_within": 1.0, "layers": {"Clay": (3, 16)}, "as_clay": ["Clay"]},
+    **{"by_level": False},
     **{"site": "Synthetic example", "location": "BH1", "layer": "Clay", "depth": (3, 16), "leave_out": []},
 }
 CHOICES = {
     **{"correlations": {"su": ["su-cone-factor"]}, "partial_factors": {"su": 1.5}, "prior": "literature"},
     **{"kind": "length", "length": 4, "probability": 0.1, "keep_wild": True, "seed": 1},
-    **{"load": 50, "strain": 0.05},
+    **{"load": 50, "strain": 0.05, "merge": {}, "split": {}, "rename": {"Clay": "Mud"}, "merge_alike": True},
 }
 # Each runs with --json. In order, since `predict` takes the fit that `calibrate` saves.
 RUNS = {

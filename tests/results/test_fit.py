@@ -175,3 +175,11 @@ def test_arviz_works_on_it(data):
         az.plot_ppc_dist(tree, num_samples=5) if hasattr(az, "plot_ppc_dist") else az.plot_ppc(tree, num_pp_samples=5)
     ) is not None
     plt.close("all")
+
+
+def test_a_derived_coefficient_with_a_pole_is_not_given():
+    """a = 35 s35^(1 / n), and tests that ignore the water content leave n on both sides of zero."""
+    data = {"w": np.linspace(20, 60, 30), "su": np.resize([45, 50, 55], 30)}
+    summary = bg.calibrate("su-londalen", data, "literature").summary()
+    assert summary.loc["n", "low"] < 0 < summary.loc["n", "high"]
+    assert summary.loc["a", ["calibrated", "low", "high"]].isna().all()

@@ -1,0 +1,78 @@
+"""Make docs/figures/report.png: the first page of the report on a synthetic investigation. It needs Chromium."""
+
+import csv
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageOps
+
+import bayesgeo as bg
+
+PICTURE = Path(__file__).parents[1] / "docs" / "figures" / "report.png"
+HEADINGS = {
+    "PROJ": ("PROJ_NAME", ""),
+    "LOCA": ("LOCA_ID LOCA_NATE LOCA_NATN LOCA_GL", " m m m"),
+    "GEOL": ("LOCA_ID GEOL_TOP GEOL_BASE GEOL_DESC GEOL_GEOL", " m m  "),
+    "ISPT": ("LOCA_ID ISPT_TOP ISPT_NVAL", " m "),
+    "IVAN": ("LOCA_ID IVAN_DPTH IVAN_IVAN", " m kPa"),
+    "TRIT": ("LOCA_ID SAMP_TOP TRIT_CU TRIT_BDEN", " m kPa Mg/m3"),
+    "LNMC": ("LOCA_ID SAMP_TOP LNMC_MC", " m %"),
+    "LLPL": ("LOCA_ID SAMP_TOP LLPL_LL LLPL_PL", " m % %"),
+}
+
+
+def investigation() -> dict[str, list[tuple]]:
+    """Alluvium, a gravel and a till, in eight boreholes."""
+    rng, groups = np.random.default_rng(3), {name: [] for name in HEADINGS}
+    groups["PROJ"].append(("Synthetic embankment",))
+
+    def about(value: float, scatter: float) -> float:
+        return round(value * rng.lognormal(0, scatter), 2)
+
+    for k in range(8):
+        hole, fill, soft = f"BH{k + 1}", about(1, 0.3), round(4.5 + 3 * np.sin(k / 2.4), 1)
+        till, base = round(soft + about(1.5, 0.3), 1), round(about(17, 0.1), 1)
+        groups["LOCA"].append((hole, 1000 + 45 * k, 2000 + about(60, 0.5) + 12 * k, about(12, 0.03)))
+        groups["GEOL"] += [
+            (hole, 0, fill, "MADE GROUND: gravelly clay", ""),
+            (hole, fill, soft, "Soft grey silty CLAY (ALLUVIUM)", ""),
+            (hole, soft, till, "Dense sandy GRAVEL", ""),
+            (hole, till, base, "Stiff sandy gravelly CLAY" + " (GLACIAL TILL)" * (k > 2), "GT" * (k <= 2)),
+        ]
+        for z in np.arange(2 + k % 2 / 2, soft - 0.2, 1.5):
+            groups["IVAN"].append((hole, z, about(17 + 2.5 * z, 0.2)))
+            groups["LNMC"].append((hole, z, about(52, 0.1)))
+            groups["LLPL"].append((hole, z, about(64, 0.08), about(27, 0.06)))
+        for number, z in enumerate(np.arange(till + 0.5, base, 1.5).round(1)):
+            groups["ISPT"].append((hole, z, round(about(8 + 1.7 * z, 0.2))))
+            if (number + k) % 3 == 0:
+                groups["TRIT"].append((hole, z + 0.5, about(40 + 8 * z, 0.25), about(2.15, 0.02)))
+                groups["LNMC"].append((hole, z + 0.5, about(15, 0.1)))
+                groups["LLPL"].append((hole, z + 0.5, about(36, 0.08), about(17, 0.06)))
+    return groups
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        with (folder / "site.ags").open("w", newline="") as file:
+            writer = csv.writer(file, quoting=csv.QUOTE_ALL)
+            for group, rows in investigation().items():
+                headings, units = (text.split(" ") for text in HEADINGS[group])
+                writer.writerows([("GROUP", group), ("HEADING", *headings), ("UNIT", *units)])
+                writer.writerows(("DATA", *row) for row in rows)
+        page = bg.assess(folder / "site.ags", water_table=1.5).write(folder / "report")
+        page.write_text(page.read_text("utf-8").partition('<section class="page">')[0], "utf-8")
+        flags = ["--headless", "--disable-gpu", "--hide-scrollbars", "--window-size=1080,1400"]
+        flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+        subprocess.run(["chromium", *flags, f"--screenshot={folder / 'page.png'}", page.as_uri()], check=True)
+        picture = Image.open(folder / "page.png").convert("RGB")
+        picture = ImageOps.expand(picture.crop(ImageOps.invert(picture).getbbox()), 24, "white")
+        picture.quantize(128, dither=Image.Dither.NONE).save(PICTURE, optimize=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,74 @@
+"""What a checking engineer would send back. The limits here are wider than any textbook's, and are not the code's."""
+
+import html
+import re
+
+import numpy as np
+import openpyxl
+import pandas as pd
+
+import bayesgeo as bg
+
+# For the ranges as well as the values.
+NATURAL = {"su": (0.5, 1500), "sur": (0.01, 800), "sigma_p": (3, 10_000), "phi": (10, 50), "cv": (0.005, 2000)}
+NATURAL |= {"cc": (0.01, 5), "cr": (0.001, 0.8), "c_alpha": (5e-5, 0.2), "eoed": (50, 3e5)}
+NATURAL |= {"eu50": (50, 5e5), "eu_secant": (200, 2.5e6), "gmax": (500, 2e6)}
+OVER_SU = {"eu50": (10, 2000), "eu_secant": (100, 5000), "eoed": (10, 1000), "sigma_p": (1, 30)}
+
+
+def text_of(page):
+    body = re.sub(r"<(style|head).*?</\1>|</?su[bp]>", "", page, flags=re.S)
+    return html.unescape(re.sub(r"\s+", " ", re.sub(r"<[^>]*>", " ", body)))
+
+
+def faults_of_values(result):
+    table, layers = result.table, result.layers.set_index("layer")
+    for row in table.itertuples():
+        where, (least, most) = f"{row.layer}, {row.property}", NATURAL.get(row.property, (0, np.inf))
+        if not least < row.low < row.best < row.high < most:
+            yield f"{where}: {row.low:.3g}, {row.best:.3g} and {row.high:.3g}"
+        if np.isnan(row.characteristic):
+            if not (row.needs and np.isnan([row.design, row.line_slope]).all() and not row.line):
+                yield f"{where}: half withheld"
+        elif not 0.25 < row.characteristic / row.best < 4:
+            yield f"{where}: offered, {row.characteristic / row.best:.2g} times the best"
+        elif row.line:
+            ends = row.line_intercept + row.line_slope * layers.loc[row.layer, ["top", "base"]].to_numpy(dtype=float)
+            if ends.min() < 0.08 * row.characteristic:
+                yield f"{where}: the line runs to {ends.min():.2g}"
+    for layer, rows in table.groupby("layer"):
+        own = rows.set_index("property")
+        for lesser, greater in (("sur", "su"), ("cr", "cc"), ("c_alpha", "cc"), ("eu50", "eu_secant")):
+            for column in ("best", "high") if {lesser, greater} <= set(own.index) else ():
+                if own.loc[lesser, column] > own.loc[greater, column]:
+                    yield f"{layer}: {lesser} is above {greater}"
+        for name, (least, most) in OVER_SU.items():
+            if {name, "su"} <= set(own.index) and not least < own.loc[name, "best"] / own.loc["su", "best"] < most:
+                yield f"{layer}: {name} is out of keeping with su"
+    for name, weight in zip(layers["name"], layers["unit_weight"], strict=True):
+        if re.search(r"(?i:stone|rock|chalk|open hol|no layer|made ground)|^[A-Z]{2,4}$", name):
+            yield f"a layer is called {name}"
+        if not 12 < weight < 24:
+            yield f"{name} weighs {weight}"
+
+
+def faults_of_files(result, folder):
+    text = text_of((folder / "report.html").read_text("utf-8"))
+    yield from (f"the page names {name}" for name in bg.catalogue().index if name in text)
+    yield from (
+        f"the page has {found}" for found in re.findall(r" --[a-z-]+|\b\d\.?\d*e[-+]\d+\b|\bnan\b|\binf\b", text)
+    )
+    for chapter in re.findall(r'id="layer\d+">(.*?)</section>', (folder / "report.html").read_text("utf-8"), re.S):
+        sentences = [x for x in re.split(r"(?<=\.) ", text_of(chapter)) if len(x) > 40]
+        yield from (f"a layer says twice: {x}" for x in set(sentences) if sentences.count(x) > 1)
+    book = openpyxl.load_workbook(folder / "results.xlsx", read_only=True)
+    sheets = {name: pd.DataFrame(list(book[name].values)) for name in ("Design values", "Coefficients", "Lines")}
+    values, coefficients, lines = (each[1:].set_axis(each.iloc[0], axis=1) for each in sheets.values())
+    if list(values["design"].isna()) != list(result.table["design"].isna()):
+        yield "the workbook offers other values than the table"
+    if len(coefficients) and coefficients[["calibrated", "low", "high"]].astype(float).abs().max().max() > 1e6:
+        yield "a coefficient is absurd"
+    for key, own in lines.groupby(["layer", "property"]):
+        ends = own.set_index("line").loc[["low", "best", "high"], ["at top", "at base"]].to_numpy(dtype=float)
+        if ends.min() <= 0 or (np.diff(ends, axis=0) < -1e-5 * ends[1:]).any():
+            yield f"{key}: the lines cross, or reach zero"

@@ -1,0 +1,144 @@
+"""Which layers a site has. All data here are synthetic."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from readers.files import ags
+from report.checker import text_of
+
+import bayesgeo as bg
+from bayesgeo.readers.options import Options
+from bayesgeo.readers.site import read_site
+from bayesgeo.report.ground import ground_model
+from bayesgeo.report.project import Project
+
+# Each hole's ground level, and its strata: top, base, description and code.
+LOGS = {
+    "BH1": (20, [(0, 1, "MADE GROUND: brick", ""), (1, 9, "Stiff CLAY", "GT"), (9, 14, "Hard CLAY (MUDSTONE)", "")]),
+    "BH2": (16, [(0, 8, "Stiff CLAY (GLACIAL TILL)", ""), (8, 14, "Drilled without samples", "OPEN HOLED")]),
+    "BH3": (18, [(0, 10, "Stiff CLAY", "Boulder clay"), (10, 11, "Soft CLAY (LAKE BEDS)", "")]),
+}
+DEPTHS = (2, 3.5, 5, 6.5, 10.5, 12, 13)
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """The strength depends on the level alone: 60 kPa at +18 m, and 8 kPa more for each metre down."""
+    path = tmp_path_factory.mktemp("ground") / "site.ags"
+    tests = [f"{hole}|{z}|{60 + 8 * (18 - level + z)}" for hole, (level, _) in LOGS.items() for z in DEPTHS]
+    strata = ["|".join(map(str, (hole, *each))) for hole, (_, own) in LOGS.items() for each in own]
+    holes = [f"{hole}|{100 * k + 5}|{50 * k + 5}|{level}" for k, (hole, (level, _)) in enumerate(LOGS.items())]
+    path.write_text(
+        ags(
+            LOCA=["LOCA_ID|LOCA_NATE|LOCA_NATN|LOCA_GL", "|m|m|m", *holes],
+            GEOL=["LOCA_ID|GEOL_TOP|GEOL_BASE|GEOL_DESC|GEOL_GEOL", "|m|m||", *strata],
+            IVAN=["LOCA_ID|IVAN_DPTH|IVAN_IVAN", "|m|kPa", *tests],
+        )
+    )
+    return path
+
+
+def ground(source, **choices):
+    project = Project().changed(choices)
+    return ground_model(read_site(source, Options.of(project.reading)), project)
+
+
+def sizes(found):
+    return {layer.name: len(layer.rows) for layer in found.layers}
+
+
+def test_one_till_under_three_names_and_nothing_that_is_not_soil(site, tmp_path):
+    result = bg.assess(site)
+    (till,) = result.layers.to_dict("records")
+    assert set(till["logged_as"].split("; ")) == {"GT", "GLACIAL TILL", "Boulder clay"}
+    assert [till[key] for key in ("top", "base", "top_level", "base_level")] == [0, 10, 19, 8]
+    assert result.table["tests"][0] == 12
+    assert any("are merged as one layer" in note for note in result.notes)
+    left = result.not_estimated.query("property == 'all'").set_index("layer")["reason"]
+    assert set(left.index) == {"MUDSTONE", "OPEN HOLED", "no layer", "LAKE BEDS"}
+    # A layer with one test gets no values, and its strength is still told.
+    assert "su 140 kPa" in left["LAKE BEDS"]
+    first = text_of(result.write(tmp_path).read_text("utf-8")).split("Basis of the values")[0]
+    assert all(words in first for words in ("merged as one layer", "+19.0 to +8.0", "Lake Beds", "set M2"))
+    assert {path.name for path in (tmp_path / "figures").iterdir()} >= {"site.png", "plan.png"}
+
+
+def test_the_user_has_the_last_word(site):
+    assert len(ground(site, merge_alike=False).layers) == 3
+    assert sizes(ground(site, as_clay="MUDSTONE"))["Mudstone"] == 3
+    assert sizes(ground(site, merge={"Drift": ["gt", "Lake beds"]})) == {"Drift": 13}
+    split = ground(site, rename={"GT": "Till"}, merge={"Lake": "LAKE BEDS"})
+    assert sizes(split) == {"Till": 12, "Lake": 1}
+    split = ground(site, merge={"Till": "GT"}, split={"Till": 5}, rename={"Till (above 5 m)": "Weathered till"})
+    assert sizes(split) == {"Weathered till": 6, "Till (below 5 m)": 6}
+    assert [layer.depths for layer in split.layers] == [(0, 5), (5, 10)]
+
+
+def test_by_level(site, tmp_path):
+    # The tests above +14 m are three in BH1, none in BH2, and two in BH3.
+    found = ground(site, by_level=True, merge={"Till": "GT"}, split={"Till": [14]})
+    assert sizes(found) == {"Till (above level 14 m)": 5, "Till (below level 14 m)": 7}
+    assert [layer.levels for layer in found.layers] == [(19, 14), (14, 8)]
+    assert sizes(ground(site, by_level=True, layers={"Upper": (19, 14.1)}))["Upper"] == 5
+    result = bg.assess(site, by_level=True, rename={"GT": "Till"})
+    su, datum = result.table.iloc[0], result.layers["datum"][0]
+    truth, line = 60 + 8 * (18 - 12), su["line_intercept"] + su["line_slope"] * (datum - 12)
+    assert 0.65 * truth < line < truth
+    assert "(19 − L)" in result.write(tmp_path).read_text("utf-8")
+    pd.testing.assert_frame_equal(bg.assess(tmp_path / "project.toml").table, result.table)
+
+
+@pytest.mark.parametrize(
+    ("choices", "message"),
+    [
+        ({"merge": {"A": ["GT", "Glacail"]}}, "names the layer 'Glacail'"),
+        ({"split": {"GT": [30]}}, "has no row below 30 m"),
+        ({"split": {"GT": "deep"}}, "Give depths or levels"),
+        ({"rename": {"GT": "MUDSTONE"}}, "there is one already"),
+        ({"rename": {"GT": 3}}, "Give a name as text"),
+        ({"by_level": True, "layers": {"A": (3, 9)}}, "Give two levels in m, the top first"),
+    ],
+)
+def test_a_bad_choice(site, choices, message):
+    with pytest.raises(bg.InputError, match=message):
+        ground(site, **choices)
+
+
+def test_by_level_needs_the_levels():
+    table = pd.DataFrame({"location": ["A", "B"], "ground_level": [3, None], "depth": 2, "su": 30})
+    with pytest.raises(bg.InputError, match="there is none for B"):
+        ground(table, by_level=True)
+    assert ground(table, by_level=True, location="A").datum == 3
+
+
+def soundings(steps):
+    """Soft clay, and stiff clay from each sounding's own step; sand from 12 to 15 m; and clay again."""
+    rng, depth = np.random.default_rng(0), np.arange(1, 401) / 20
+    sand = (depth > 12) & (depth < 15)
+    parts = []
+    for k, step in enumerate(steps):
+        qt = np.where(sand, 15_000, np.where(depth < step, 250, 1400) + 30 * depth) * rng.lognormal(0, 0.08, 400)
+        parts.append(
+            pd.DataFrame({"location": f"C{k}", "depth": depth, "qt": qt, "fs": qt * np.where(sand, 0.005, 0.04)})
+        )
+    return pd.concat(parts, ignore_index=True)
+
+
+def test_soundings_alone_give_layers():
+    steps = (5.2, 6, 7)
+    layers = ground(soundings(steps), water_table=1, unit_weight=17).layers
+    assert [layer.name for layer in layers] == ["Clay 1", "Clay 2", "Clay 3"]
+    # To within a slice.
+    assert layers[1].rows.groupby("location")["depth"].min().tolist() == pytest.approx(steps, abs=0.21)
+    assert (layers[1].depths[1], *layers[2].depths) == pytest.approx((12, 15, 20), abs=0.21)
+
+
+def test_a_clay_that_gains_strength_from_the_seabed_is_one_layer():
+    depth = np.arange(1, 1001) / 50
+    qt = (10 + 35 * depth) * np.random.default_rng(0).lognormal(0, 0.1, 1000)
+    assert [layer.key for layer in ground(pd.DataFrame({"depth": depth, "qt": qt})).layers] == ["all"]
+
+
+def test_a_site_with_no_log_keeps_its_tests_beside_one_that_has():
+    table = pd.DataFrame({"site": ["A"] * 3 + ["B"], "layer": ["Till"] * 3 + [""], "depth": [1, 2, 3, 2], "su": 50})
+    assert [layer.key for layer in ground(table).layers] == ["A: Till", "B: all"]
