@@ -53,6 +53,9 @@ def worth_of_tests(band: Band, rows: Array, zone: Zone, counts: Sequence[int], c
     every = np.arange(len(places))
     covariance[every, every] -= own
     covariance[every, -1] = covariance[-1, every] = covariance[every, -1] - weight[places] * own
+    # Taking that part out of a few rows' draws may leave a matrix that no variables can have.
+    variances, axes = np.linalg.eigh(covariance)
+    covariance = (axes * np.maximum(variances, 0)) @ axes.T
 
     before, points = covariance[-1, -1], np.sqrt(np.diag(covariance)[:-1] + own).mean()
     centre, (lower, cautious, upper) = np.median(target), np.quantile(target, [0.05, case.level, 0.95])

@@ -22,7 +22,7 @@ def relayered(table: pd.DataFrame, options: Options) -> pd.DataFrame:
 
 
 def _check_levels(table: pd.DataFrame) -> None:
-    lacking = np.isnan(numbers(table, "ground_level")) & np.isfinite(numbers(table, "depth"))
+    lacking = np.isnan(numbers(table, "ground_level"))
     if lacking.any():
         holes = listing(
             name or "the rows that name no hole" for name in dict.fromkeys(labels(table, "location")[lacking])

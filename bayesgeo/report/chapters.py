@@ -10,8 +10,9 @@ from bayesgeo.curves.band import CurveBand
 from bayesgeo.design.profile import Line
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
-from bayesgeo.report import cautions, figures, sense, words
+from bayesgeo.report import cautions, sense, words
 from bayesgeo.report.estimates import Estimate
+from bayesgeo.report.figures.canvas import name_of
 from bayesgeo.report.ground import Layer
 from bayesgeo.report.soil import description
 from bayesgeo.soil.quantities import QUANTITIES
@@ -79,7 +80,7 @@ def chapter(
         weight["unit_weight_from"],
         " ".join(_about(layer, own["Soil classes"])),
         {name: _value(estimates[name]) for name in order},
-        figures.name_of(number, layer),
+        name_of(number, layer),
         list(map(words.plain, [*cautions.of_layer(estimates), *_notes(layer, estimates, own["Not estimated"])])),
     )
 

@@ -10,6 +10,7 @@ import pandas as pd
 from bayesgeo.comparison.candidates import measured
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
+from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Reading
 from bayesgeo.readers.selection import named_rows
 from bayesgeo.report.layering import LENSES, Layering
@@ -81,6 +82,8 @@ class Omission:
     # Why, and the way out; '' where it is simply not clay.
     cause: str = ""
     way_out: str = ""
+    # For a layer with no rows: its top and base in m.
+    between: tuple[float, float] | None = None
 
     @property
     def doubtful(self) -> bool:
@@ -90,6 +93,8 @@ class Omission:
     @property
     def contents(self) -> str:
         """Where its rows are, and their strengths, so that a weak spot is not lost from sight."""
+        if self.between:
+            return f"from {self.between[0]:.1f} to {self.between[1]:.1f} m"
         depth, su = (x[np.isfinite(x)] for x in (numbers(self.rows, "depth"), numbers(self.rows, "su")))
         words = count(len(self.rows), "reading" if cone_readings(self.rows).all() else "sample")
         if len(depth):
@@ -121,13 +126,14 @@ class Ground:
 
 def ground_model(reading: Reading, project: Project) -> Ground:
     """Draw the layers, and set aside what is not clay, not logged, or too little tested."""
-    table, strata = reading.table.reset_index(drop=True), _chosen_strata(reading, project)
-    datum = float(table["ground_level"].max()) if project.reading.get("by_level") and len(table) else None
+    options = Options.of(project.reading)
+    table, strata = _with_soil(reading.table.reset_index(drop=True)), _with_soil(_chosen_strata(reading, options))
+    datum = float(table["ground_level"].max()) if options.by_level and len(table) else None
     if datum is None:
         table, strata = _without_false_levels(table, strata)
-    as_clay = named_rows(table, names) if (names := _listed(project, "as_clay")) else np.zeros(len(table), dtype=bool)
+    as_clay = named_rows(table, options.as_clay) if options.as_clay else np.zeros(len(table), dtype=bool)
     layering = Layering.of(table, strata, project, datum)
-    table, strata = (_with_soil(each) for each in (layering.table, layering.strata))
+    table, strata = layering.table, layering.strata
     omissions = list(_not_soil(table, layering, set(table["layer"][as_clay])))
     kept = table.drop(index=[row for each in omissions for row in each.rows.index])
     clay, _ = clay_layers(kept)
@@ -143,7 +149,7 @@ def ground_model(reading: Reading, project: Project) -> Ground:
             omissions.append(Omission(key, name, rows, "Too little tested", "To use it, merge it in a project file."))
         else:
             layers.append(layer)
-    omissions += _not_clay(kept, layering, several)
+    omissions += [*_not_clay(kept, layering, several), *(() if project.selects else _untested(layering))]
     in_layer, in_strata = np.full(len(table), "", dtype=object), pd.Series("", strata.index, dtype=object)
     for layer in layers:
         in_layer[layer.rows.index], in_strata[layer.strata.index] = layer.key, layer.key
@@ -151,18 +157,13 @@ def ground_model(reading: Reading, project: Project) -> Ground:
     return Ground(layers, omissions, table.assign(layer=in_layer), strata.assign(layer=in_strata), datum, notes)
 
 
-def _listed(project: Project, option: str) -> list[str]:
-    given = project.reading.get(option) or []
-    return [str(name) for name in given] if isinstance(given, list | tuple | set) else [str(given)]
-
-
-def _chosen_strata(reading: Reading, project: Project) -> pd.DataFrame:
+def _chosen_strata(reading: Reading, options: Options) -> pd.DataFrame:
     """Those of the holes and depths that the user chose."""
     strata = reading.strata.astype(dict.fromkeys(("depth", "base", "easting", "northing", "ground_level"), float))
     for name in ("site", "location"):
-        if _listed(project, name):
+        if getattr(options, name):
             strata = strata[strata[name].isin(labels(reading.table, name))]
-    if depths := project.reading.get("depth"):
+    if depths := options.depth:
         strata = strata.assign(**{end: strata[end].clip(*depths) for end in ("depth", "base")})
     return strata[strata["depth"] < strata["base"]].drop_duplicates().reset_index(drop=True)
 
@@ -196,12 +197,10 @@ def _not_soil(table: pd.DataFrame, layering: Layering, as_clay: set[str]) -> Ite
         elif label == LENSES:
             yield Omission(label, formations.in_words(label), rows, "Too thin to be a layer")
         elif label in logged and formations.is_rock(name):
-            clay_like = su[rows.index].any() or len(rows) >= _LEAST_ROWS
-            yield (
-                Omission(label, name, rows, "Weathered rock", way)
-                if clay_like
-                else Omission(label, name, rows.assign(soil="rock"))
-            )
+            if su[rows.index].any() or len(rows) >= _LEAST_ROWS:
+                yield Omission(label, name, rows, "Weathered rock", way)
+            else:
+                yield Omission(label, name, rows.assign(soil="rock"))
         elif formations.is_unlogged(name) or (label in logged and not described and not su[at].any()):
             yield Omission(label, name, rows, _UNSEEN, way)
 
@@ -212,6 +211,18 @@ def _any_clay(table: pd.DataFrame, but: Array) -> bool:
 
 def _slight(rows: pd.DataFrame) -> bool:
     return len(rows) < (_LEAST_ROWS if any(measured(rows, name) for name in _TESTS) else _LEAST_UNTESTED)
+
+
+def _untested(layering: Layering) -> Iterator[Omission]:
+    """The clay that a log or the user names, and that has no row at all."""
+    strata, datum = layering.strata[layering.strata["soil"].isin(_FINE)], layering.datum
+    spans = {label: (own["depth"].min(), own["base"].max()) for label, own in strata.groupby("layer", sort=False)}
+    spans |= {
+        label: span if datum is None else (datum - span[0], datum - span[1]) for label, span in layering.spans.items()
+    }
+    for label in (label for label in spans if label and label not in set(layering.table["layer"].unique())):
+        if not formations.is_rock(name := layering.names.get(label, label)):
+            yield Omission(label, name, layering.table[:0], "Not tested", between=spans[label])
 
 
 def _not_clay(table: pd.DataFrame, layering: Layering, several: bool) -> Iterator[Omission]:

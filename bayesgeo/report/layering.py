@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.readers.options import Options
 from bayesgeo.report.project import Project
 from bayesgeo.soil import formations
 from bayesgeo.soil.cone_layers import cone_layers
@@ -45,7 +46,7 @@ class Layering:
 
     @classmethod
     def of(cls, table: pd.DataFrame, strata: pd.DataFrame, project: Project, datum: float | None) -> "Layering":
-        defined = {str(name): (float(a), float(b)) for name, (a, b) in project.reading.get("layers", {}).items()}
+        defined = Options.of(project.reading).layers
         self = cls(table.assign(layer=labels(table, "layer")), strata[:0] if defined else strata, project, datum)
         self.spans, self.chosen = dict(defined if datum is None else below(datum, defined)), set(defined)
         spelled = self._spellings()
@@ -140,11 +141,8 @@ class Layering:
         level = "level " * by_level
         words = [f"above {level}{cuts[0]:g} m", *(f"{level}{a:g} to {b:g} m" for a, b in pairwise(cuts))]
         edges = [-np.inf, *(cuts if self.datum is None else np.round(self.datum - np.array(cuts), 6)), np.inf]
-        whole, name, span = (
-            self.strata[self.strata["layer"] == label],
-            self.names.pop(label),
-            self.spans.pop(label, None),
-        )
+        whole = self.strata[self.strata["layer"] == label]
+        name, span = self.names.pop(label), self.spans.pop(label, None)
         pieces, lift = [self.strata[self.strata["layer"] != label]], depth_below(whole, self.datum) - whole["depth"]
         for where, (top, base) in zip([*words, f"below {level}{cuts[-1]:g} m"], pairwise(edges), strict=True):
             part, inside = f"{name if label == WHOLE else label} ({where})", own & (depth >= top) & (depth < base)

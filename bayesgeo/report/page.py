@@ -12,14 +12,14 @@ from markupsafe import Markup, escape
 from bayesgeo.design.code import PARTIAL_FACTORS
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
-from bayesgeo.report import appendix, cautions, figures, words
+from bayesgeo.report import appendix, cautions, words
 from bayesgeo.report.chapters import chapter
+from bayesgeo.report.figures.canvas import colour
 from bayesgeo.report.findings import Findings
 from bayesgeo.soil.table import labels, not_clay
 
-_SUBSCRIPTS = re.compile(
-    r"(?<![\w/.-])(c(?=u|v)|C(?=c|r|α)|E(?=u|oed)|G(?=max)|σ′?(?=v0|p)|V(?=s)|e(?=0)|I(?=P|L)|w(?=L|P)|q(?=t|c))(ur?|v0?|[crsαpPLt0]|u[15]0|oed|max)(?![\w-]|\.\w)"
-)
+_WITH_SUBSCRIPTS = "cu cur cv Cc Cr Cα Eu Eu50 Eu10 Eoed Gmax Vs σv0 σ′v0 σ′p e0 IP IL wL wP qt qc"
+_SYMBOL = re.compile(rf"(?<![\w/.-])(?=(?:{_WITH_SUBSCRIPTS.replace(' ', '|')})(?![\w-]|\.\w))(\w′?)(\w+)")
 
 
 def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes]) -> str:
@@ -35,18 +35,17 @@ def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mappi
     chapters = [chapter(k, layer, each, tables) for k, (layer, each) in enumerate(findings.by_layer.items())]
     soils = [soil for each in ground.omissions if not each.doubtful for soil in not_clay(each.rows) if soil]
     soils += list(filter(None, not_clay(ground.strata)))
+    holes = {*labels(data, "location"), *ground.strata["location"]} - {""}
     factored = {each.quantity: each.row["factor"] for each in findings.estimates}
     return environment.get_template("report.html.j2").render(
         title=listing(filter(None, dict.fromkeys(labels(data, "site"))), most=3) or listing(findings.checksums, most=2),
         files=listing(findings.checksums, most=4),
-        holes=count(number, "hole")
-        if (number := len({*labels(data, "location"), *ground.strata["location"]} - {""}))
-        else "",
+        holes=count(len(holes), "hole") if holes else "",
         project=project,
         ground=ground,
         chapters=chapters,
         pictures={name: "data:image/png;base64," + base64.b64encode(x).decode() for name, x in pictures.items()},
-        colour=figures.colour,
+        colour=colour,
         not_clay=listing(dict.fromkeys(soils)),
         cautions=list(cautions.of_site(findings.estimates, ground)),
         file_notes=list(dict.fromkeys(filter(None, map(words.plain, findings.reading.notes)))),
@@ -61,7 +60,7 @@ def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mappi
 
 def _typeset(text: str) -> Markup:
     """Escaped, with the subscripts of the commonest symbols lowered, and powers raised."""
-    lowered = _SUBSCRIPTS.sub(r"\1<sub>\2</sub>", str(escape(text)))
+    lowered = _SYMBOL.sub(r"\1<sub>\2</sub>", str(escape(text)))
     return Markup(re.sub(r"\^(−?[\d.]*\d|[a-z]\b|\([^()<]*(?:<sub>\w+</sub>)?\))", r"<sup>\1</sup>", lowered))
 
 

@@ -12,6 +12,7 @@ from bayesgeo.correlations.library import correlation, model_files
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
+from bayesgeo.model.priors import shipped_populations
 from bayesgeo.moduli.secant import SecantBand
 from bayesgeo.plots.style import TEST_NAMES
 from bayesgeo.report.estimates import Estimate
@@ -21,27 +22,26 @@ from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import tests_of
 from bayesgeo.soil.thinning import cone_readings
 
+# In the order of the page.
 NAMES = {
-    **{
-        "su": "Undrained strength",
-        "sur": "Remoulded strength",
-        "phi": "Friction angle",
-        "k0": "Earth pressure at rest",
-    },
-    **{"eoed": "Constrained modulus", "eu_secant": "Undrained modulus", "gmax": "Small-strain modulus"},
-    **{"eu50": "Laboratory modulus", "eu10": "Laboratory modulus", "sigma_p": "Preconsolidation"},
-    **{"cc": "Compression index", "cr": "Recompression index", "modulus_number": "Modulus number"},
-    **{"cv": "Consolidation", "c_alpha": "Creep index"},
+    "su": "Undrained strength",
+    "sur": "Remoulded strength",
+    "phi": "Friction angle",
+    "eoed": "Constrained modulus",
+    "eu_secant": "Undrained modulus",
+    "gmax": "Small-strain modulus",
+    **dict.fromkeys(["eu50", "eu10"], "Laboratory modulus"),
+    "sigma_p": "Preconsolidation",
+    "k0": "Earth pressure at rest",
+    "cc": "Compression index",
+    "cr": "Recompression index",
+    "modulus_number": "Modulus number",
+    "cv": "Consolidation",
+    "c_alpha": "Creep index",
 }
 _IN_MPA = ("eoed", "eu_secant", "eu50", "eu10", "gmax")
 # What a value with no test rests on, by the inputs of its correlations.
-_INDIRECT = {
-    "spt_n": "SPT",
-    "qt": "cone reading",
-    "qc": "cone reading",
-    "vs": "velocity reading",
-    "su": "strength test",
-}
+_INDIRECT = {"spt_n": "SPT", "qt": "cone reading", "qc": "cone reading", "vs": "velocity reading"}
 _INDIRECT |= dict.fromkeys(["sigma_p", "ocr", "e0"], "oedometer test")
 _INDIRECT |= {"w": "water content", "wl": "plasticity test", "ip": "plasticity test", "il": "plasticity test"}
 _SYMBOLS = {name: each.symbol.replace("'", "′") for name, each in QUANTITIES.items()}
@@ -52,7 +52,7 @@ _SPOKEN |= {
 }
 _WORD = re.compile(r"(?<![\w./\"-])[a-z][\w-]*(?![\w/\"-]|\.\w)")
 _FOR_THE_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|`|\b(index|spt|cone|location)_distance\b")
-# A correlation with a smaller share of a band is not named in the text.
+# A correlation with a smaller share of a band is not named in the text, nor one with fewer tests calibrated.
 _A_SAY, _TELLING = 0.15, 3
 
 
@@ -95,7 +95,8 @@ def author(chosen: Correlation) -> str:
     if is_baseline(chosen):
         return "trend with depth"
     if chosen.citation == "No source":
-        return f"regression on {listing(map(symbol, chosen.inputs))}"
+        kind = "regression on" if shipped_populations(chosen) else "judged formula in"
+        return f"{kind} {listing(map(symbol, chosen.inputs))}"
     # What follows the authors and the year is a title, or where we read of it.
     short = re.split(r", (?=[a-z]|\w+ (?!and )[a-z(])", chosen.citation)[0]
     return re.sub(r"^The ", "the ", short)
@@ -127,9 +128,8 @@ def rests_on(each: Estimate) -> str:
         kinds = Counter(tests_of(tests.table, each.ranking.quantity)[tests.rows]).most_common()
         if "" not in dict(kinds):
             return listing(f"{n} {TEST_NAMES[kind]}" for kind, n in kinds) + " test" + "s" * (len(tests) > 1)
-        return count(len(tests), "test") + f" of {symbol(each.ranking.quantity)}" * (
-            each.ranking.quantity != each.quantity
-        )
+        tested = each.ranking.quantity
+        return count(len(tests), "test") + f" of {symbol(tested)}" * (tested != each.quantity)
     if each.through:
         return f"from {listing(map(symbol, each.through))}"
     columns, readings, found = Columns(each.layer.rows), cone_readings(each.layer.rows), dict[str, int]()

@@ -142,3 +142,13 @@ def test_a_clay_that_gains_strength_from_the_seabed_is_one_layer():
 def test_a_site_with_no_log_keeps_its_tests_beside_one_that_has():
     table = pd.DataFrame({"site": ["A"] * 3 + ["B"], "layer": ["Till"] * 3 + [""], "depth": [1, 2, 3, 2], "su": 50})
     assert [layer.key for layer in ground(table).layers] == ["A: Till", "B: all"]
+
+
+def test_a_layer_with_no_test_is_not_passed_over(site):
+    (left,) = (each for each in ground(site, layers={"Till": (0, 14), "Deep": (20, 25)}).omissions if each.doubtful)
+    assert (left.name, left.reason) == ("Deep", "Not tested (from 20.0 to 25.0 m).")
+
+
+def test_merging_does_not_turn_sand_into_clay():
+    table = pd.DataFrame({"layer": ["Clay", "Clay", "Dense sand"], "depth": [1, 2, 3], "spt_n": [4, 5, 40]})
+    assert sizes(ground(table, merge={"Alluvium": ["Clay", "Dense sand"]})) == {"Alluvium": 2}

@@ -1,0 +1,118 @@
+"""What the report's figures share. Their layout is fixed, at the printed size, which is far quicker to draw."""
+
+import io
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullFormatter
+from PIL import Image
+
+from bayesgeo.curves.band import CurveBand
+from bayesgeo.files import file_name_part
+from bayesgeo.plots import style
+from bayesgeo.report import words
+from bayesgeo.report.estimates import Estimate
+from bayesgeo.report.ground import Layer
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.layers import depth_below
+from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.table import bounds, labels, tests_of
+
+LOOK: dict[Any, Any] = {"font.size": 7, "axes.linewidth": 0.6, "lines.linewidth": 1.1, "lines.markeredgewidth": 0.8}
+LOOK |= {"xtick.bottom": False, "ytick.left": False, "xtick.major.size": 0, "ytick.major.size": 0}
+LOOK |= {"legend.frameon": False, "legend.handlelength": 1.6, "legend.columnspacing": 1.2}
+LOOK |= {"legend.handletextpad": 0.5, "legend.labelspacing": 0.3}
+_DPI = 170
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#7B4FA3", "#56B4E9", "#8C564B", "#E69F00")
+
+
+def colour(number: int) -> str:
+    """That of the layer in this place from the top."""
+    return _COLOURS[number % len(_COLOURS)]
+
+
+def name_of(number: int, layer: Layer) -> str:
+    return f"{number + 1}-{file_name_part(layer.key, 30)}"
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return FigureCanvasAgg(Figure((width, height), _DPI)).figure
+
+
+def png(figure: Figure) -> bytes:
+    canvas, content = cast(FigureCanvasAgg, figure.canvas), io.BytesIO()
+    canvas.draw()
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(
+        content, "png", dpi=(_DPI, _DPI), compress_level=2
+    )
+    return content.getvalue()
+
+
+def panel(figure: Figure, left: float, bottom: float, width: float, height: float) -> Any:
+    """In inches."""
+    across, up = figure.get_size_inches()
+    ax = figure.add_axes((left / across, bottom / up, width / across, height / up))
+    ax.grid(color="#e4e4e4", linewidth=0.5)
+    ax.set_axisbelow(True)
+    for axis, most in ((ax.xaxis, 4), (ax.yaxis, 7)):
+        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
+        style.plain_numbers(axis)
+    return ax
+
+
+def label(ax: Any, x: str = "", y: str = "") -> None:
+    """At fixed places, so that matplotlib need not measure the ticks."""
+    width, height = ax.get_position().size * ax.figure.get_size_inches()
+    ax.set(xlabel=x, ylabel=y)
+    ax.xaxis.set_label_coords(0.5, -0.2 / height)
+    ax.yaxis.set_label_coords(-0.3 / width, 0.5)
+    ax.set_title("", y=1)
+
+
+class Vertical:
+    """A panel's vertical axis: the depth, or the level."""
+
+    def __init__(self, datum: float | None, top: float, base: float) -> None:
+        margin = 0.02 * (base - top) or 0.5
+        self.datum, self.ends = datum, (base + margin, max(top - margin, 0))
+
+    def __call__(self, depth: Any) -> Array:
+        return np.asarray(depth) if self.datum is None else self.datum - np.asarray(depth)
+
+    def finish(self, ax: Any, text: str, first: bool) -> None:
+        ax.set_ylim(*self(self.ends))
+        if not first:
+            ax.yaxis.set_major_formatter(NullFormatter())
+        label(ax, text, ("Depth (m)" if self.datum is None else "Level (m)") * first)
+
+
+def axis_label(quantity: str) -> str:
+    return words.symbol(quantity) + (f" ({unit})" if (unit := words.unit(quantity)) else "")
+
+
+def tests_in(each: Estimate) -> tuple[Array, Array, Array, Array]:
+    """Each one's value, depth, bound and type."""
+    table, quantity = each.ranking.ranker.data, each.quantity
+    value = np.where(labels(table, "left_out") == "", Columns(table).with_bounds(quantity), np.nan)
+    if isinstance(each.band, CurveBand):
+        value = np.full(len(table), np.nan)
+        value[each.tests.rows] = each.tests.measured
+    return (
+        value / words.per(quantity),
+        depth_below(table, each.layer.datum),
+        bounds(table, quantity),
+        tests_of(table, quantity),
+    )
+
+
+def short(name: str) -> str:
+    """The parts of a split layer differ at the end."""
+    return style.plain(name if len(name) <= 28 else f"{name[:10]}…{name[-17:]}")
+
+
+def legend(figure: Figure, handles: Sequence[Any], columns: int) -> None:
+    named = {handle.get_label(): handle for handle in handles if not handle.get_label().startswith("_")}
+    figure.legend(named.values(), list(named), loc="lower center", ncols=columns, borderaxespad=0.1)
