@@ -108,8 +108,8 @@ def of_layer(estimates: Mapping[str, Estimate]) -> Iterator[str]:
     if (su := estimates.get("su")) and su.tests:
         firmness = su.layer.name.lower().removesuffix(" clay").removesuffix(" silt")
         low, high = _FIRMNESS.get(firmness, (0, np.inf)) if len(su.layer.strata) else (0, np.inf)
-        if su.row["best"] < low or su.ends[0] > high:
-            usual = f"{low:g} kPa or more" if su.row["best"] < low else f"{high:g} kPa or less"
+        if (weaker := su.row["best"] < 0.85 * low) or su.ends[0] > high:
+            usual = f"{low:g} kPa or more" if weaker else f"{high:g} kPa or less"
             yield (
                 f"The logs call it {firmness}, which suggests {usual}, and the tests give {figure(su.row['best'], 2)} "
                 "kPa. The values follow the tests, so check the quality of the samples."

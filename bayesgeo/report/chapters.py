@@ -196,12 +196,22 @@ def _notes(layer: Layer, estimates: Mapping[str, Estimate], missing: pd.DataFram
     if (su := estimates.get("su")) and su.lines:
         if su.lines["low"].slope < 0:
             yield "The strength line falls with depth because the tests do."
+        elif not su.lines["low"].slope and su.row["kind"] == "mean" and su.lines["low"].intercept < 0.9 * su.ends[0]:
+            yield "The strength may fall with depth, though the tests do not prove it, so its line is level and low."
         if len(su.further) and su.row["kind"] == "mean":
             yield from _worth(su)
-    reasons: dict[str, list[str]] = {}
-    for row in missing[missing["property"] != "all"].itertuples():
-        lacking = row.reason.startswith("No correlation")
-        reasons.setdefault("No correlation can use what was measured." if lacking else row.reason, []).append(
-            row.property
-        )
-    yield from (f"There is no value of {listing(names, 'or')}. {reason}" for reason, names in reasons.items())
+    yield from _lacking(missing[missing["property"] != "all"])
+
+
+def _lacking(missing: pd.DataFrame) -> Iterator[str]:
+    """The properties that have no value, together where one thing would settle them."""
+    by_ending: dict[str, list[str]] = {}
+    for name, reason in zip(missing["property"], missing["reason"], strict=True):
+        found, _, needs = reason.partition(". It needs ")
+        if reason.startswith("No correlation"):
+            by_ending.setdefault("No correlation can use what was measured.", []).append(name)
+        elif needs:
+            by_ending.setdefault(f"That would need {needs}", []).append(f"{name} ({found[:1].lower()}{found[1:]})")
+        else:
+            by_ending.setdefault(reason, []).append(name)
+    yield from (f"There is no value of {listing(names, 'or')}. {ending}" for ending, names in by_ending.items())

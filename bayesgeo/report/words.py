@@ -95,7 +95,7 @@ def author(chosen: Correlation) -> str:
     if is_baseline(chosen):
         return "trend with depth"
     if chosen.citation == "No source":
-        kind = "regression on" if shipped_populations(chosen) else "judged formula in"
+        kind = "regression on" if shipped_populations(chosen) else "unpublished relation with"
         return f"{kind} {listing(map(symbol, chosen.inputs))}"
     # What follows the authors and the year is a title, or where we read of it.
     short = re.split(r", (?=[a-z]|\w+ (?!and )[a-z(])", chosen.citation)[0]
@@ -177,7 +177,7 @@ def method(each: Estimate) -> str:
             # The layer's own value has a line of its own.
             if name not in ("su", "cc")
         ]
-        said.append(", ".join([author(chosen), *formulas]) + f" ({share:.0%})" * (len(ordered) > 1))
+        said.append(", ".join([author(chosen), *formulas]) + f" ({share:.0%})" * (share < 0.995))
     words = "; ".join(said)
     if isinstance(each.band, CurveBand):
         return "Janbu's oedometer curve" + (f", through {words}" if each.band.anchored else ", fitted to the tests")

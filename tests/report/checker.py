@@ -59,7 +59,7 @@ def faults_of_files(result, folder):
         f"the page has {found}" for found in re.findall(r" --[a-z-]+|\b\d\.?\d*e[-+]\d+\b|\bnan\b|\binf\b", text)
     )
     for chapter in re.findall(r'id="layer\d+">(.*?)</section>', (folder / "report.html").read_text("utf-8"), re.S):
-        sentences = [x for x in re.split(r"(?<=\.) ", text_of(chapter)) if len(x) > 40]
+        sentences = [x for x in re.split(r"(?<=\.) ", text_of(chapter)) if len(x) > 25]
         yield from (f"a layer says twice: {x}" for x in set(sentences) if sentences.count(x) > 1)
     book = openpyxl.load_workbook(folder / "results.xlsx", read_only=True)
     sheets = {name: pd.DataFrame(list(book[name].values)) for name in ("Design values", "Coefficients", "Lines")}
