@@ -56,7 +56,9 @@ def against_depth(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate
     _strengths(strength, by_layer, colours, vertical)
     _index_test(index, list(by_layer), colours, vertical)
 
-    layers = [Patch(color=colours[layer.key], label=short(layer.name)) for layer in list(by_layer)[:8]]
+    layers = [
+        Patch(color=colour(k), label=f"{k + 1}. {short(layer.name)}") for k, layer in enumerate(list(by_layer)[:8])
+    ]
     look: dict[str, Any] = {"color": "k", "linestyle": "", "markersize": 3}
     marks = [
         Line2D([], [], marker=x.get_marker(), fillstyle=x.get_fillstyle(), label=x.get_label(), **look)
