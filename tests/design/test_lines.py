@@ -46,7 +46,9 @@ def test_the_readings_before_a_gap_share_it():
     depth = np.concatenate([np.arange(0, 200), np.arange(400, 600)]) / 100
     weight = thicknesses(depth)
     assert (weight.sum(), weight[:200].sum()) == pytest.approx((1, 0.5), abs=0.001)
-    assert weight.max() < 3 * weight.min()
+    # The last metre of readings shares a metre of the gap, so none stands for over two spacings, of the 6 m in all.
+    assert weight.max() == pytest.approx(0.02 / 6, rel=0.01)
+    assert weight[1:99] == pytest.approx(0.01 / 6, rel=0.01)
 
 
 @given(st.lists(st.none() | st.floats(0, 60), min_size=1, max_size=300), st.integers(3, 50))
