@@ -32,10 +32,8 @@ def is_baseline(chosen: Correlation) -> bool:
 
 def measured(table: pd.DataFrame, quantity: str) -> bool:
     """Whether any row has the quantity, a bound of it, or its ratio to another."""
-    names, columns = (
-        [name for name, each in QUANTITIES.items() if each.ratio and each.ratio[0] == quantity],
-        Columns(table),
-    )
+    names = [name for name, each in QUANTITIES.items() if each.ratio and each.ratio[0] == quantity]
+    columns = Columns(table)
     return any(np.isfinite(columns.with_bounds(name)).any() for name in (quantity, *names))
 
 

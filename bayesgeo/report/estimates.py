@@ -134,10 +134,8 @@ def estimate(
     tests, at = band.tests if isinstance(band, CurveBand) else ranking.best_fed.tests, _within_range(band)
     sides = sorted(SIDES, key=lambda side: side != QUANTITIES[quantity].unfavourable)
     cases = [Case.of(quantity, project.kind, side, project.probability, project.length) for side in sides]
-    factor, draws = (
-        partial_factor(quantity, project.partial_factors.get(quantity)),
-        DRAWS if quantity in _STRENGTHS else FEWER_DRAWS,
-    )
+    factor = partial_factor(quantity, project.partial_factors.get(quantity))
+    draws = DRAWS if quantity in _STRENGTHS else FEWER_DRAWS
     brief = Brief(cases, factor, project.seed, None, draws, layer.datum)
 
     # What a wild strength costs is said under su, not again under all that is reached through it.

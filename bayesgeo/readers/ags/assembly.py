@@ -160,7 +160,8 @@ def _describe(reader: Reader, unread: list[str]) -> None:
     ]
     strikes = [plain_number(row, "WSTG_DPTH", "WSTK_DEP") for row in reader.groups.rows("WSTG", "WSTK")]
     if strikes := [depth for depth in strikes if depth > 0]:
+        where = f"from {min(strikes):g} to" if min(strikes) < max(strikes) else "at"
         log.assumptions.append(
-            f"The file has {count(len(strikes), 'water strike')}, from {min(strikes):g} to {max(strikes):g} m. "
+            f"The file has {count(len(strikes), 'water strike')}, {where} {max(strikes):g} m. "
             "A strike is not a water table, and is not used: give --water-table."
         )
