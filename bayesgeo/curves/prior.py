@@ -12,12 +12,11 @@ import pandas as pd
 from bayesgeo.files import shipped
 from bayesgeo.model.predictors import Joint, Predictors
 from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.identities import VOIDS_PER_WATER
 from bayesgeo.soil.quantities import Array
 
 # The key under which a mapping of priors may hold another one than the shipped, as the benchmarks need.
 CURVE = "oedometer-curve"
-# The void ratio of a saturated clay, for each percent of water.
-_VOIDS = 0.027
 # The share of a measurement's variance that lies within a site: in the public investigations, 0.22 for w
 # and 0.45 for su.
 _WITHIN = 0.3
@@ -60,7 +59,11 @@ class Soil:
             Columns(table)["e0"],
         )
         return cls(
-            values, own, shared, np.where(np.isnan(e0), _VOIDS * w, e0), predictors.unit[0] * (values[:, 0] - mean[0])
+            values,
+            own,
+            shared,
+            np.where(np.isnan(e0), VOIDS_PER_WATER * w, e0),
+            predictors.unit[0] * (values[:, 0] - mean[0]),
         )
 
 
@@ -128,7 +131,7 @@ def with_water(table: pd.DataFrame) -> pd.DataFrame:
     """With the water content of a saturated clay where a row has only its void ratio."""
     columns = Columns(table)
     lacking = np.isnan(columns["w"]) & np.isfinite(columns["e0"])
-    return table.assign(w=np.where(lacking, columns["e0"] / _VOIDS, columns["w"])) if lacking.any() else table
+    return table.assign(w=np.where(lacking, columns["e0"] / VOIDS_PER_WATER, columns["w"])) if lacking.any() else table
 
 
 def read_prior(path: Path) -> CurvePrior:

@@ -81,10 +81,7 @@ class Layered:
 
     def means(self, band: Band) -> Array:
         """Draws of a layer's mean."""
-        if not band.filled.any():
-            raise InputError(
-                f"No row has a band of {band.quantity}: {listing(dict.fromkeys(band.marks['reason']), 'or')}."
-            )
+        band.check_filled()
         zone = band.layer(np.flatnonzero(band.filled), self.seed, self.span(band), FEWER_DRAWS)
         return zone.governing(Case.of(band.quantity, "mean", None, 0.5, None))
 

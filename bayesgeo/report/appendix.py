@@ -72,7 +72,7 @@ def _checks(each: Estimate) -> dict[str, Any]:
     offered = {"Characteristic": "characteristic", "Code's formula": "code_formula"}
     return {
         "Layer": each.layer.name,
-        "Property": words.symbol(name) + f" ({words.unit(name)})" * bool(words.unit(name)),
+        "Property": words.with_unit(name),
         "Tests": len(each.tests),
         "Best": words.number(name, row["best"]),
         **{key: words.number(name, row[x]) if _near(row, x) else "–" for key, x in offered.items()},

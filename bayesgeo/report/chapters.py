@@ -10,7 +10,7 @@ from bayesgeo.curves.band import CurveBand
 from bayesgeo.design.profile import Line
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
-from bayesgeo.report import cautions, sense, words
+from bayesgeo.report import cautions, words
 from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.figures.canvas import name_of
 from bayesgeo.report.ground import Layer
@@ -111,7 +111,7 @@ def _value(each: Estimate) -> Value:
         words.rests_on(each),
         words.condition(each),
         _briefly(each),
-        words.plain(sense.settled_by(name, bool(each.tests))) if each.withheld else "",
+        words.plain(each.needs),
         bool(each.tests),
         words.method(each),
         lines.get(row["side"], ""),

@@ -82,6 +82,11 @@ class Estimate:
         return lines if lines and sense.usable(self.quantity, lines, self.ends[0], self.layer.extent) else {}
 
     @property
+    def needs(self) -> str:
+        """The tests that would settle it, if it is withheld."""
+        return sense.settled_by(self.quantity, bool(self.tests)) if self.withheld else ""
+
+    @property
     def test(self) -> str:
         """The type of test that it refers to, if any."""
         return self.ranking.best_fed.named_test
@@ -187,8 +192,7 @@ def _of_unstated_stress(ranker: Ranker) -> bool:
 
 def _within_range(band: Band) -> Array:
     """The rows to use. With no test to hold it, a formula taken past its range can give any number at all."""
-    if not band.filled.any():
-        raise InputError(f"No row has a band of {band.quantity}: {listing(dict.fromkeys(band.marks['reason']), 'or')}.")
+    band.check_filled()
     inside = band.filled & (
         bool(band.tested_quantities) | isinstance(band, CurveBand) | ~band.flags["outside_published"]
     )

@@ -6,10 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from bayesgeo.errors import quietly
-from bayesgeo.files import Writer, csv_writers, file_name_part, write_all
+from bayesgeo.files import Writer, csv_writers, write_all
 from bayesgeo.pace import briskly
 from bayesgeo.progress import step
 from bayesgeo.report import figures, tables, workbook
+from bayesgeo.report.figures.canvas import name_of
 from bayesgeo.report.findings import Findings
 from bayesgeo.report.page import page
 
@@ -38,8 +39,8 @@ def report_writers(findings: Findings, folder: Path) -> dict[str, Writer]:
     varying: dict[str, Writer] = {
         f"figures/{name}.png": partial(_write, content) for name, content in pictures.items()
     } | {
-        f"fits/{number}-{file_name_part(layer.key, 30)}-{name}.nc": fit.save
-        for number, (layer, estimates) in enumerate(findings.by_layer.items(), start=1)
+        f"fits/{name_of(number, layer)}-{name}.nc": fit.save
+        for number, (layer, estimates) in enumerate(findings.by_layer.items())
         for each in estimates.values()
         for name, fit in each.ranking.fits.items()
         if fit is each.fit or (fit.sites and (each.quantity == "su" or name in each.heard))

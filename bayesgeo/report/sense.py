@@ -12,6 +12,7 @@ from bayesgeo.formatting import figure
 from bayesgeo.model.observations import Tests
 from bayesgeo.results.band import Band
 from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.identities import VOIDS_PER_WATER
 from bayesgeo.soil.quantities import QUANTITIES
 
 TOO_UNCERTAIN = "too uncertain to design on"
@@ -31,8 +32,8 @@ _POSSIBLE = {
     **{"eu50": (10, 1e6), "eu10": (10, 2e6), "eu_secant": (50, 3e6), "gmax": (200, 3e6), "eoed": (20, 1e6)},
     **{"cc": (0.003, 15), "cr": (0.0003, 2), "c_alpha": (1e-5, 0.6), "cv": (0.002, 5000), "modulus_number": (1, 500)},
 }
-# For each percent of water: a saturated clay's void ratio, which only a sensitive clay's cc passes, and the most cc.
-_VOIDS, _CC_PER_WATER = 0.027, 0.05
+# The most cc, for each percent of water.
+_CC_PER_WATER = 0.05
 _OEDOMETERS, _VELOCITY = "oedometer tests", "shear wave velocities"
 _SETTLED_BY = {
     **{"su": "triaxial or vane tests", "sur": "remoulded vane or fall cone tests", "k0": "pressuremeter tests"},
@@ -68,8 +69,9 @@ def why_not_for_design(
     if not 1 / (most := _WIDE.get(band.quantity, _USELESS)) < row["characteristic"] / row["best"] < most:
         return TOO_UNCERTAIN
     if band.quantity == "cc" and np.isfinite(w := columns["w"]).any():
+        # Only a sensitive clay's cc passes its void ratio.
         seen = np.nanmax(columns.with_bounds("cc"), initial=0)
-        if row["characteristic"] > max(_VOIDS * np.nanmean(w), 1.5 * seen):
+        if row["characteristic"] > max(VOIDS_PER_WATER * np.nanmean(w), 1.5 * seen):
             return f"{TOO_UNCERTAIN}, since it passes the clay's void ratio"
     if band.quantity not in (*_UNDRAINED, "eoed") or tested:
         return ""

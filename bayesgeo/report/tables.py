@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.design.testing import readable
-from bayesgeo.report import cautions, sense
+from bayesgeo.report import cautions
 from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.findings import Findings
 from bayesgeo.report.ground import Layer
@@ -65,7 +65,7 @@ def values(estimates: Sequence[Estimate]) -> pd.DataFrame:
             "caution": cautions.in_brief(each),
             **{"rests on": each.basis, "correlations": each.band.basis, "route": each.band.route},
             **{"name": each.layer.name, "low": each.ends[0], "high": each.ends[1]},
-            "needs": sense.settled_by(each.quantity, bool(each.tests)) if each.withheld else "",
+            "needs": each.needs,
         }
 
     return pd.DataFrame(map(row, estimates))

@@ -75,6 +75,11 @@ def symbol(quantity: str) -> str:
     return _SYMBOLS[quantity]
 
 
+def with_unit(quantity: str) -> str:
+    """'cu (kPa)'"""
+    return symbol(quantity) + (f" ({own})" if (own := unit(quantity)) else "")
+
+
 def plain(note: str) -> str:
     """A note without what only a terminal's user can act on, and with symbols and authors for names and ids."""
     kept = []

@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.engines.convergence import failures
-from bayesgeo.errors import InputError, quietly, warn
+from bayesgeo.errors import InputError, listing, quietly, warn
 from bayesgeo.formatting import Displayed
 from bayesgeo.model.observations import Tests
 from bayesgeo.results.averages import DRAWS, Case, Zone, check_threshold
@@ -226,6 +226,12 @@ class Band(Displayed, ABC):
     def filled(self) -> Array:
         """Which rows have a band."""
         return self.marks["reason"].to_numpy() == ""
+
+    def check_filled(self) -> None:
+        """Refuse a band that has no row, with the rows' reasons."""
+        if not self.filled.any():
+            reasons = listing(dict.fromkeys(self.marks["reason"]), "or")
+            raise InputError(f"No row has a band of {self.quantity}: {reasons}.")
 
     def zone(self, seed: int) -> Zone:
         """All the rows that have a band, as one layer."""

@@ -36,6 +36,8 @@ __all__ = [
 ]
 
 WATER_UNIT_WEIGHT = 9.81  # kN/m³
+# The void ratio of a saturated soil, for each percent of water.
+VOIDS_PER_WATER = 0.027
 
 
 def plasticity_index(wl: Array, wp: Array) -> Array:

@@ -10,11 +10,10 @@ from bayesgeo.readers.blows import read_blows
 from bayesgeo.readers.tables import headers
 from bayesgeo.readers.tables.body import DEPTH_RANGE
 from bayesgeo.readers.tables.columns import Column
+from bayesgeo.soil.identities import VOIDS_PER_WATER
 from bayesgeo.soil.quantities import Array
 
 _NOT_BLOWS = re.compile(r"(?i)limit|factor|atterberg|casagrande|coord|number|poros|grense|gräns")
-# The void ratio of a saturated soil, for each % of water.
-_VOIDS = 0.027
 
 
 def objection(column: Column, others: Sequence[Column]) -> str:
@@ -82,7 +81,7 @@ def _not_voids(column: Column, usual: float, beside: dict[str, Column]) -> str:
     if not 0.15 < usual < 20:
         return "its values are no void ratios"
     ratios = (
-        column.rough / (_VOIDS * np.where(beside["w"].rough > 0, beside["w"].rough, np.nan))
+        column.rough / (VOIDS_PER_WATER * np.where(beside["w"].rough > 0, beside["w"].rough, np.nan))
         if "w" in beside
         else np.zeros(0)
     )

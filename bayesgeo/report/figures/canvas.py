@@ -89,10 +89,6 @@ class Vertical:
         label(ax, text, ("Depth (m)" if self.datum is None else "Level (m)") * first)
 
 
-def axis_label(quantity: str) -> str:
-    return words.symbol(quantity) + (f" ({unit})" if (unit := words.unit(quantity)) else "")
-
-
 def tests_in(each: Estimate) -> tuple[Array, Array, Array, Array]:
     """Each one's value, depth, bound and type."""
     table, quantity = each.ranking.ranker.data, each.quantity

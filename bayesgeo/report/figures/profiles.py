@@ -11,7 +11,6 @@ from bayesgeo.report import words
 from bayesgeo.report.estimates import PLOTTED, Estimate
 from bayesgeo.report.figures.canvas import (
     Vertical,
-    axis_label,
     legend,
     name_of,
     new_figure,
@@ -59,4 +58,4 @@ def _profile(ax: Any, each: Estimate, extent: tuple[float, float], first: bool) 
     named = {} if each.quantity == "su" else {"label": "oedometer", "fillstyle": "none"}
     draw_by_test(ax, value, vertical(depth), bound, kinds, markersize=3.5, **named)
     ax.set_xlim(0, 1.08 * max(widest))
-    vertical.finish(ax, axis_label(each.quantity), first)
+    vertical.finish(ax, words.with_unit(each.quantity), first)

@@ -43,7 +43,7 @@ def holes_of(ground: Ground) -> pd.DataFrame:
     return holes.iloc[np.argsort(along, kind="stable")]
 
 
-def sticks(ground: Ground) -> pd.DataFrame:
+def sticks(ground: Ground, holes: pd.DataFrame) -> pd.DataFrame:
     """Each hole's strata, from its log or else its rows: its `place` in line, `top`, `base`, `layer` and `soil`."""
     logged = _placed(ground.strata, ground.datum)
     logged["base"] = logged["top"] + (ground.strata["base"] - ground.strata["depth"]).to_numpy(dtype=float)
@@ -56,5 +56,5 @@ def sticks(ground: Ground) -> pd.DataFrame:
         dict.fromkeys(["hole", "location", "layer", "soil", "top"], "first") | {"base": "last"}
     )
     pieces = pd.concat([each for each in (logged, runs) if len(each)] or [runs]).dropna(subset=["top", "base"])
-    order = holes_of(ground).index.intersection(pieces["hole"].unique(), sort=False)
+    order = holes.index.intersection(pieces["hole"].unique(), sort=False)
     return pieces.assign(place=pieces["hole"].map({hole: k for k, hole in enumerate(order)}))

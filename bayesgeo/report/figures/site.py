@@ -13,10 +13,10 @@ from matplotlib.ticker import MaxNLocator
 
 from bayesgeo.plots import style
 from bayesgeo.plots.bands import draw_by_test
+from bayesgeo.report import words
 from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.figures.canvas import (
     Vertical,
-    axis_label,
     colour,
     label,
     legend,
@@ -25,7 +25,7 @@ from bayesgeo.report.figures.canvas import (
     short,
     tests_in,
 )
-from bayesgeo.report.figures.sections import holes_of, sticks
+from bayesgeo.report.figures.sections import sticks
 from bayesgeo.report.ground import Ground, Layer
 from bayesgeo.soil.classes import a_line
 from bayesgeo.soil.filling import Columns
@@ -40,9 +40,11 @@ _INDEX_TESTS = {"qt": (1000, "qt (MPa)"), "spt_n": (1, "SPT N"), "w": (1, "w (%)
 _MOST_NAMED = 30
 
 
-def against_depth(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]]) -> Figure | None:
+def against_depth(
+    ground: Ground, holes: pd.DataFrame, by_layer: Mapping[Layer, Mapping[str, Estimate]]
+) -> Figure | None:
     """The holes' strata, the strengths with each layer's characteristic line, and the commonest test in the ground."""
-    if (pieces := sticks(ground)).empty:
+    if (pieces := sticks(ground, holes)).empty:
         return None
     colours = {layer.key: colour(k) for k, layer in enumerate(by_layer)}
     deepest = max((reach[1] for layer in by_layer if (reach := layer.extent)), default=pieces["base"].max())
@@ -83,7 +85,7 @@ def _strengths(
                 ax.plot(ends, vertical(layer.extent), "--", color=own, linewidth=1.5)
                 widest = max(widest, ends.max())
     ax.set_xlim(0, 1.06 * widest or 1)
-    vertical.finish(ax, axis_label("su"), False)
+    vertical.finish(ax, words.with_unit("su"), False)
 
 
 def _index_test(ax: Any, layers: Sequence[Layer], colours: Mapping[str, str], vertical: Vertical) -> None:
@@ -127,8 +129,8 @@ def _section(ax: Any, pieces: pd.DataFrame, colours: Mapping[str, str], vertical
     ]
 
 
-def plan(ground: Ground) -> Figure | None:
-    holes = holes_of(ground).dropna(subset=["easting", "northing"])
+def plan(holes: pd.DataFrame) -> Figure | None:
+    holes = holes.dropna(subset=["easting", "northing"])
     points = holes[["easting", "northing"]].to_numpy()
     if len(holes) < 2 or not np.ptp(points, axis=0).any():
         return None
