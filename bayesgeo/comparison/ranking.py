@@ -23,6 +23,7 @@ from bayesgeo.fitting import screening
 from bayesgeo.fitting.calibration import fitted, uncalibrated
 from bayesgeo.formatting import Displayed
 from bayesgeo.model.priors import PriorLike, resolve
+from bayesgeo.progress import pause
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.soil.filling import Columns
@@ -286,6 +287,7 @@ class Ranker:
     def fit(self, chosen: Correlation, table: pd.DataFrame) -> Fit:
         """`calibrate`; but a default prior that rests much on these very tests gives way to the literature's."""
         if (key := (chosen.id, table is self.data)) not in self._fits:
+            pause()
             prior = self._prior_of(chosen)
             if absent := [name for name in choosing.lacking(chosen, table) if name not in table]:
                 table = with_changed(table, **dict.fromkeys(absent, np.nan))

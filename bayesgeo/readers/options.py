@@ -1,14 +1,14 @@
 """The choices that settle how a file is read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from bayesgeo.errors import InputError, is_number, listing, suggest
 from bayesgeo.soil.layers import checked_layers, interval
 from bayesgeo.soil.quantities import QUANTITIES
 
-_LISTS = ("sheet", "missing", "site", "location", "layer", "as_clay", "leave_out")
+_LISTS = ("sheet", "missing", "site", "location", "layer", "as_clay")
 _NUMBERS = ("water_table", "unit_weight", "area_ratio", "pair_within", "pair_distance")
 
 
@@ -37,7 +37,17 @@ class Options:
     location: Sequence[str] = ()
     layer: Sequence[str] = ()
     depth: tuple[float, float] | None = None
-    leave_out: Sequence[str] = ()
+    # Each row's name, with the reason or ''.
+    leave_out: Mapping[str, str] = field(default_factory=dict)
+
+    def within(self, file: str, sheet: str) -> "Options":
+        """For one sheet, in which a column that was named with its file or sheet overrules one that was not."""
+        own = {header: x for name, x in self.columns.items() if (header := header_in(name, file, sheet)) != name}
+        return replace(self, columns={name: x for name, x in self.columns.items() if name not in own} | own)
+
+    def sheet_names(self, file: str, sheet: str) -> set[str]:
+        """Those of `sheet` that choose this one: SHEET, or FILE:SHEET."""
+        return {sheet, f"{file}:{sheet}"} & set(self.sheet)
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
@@ -50,7 +60,9 @@ class Options:
                     f"{name} is not a reading option.{suggest(name, known)} Use {listing(known, 'or', 30)}."
                 )
             if name in _LISTS:
-                chosen[name] = tuple(map(str, value)) if isinstance(value, list | tuple | set) else (str(value),)
+                chosen[name] = _texts(value)
+            elif name == "leave_out":
+                chosen[name] = _reasons(value)
             elif name in _NUMBERS and not is_number(value):
                 raise InputError(f"{name} is {value!r}. Give a number.")
             elif name in ("columns", "layers", "beside") and not isinstance(value, Mapping):
@@ -75,3 +87,21 @@ class Options:
         if options.unit_weight is not None and not weight.low < options.unit_weight <= weight.high:
             raise InputError(f"The unit weight is {options.unit_weight:g}. Give it in kN/m³, {weight.limits}.")
         return options
+
+
+def header_in(name: str, file: str, sheet: str) -> str:
+    """The header that FILE:SHEET:HEADER, FILE:HEADER or SHEET:HEADER names in this sheet; any other name as it is."""
+    starts = (f"{place}:" for place in (f"{file}:{sheet}", file, sheet) if place)
+    return next((name.removeprefix(start) for start in starts if str(name).startswith(start)), name)
+
+
+def _texts(value: Any) -> tuple[str, ...]:
+    return tuple(map(str, value)) if isinstance(value, list | tuple | set) else (str(value),)
+
+
+def _reasons(value: Any) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        return dict.fromkeys(_texts(value), "")
+    if not all(isinstance(reason, str) for reason in value.values()):
+        raise InputError(f"leave_out is {value!r}. Give a list of rows, or a table of rows and the reasons as text.")
+    return {str(name): reason.strip() for name, reason in value.items()}

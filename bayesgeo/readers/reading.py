@@ -4,14 +4,15 @@ A reader gives one table: the tidy table's columns, and those named here, which 
 with a space, as no header of a user's can.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from bayesgeo.errors import InputError
-from bayesgeo.soil.quantities import POSITION
+from bayesgeo.soil.quantities import POSITION, Array
 from bayesgeo.soil.table import place_of
 
 COLUMN_FIELDS = ("sheet", "header", "quantity", "unit", "remark")
@@ -82,6 +83,30 @@ class Reading:
 
 
 @dataclass
+class Seen:
+    """A table as it was understood, as far as the reader came. The lists have an entry for each column."""
+
+    # The line of its header.
+    line: int
+    headers: Sequence[str]
+    cells: Sequence[Sequence[Any]]
+    # The quantity or label, the unit that is stated and the type of test; with '' for a column that is not used.
+    meanings: Sequence[tuple[str, str, str]]
+    # By position, the columns of numbers in the package's units.
+    values: Mapping[int, Array] = field(default_factory=dict)
+    used: bool = False
+
+
+@dataclass
+class Sheet:
+    """One sheet's tables, and what came of it. A text file is a sheet with no name."""
+
+    tables: list[Seen] = field(default_factory=list)
+    used: bool = False
+    error: str = ""
+
+
+@dataclass
 class Log:
     """What there is to say about one file, or about joining them, gathered as it goes."""
 
@@ -100,6 +125,13 @@ class Log:
     matched: set[str] = field(default_factory=set)
     headers: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
+    # Only in a survey: each sheet that was opened, by name, and the error that stopped the file.
+    seen: dict[str, Sheet] | None = None
+    error: str = ""
+
+    def sheet(self, name: str) -> Sheet:
+        """Its record, which only a survey keeps."""
+        return Sheet() if self.seen is None else self.seen.setdefault(name, Sheet())
 
     def where(self, sheet: str, line: int) -> str:
         return place_of(self.file, sheet, line)

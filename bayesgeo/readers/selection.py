@@ -1,6 +1,6 @@
 """The rows that the user chose."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,8 @@ from bayesgeo.readers.options import Options
 from bayesgeo.soil.layers import below, depth_below, layer_at, layer_names
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import PLACE_COLUMNS, labels, numbers, row_name
+
+NO_REASON = "by the user"
 
 
 def relayered(table: pd.DataFrame, options: Options) -> pd.DataFrame:
@@ -55,26 +57,30 @@ def selected(table: pd.DataFrame, options: Options, where: str) -> pd.DataFrame:
     return table[keep].reset_index(drop=True)
 
 
-def _marked(table: pd.DataFrame, names: Sequence[str], where: str) -> pd.DataFrame:
-    """With `left_out` filled in at each row that is named as ROW, SHEET:ROW, FILE:ROW or FILE:SHEET:ROW."""
+def rows_at(table: pd.DataFrame, name: str) -> list[int]:
+    """The positions of the rows that are named as ROW, SHEET:ROW, FILE:ROW or FILE:SHEET:ROW."""
+    file, sheet, line = (labels(table, column) for column in PLACE_COLUMNS)
+    within, _, number = (part.strip().casefold() for part in name.rpartition(":"))
+    return [
+        row
+        for row in np.flatnonzero(line == number).tolist()
+        if within in map(str.casefold, ("", file[row], sheet[row], f"{file[row]}:{sheet[row]}"))
+    ]
+
+
+def _marked(table: pd.DataFrame, names: Mapping[str, str], where: str) -> pd.DataFrame:
+    """With the reason in `left_out`, at each row that is named."""
     if not names:
         return table
-    file, sheet, line = (labels(table, name) for name in PLACE_COLUMNS)
     marks = labels(table, "left_out")
-    for name in names:
-        within, _, number = (part.strip().casefold() for part in name.rpartition(":"))
-        rows = [
-            row
-            for row in np.flatnonzero(line == number).tolist()
-            if within in map(str.casefold, ("", file[row], sheet[row], f"{file[row]}:{sheet[row]}"))
-        ]
-        if not rows:
+    for name, reason in names.items():
+        if not (rows := rows_at(table, name)):
             raise InputError(
                 f"{where}: has no row {name!r} to leave out. Give the number that a note gives, as in 14 or Lab:14."
             )
         if len(choices := dict.fromkeys(row_name(table, row) for row in rows)) > 1:
             raise InputError(f"{where}: has several rows {name!r} to leave out. Write {listing(choices, 'or')}.")
-        marks[rows] = "by the user"
+        marks[rows] = reason or NO_REASON
     return table.assign(left_out=marks)
 
 

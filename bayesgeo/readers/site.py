@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest, warn
+from bayesgeo.progress import pause
 from bayesgeo.readers import sources
 from bayesgeo.readers.joining.site import join
 from bayesgeo.readers.options import Options
@@ -45,19 +46,24 @@ def read(source: Source | Sequence[Source], **options: Any) -> pd.DataFrame:
 
 
 def read_site(
-    source: Source | Sequence[Source], options: Options, needed: Collection[str] = ESSENTIAL, apart: str = ""
+    source: Source | Sequence[Source],
+    options: Options,
+    needed: Collection[str] = ESSENTIAL,
+    apart: str = "",
+    survey: list[Log] | None = None,
 ) -> Reading:
     """`read`, with the whole account of what was understood.
 
     A doubt about a column that is not `needed` costs only that column. With `apart`, the sources that the user gave
-    are not joined to each other, and that column says which of them a row is from.
+    are not joined to each other, and that column says which of them a row is from. A `survey` is given the log of
+    every file, with each sheet as it was seen: the reading then goes on past an error, and raises it at the end.
     """
     given = list(source) if isinstance(source, list | tuple) else [source]
     if not given:
         raise InputError("No file is given. Name a file or a folder.")
     files, names = _files(given), [_name(each) for each in given]
     joint = Log(listing(names), options.strict)
-    logs, parts, used = _read_each(files, options, needed, joint)
+    logs, parts, used = _read_each(files, options, needed, joint, survey)
     _check_options(options, logs, joint.file)
     for number, name in enumerate(names):
         if number not in parts:
@@ -112,17 +118,20 @@ def _with_folder(_: int, file: _File) -> str:
 
 
 def _read_each(
-    files: list[_File], options: Options, needed: Collection[str], joint: Log
+    files: list[_File], options: Options, needed: Collection[str], joint: Log, survey: list[Log] | None
 ) -> tuple[list[Log], dict[int, list[pd.DataFrame]], list[Path | pd.DataFrame]]:
     """Each file's log; the tables of each of the user's sources; and what was read."""
-    logs, used, unknown, tables = [], [], [], 0
+    logs, used, unknown, errors, tables = [], [], [], [], 0
     parts: dict[int, list[pd.DataFrame]] = {}
     seen: dict[tuple[int, bytes], str] = {}
     for file in files:
         if file.in_folder and Path(file.name).suffix.lower() not in sources.ENDINGS:
             unknown.append(file.name)
             continue
-        log = Log(file.name, options.strict, needed)
+        pause()
+        log = Log(file.name, options.strict, needed, seen=None if survey is None else {})
+        if survey is not None:
+            survey.append(log)
         content = file.source if isinstance(file.source, pd.DataFrame) else sources.content_of(file.source)
         # Only a folder can hold copies.
         digest = (file.given, hashlib.sha256(content).digest() if file.in_folder else b"")
@@ -136,16 +145,22 @@ def _read_each(
                 )
             if file.in_folder and not others and not any(ROLE in x or measured_columns(x) for x in sheets):
                 raise NothingRead(f"{file.name}: has depths, and no measurement that is known. Name it to read it.")
-        except NothingRead as error:
-            if not file.in_folder:
+        except InputError as error:
+            if file.in_folder and isinstance(error, NothingRead):
+                joint.notes.append(f"Not read: {error}")
+            elif survey is None:
                 raise
-            joint.notes.append(f"Not read: {error}")
+            else:
+                errors.append(error)
+                log.error = str(error)
             continue
         seen[digest] = file.name
         sheets, tables = [sheet.assign(**{TABLE: tables + k}) for k, sheet in enumerate(sheets)], tables + len(sheets)
         parts.setdefault(file.given, []).extend(part.assign(file=file.name) for part in (*others, *sheets))
         logs.append(log)
         used.append(file.source)
+    if errors:
+        raise errors[0]
     if unknown:
         joint.notes.append(
             f"Not read, since the kind of file is not known: {listing(unknown, most=20)}. Name one to have it tried."

@@ -89,10 +89,11 @@ def read_source(
 def _workbook(sheets: list[grids.Grid], options: Options, log: Log) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
     log.sheets += [grid.sheet for grid in sheets]
     # Of several workbooks, --sheet chooses only within those that have such a sheet.
-    if chosen := [grid for grid in sheets if grid.sheet in options.sheet]:
-        log.matched |= {f"sheet {grid.sheet}" for grid in chosen}
+    if chosen := [grid for grid in sheets if options.sheet_names(log.file, grid.sheet)]:
+        log.matched |= {f"sheet {name}" for grid in chosen for name in options.sheet_names(log.file, grid.sheet)}
         sheets = chosen
-    elif options.sheet:
+    # No sheet has a colon in its name, so these were meant for other files.
+    elif not all(":" in name for name in options.sheet):
         log.notes.append(f"{log.file}: has none of the sheets that --sheet names, so all of its own are read.")
         try:
             return _workbook(sheets, replace(options, sheet=()), log)
@@ -102,6 +103,7 @@ def _workbook(sheets: list[grids.Grid], options: Options, log: Log) -> tuple[lis
     for grid in sheets:
         if is_ags_sheet(grid.rows):
             groups.read_grid(grid)
+            log.sheet(grid.sheet).used = True
         else:
             plain.append(grid)
     own = [read_ags(groups, log)] if len(plain) < len(sheets) else []

@@ -61,6 +61,18 @@ _FACTORS = {
         "%": 0.01,
     },
 }
+_OFFERED = {
+    "kPa": "kPa MPa GPa Pa bar kg/cm² t/m² psf ksf tsf psi",
+    "m": "m cm mm ft",
+    "kN/m³": "kN/m³ Mg/m³ kg/m³ pcf",
+    "%": "% fraction",
+    "mm": "mm cm m",
+    "g": "g kg",
+    "m/s": "m/s km/s ft/s",
+    "m²/MN": "m²/MN m²/kN cm²/kg ft²/ton",
+    "m²/yr": "m²/yr m²/day m²/s cm²/s mm²/s ft²/day",
+    "": "- %",
+}
 _KNOWN = {unit for factors in _FACTORS.values() for unit in factors}
 _NO_UNIT = ("", "-", "--", "‐", "–", "—", "none", "nounit")
 # What a unit is made of, even one that is not known.
@@ -94,6 +106,11 @@ def looks_like_unit(text: str) -> bool:
 def factor(unit: str, own: str) -> float | None:
     """What a value in `unit` is multiplied by to be in the package's `own` unit; None if it cannot be."""
     return _FACTORS[own].get(spelled(unit)) if spelled(unit) else 1.0
+
+
+def offered(own: str) -> list[str]:
+    """Each unit that can be converted to the package's `own`, in one spelling, with that one first."""
+    return _OFFERED.get(own, own).split()
 
 
 def examples(own: str) -> str:

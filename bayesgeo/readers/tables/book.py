@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from bayesgeo.errors import InputError
+from bayesgeo.progress import pause
 from bayesgeo.readers import cells
 from bayesgeo.readers.fixed_width import spaced_grid
 from bayesgeo.readers.grids import SEPARATORS, Grid, text_grid
-from bayesgeo.readers.options import Options
+from bayesgeo.readers.options import Options, header_in
 from bayesgeo.readers.reading import ROLE, Log, NoRows, NothingRead
 from bayesgeo.readers.specimens import REASONS
 from bayesgeo.readers.tables import layout
@@ -26,7 +27,7 @@ _NO_HEADER = (
 
 def separated(text: str, options: Options, log: Log) -> Grid:
     """The cells, by the separator under which the header names most."""
-    head = "\n".join(text[:200_000].splitlines()[: layout.SEARCHED + 10])
+    head, options = "\n".join(text[:200_000].splitlines()[: layout.SEARCHED + 10]), options.within(log.file, "")
 
     def cut(part: str, separator: str) -> Grid:
         return spaced_grid(part, log) if separator == _SPACES else text_grid(part, separator, log)
@@ -48,24 +49,33 @@ def separated(text: str, options: Options, log: Log) -> Grid:
 
 def read_grids(grids: list[Grid], options: Options, log: Log, alone: bool = True) -> list[pd.DataFrame]:
     """Each table that gives something. `alone` is False if other sheets of the workbook have been read already."""
-    layouts = [layout.find(grid, options) for grid in grids]
+    layouts = [layout.find(grid, options.within(log.file, grid.sheet)) for grid in grids]
     best = max((found.score for found in layouts), default=0)
     tables: list[pd.DataFrame] = []
+    errors = []
     for grid, found in zip(grids, layouts, strict=True):
+        pause()
+        record = log.sheet(grid.sheet)
         # A sheet of notes or charts beside the data must not cost the data.
-        several = (len(grids) > 1 or not alone) and grid.sheet not in options.sheet
+        several = (len(grids) > 1 or not alone) and not options.sheet_names(log.file, grid.sheet)
         if found.score < (min(2, best) if several else 1) or not found.score:
             if any(cells.number(str(cell)) for row in grid.rows[:1000] for cell in row[:100]) and (best or not alone):
                 log.notes.append(
                     f'{log.file}: the sheet "{grid.sheet}" is not read. It has no table with known headers.'
                 )
+            if log.seen is not None:
+                record.tables.append(layout.seen(grid, found if found.score else layout.likely(grid)))
             continue
         try:
-            tables += _tables(grid, found, options, log, several, minor=several and found.score < best / 2)
+            own = list(_tables(grid, found, options, log, several, minor=several and found.score < best / 2))
+            tables, record.used = tables + own, bool(own)
         except InputError as error:
-            if not several:
-                raise
-            raise InputError(f"{error} Or choose other sheets with --sheet.") from error
+            errors.append(InputError(f"{error} Or choose other sheets with --sheet.") if several else error)
+            record.error = str(errors[-1])
+            if log.seen is None:
+                break
+    if errors:
+        raise errors[0]
     if alone and not best:
         raise NothingRead(f"{log.file}: {_NO_HEADER}")
     if alone and not tables and not log.notes and not log.set_aside:
@@ -80,17 +90,18 @@ def _tables(
     grid: Grid, found: Layout, options: Options, log: Log, several: bool, minor: bool
 ) -> Iterator[pd.DataFrame]:
     """A sheet's tables from the top down. Once one has given tests, any other may be given up, with a note."""
-    start = 0
+    start, named, options = 0, options.columns, options.within(log.file, grid.sheet)
     while found.score:
-        log.matched |= found.chosen
+        log.matched |= {name for name in named if {name, header_in(name, log.file, grid.sheet)} & found.chosen}
+        log.sheet(grid.sheet).tables.append(seen := layout.seen(grid, found))
         log.headers += found.headers
         trial, end = log.trial(), len(grid.rows)
         part = f'the sheet "{grid.sheet}"' if grid.sheet else "the table"
         part += f" from row {grid.lines[start]}" * bool(start)
         try:
             body = find_body(grid, found, start, trial)
-            end = body.end
-            table = read_sheet(grid, found, body, options, trial)
+            end, seen.cells = body.end, body.columns
+            table = read_sheet(grid, found, body, options, trial, seen)
         except InputError as error:
             if not minor:
                 raise
@@ -104,7 +115,7 @@ def _tables(
             # A table whose values were all set aside has been understood, and the notes say why.
             refused = any(reason in REASONS.values() or reason.startswith("which") for *_, reason in trial.set_aside)
             if refused or (len(table) and (placed or measured or ROLE in table)):
-                minor = minor or ROLE not in table
+                minor, seen.used = minor or ROLE not in table, True
                 yield table
             elif len(body.lines) and (several or start or end < len(grid.rows)):
                 log.notes.append(f"{log.file}: {part} gives no value that bayesgeo can use, and is not read.")

@@ -102,7 +102,8 @@ def convert(
         raise InputError(
             f'{log.on(sheet)}: the column "{header}" is in {unit}, which is not a unit of {quantity.name} that is '
             f'known. Convert it, or leave it out with --column "{header}=ignore". If it is another spelling of '
-            f"{units.examples(quantity.unit)}, put {meaning.name}:{quantity.unit or '-'} or the like for ignore."
+            f"{units.examples(quantity.unit)}, say which, as with "
+            f'--column "{header}={meaning.name}:{quantity.unit or "-"}".'
         )
     codes, proven = column.distinct[0], column.marks or marks
     if column.plain is not None and not options.missing and (options.decimal or "".join(proven)) in (".", ""):

@@ -1,12 +1,14 @@
 """Find the header in a grid of cells, and what each column's header says."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from bayesgeo.readers import cells, units
 from bayesgeo.readers.grids import Grid
 from bayesgeo.readers.options import Options
+from bayesgeo.readers.reading import Seen
 from bayesgeo.readers.tables import headers
 from bayesgeo.readers.tables.headers import IGNORE, Meaning
 from bayesgeo.readers.tables.vocabulary import LETTERS
@@ -65,6 +67,30 @@ def find(grid: Grid, options: Options, start: int = 0, searched: int = SEARCHED)
             layout = _layout(_stack(rows[first : first + _TALLEST]), start + first, options)
             best = layout if layout.score > best.score else best
     return best
+
+
+def likely(grid: Grid) -> Layout:
+    """Where no header is known, the one to show a user: the first row of words that is half as wide as any."""
+    rows = [texts(row) for row in grid.rows[: SEARCHED + _TALLEST]]
+    words = [len({cell for cell in row if cell and not is_value(cell)}) for row in rows[:SEARCHED]]
+    first = next((k for k, number in enumerate(words) if number > max(words) / 2), None)
+    return Layout([], [], [], 0, 0) if first is None else _layout(_stack(rows[first:][:_TALLEST]), first, Options())
+
+
+def seen(grid: Grid, layout: Layout) -> Seen:
+    """A table by its header alone, with the first cells under it."""
+    rows = grid.rows[layout.body : layout.body + SEARCHED]
+    under = [[row[k] for row in rows if k < len(row)] for k in range(len(layout.headers))]
+    line = grid.lines[layout.first] if layout.headers else 0
+    return Seen(line, layout.headers, under, spelled_out(layout.meanings, layout))
+
+
+def spelled_out(meanings: Sequence[Meaning | None], layout: Layout) -> list[tuple[str, str, str]]:
+    """As `Seen` keeps them."""
+    return [
+        (each.name, each.unit, each.test) if each and each.name != IGNORE else ("", unit, "")
+        for each, unit in zip(meanings, layout.units, strict=True)
+    ]
 
 
 def texts(row: list[Any]) -> list[str]:

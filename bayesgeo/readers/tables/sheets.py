@@ -11,12 +11,12 @@ from bayesgeo.errors import InputError
 from bayesgeo.readers import specimens
 from bayesgeo.readers.grids import Grid
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import BASE, HOLE, JOINED, ROLE, STRATUM, Log
+from bayesgeo.readers.reading import BASE, HOLE, JOINED, ROLE, STRATUM, Log, Seen
 from bayesgeo.readers.tables import headers, kinds, steps, words
 from bayesgeo.readers.tables.body import Body
 from bayesgeo.readers.tables.columns import Column, convert
 from bayesgeo.readers.tables.headers import TEXT_COLUMNS, Meaning
-from bayesgeo.readers.tables.layout import Layout
+from bayesgeo.readers.tables.layout import Layout, spelled_out
 from bayesgeo.readers.tables.meanings import describe, settled
 from bayesgeo.readers.tables.vocabulary import BOTTOM, LOAD
 from bayesgeo.soil import descriptions
@@ -29,10 +29,13 @@ _DESCRIPTION = re.compile(r"descr|beskriv|omschrijv|beschreib|material|soiltype|
 _Strengths = dict[str, dict[str, Array]]
 
 
-def read_sheet(grid: Grid, layout: Layout, body: Body, options: Options, log: Log) -> pd.DataFrame:
-    """A row for each test; or for each stratum of a log, or each hole of a list of positions."""
+def read_sheet(grid: Grid, layout: Layout, body: Body, options: Options, log: Log, seen: Seen) -> pd.DataFrame:
+    """A row for each test; or for each stratum of a log, or each hole of a list of positions. It fills in `seen`."""
     on, meanings = log.on(grid.sheet), settled(grid, layout, body, log)
+    # A doubt may stop the reading here.
+    seen.meanings = spelled_out(meanings, layout)
     converted = _converted(grid, layout, body, meanings, options, log)
+    seen.meanings, seen.values = spelled_out(meanings, layout), {k: values for k, (values, _) in converted.items()}
     describe(grid, layout, body, meanings, log)
     found, strengths, said = _gathered(layout, body, meanings, converted)
     table = pd.DataFrame({"file": log.file, "sheet": grid.sheet, "line": body.lines, **found})
