@@ -7,17 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesgeo.correlations.definition import Correlation
 from bayesgeo.errors import InputError, quietly
 from bayesgeo.fitting.calibration import uncalibrated
+from bayesgeo.model.observations import Tests
 from bayesgeo.plots import style
 from bayesgeo.results.band import MOST_ROWS, Band
 from bayesgeo.results.envelope import envelope
 from bayesgeo.results.fit import Fit
+from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import bounds, groups, labels, numbers, tests_of
 
 # So many rows stand for a layer in its band, and so many layers each get their own.
 _DRAWN, _MOST_BANDS = 400, 12
+_FOR_A_SLOPE = 4
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,28 @@ class Sweep:
     # The quantity to draw, and what a prediction is divided by to give it.
     shown: str
     per: str
+
+    def band(self, fit: Fit) -> Array:
+        """A fit's 5%, 50% and 95% values: (row, 3)."""
+        with quietly():
+            return fit.predict(self.rows).quantile().to_numpy() / self._divisor[:, None]
+
+    def published(self, correlation: Correlation) -> Array:
+        return correlation.published({name: self.rows[name].to_numpy() for name in correlation.inputs}) / self._divisor
+
+    def moved(self, tests: Tests, correlation: Correlation) -> Array:
+        """The tests' values, each moved along the published formula to the sweep's other inputs."""
+        held = {name: self.rows[name].iloc[0] for name in tests.inputs} | {self.along: tests.inputs[self.along]}
+        shift = correlation.centre(held) - correlation.centre(tests.inputs)
+        return correlation.scale.back(correlation.scale.forward(tests.measured) + shift) / held.get(self.per, 1)
+
+    def held(self, correlation: Correlation) -> dict[str, float]:
+        """The inputs that do not vary."""
+        return {name: self.rows[name].iloc[0] for name in correlation.inputs if name not in (self.along, self.per)}
+
+    @property
+    def _divisor(self) -> Array:
+        return self.rows[self.per].to_numpy() if self.per else np.ones(len(self.rows))
 
 
 def sweep(fit: Fit) -> Sweep:
@@ -45,37 +71,46 @@ def sweep(fit: Fit) -> Sweep:
     margin = 0.15 * (high - low) or 0.5 * abs(high) or 1
     grid = np.linspace(max(low - margin, 0.75 * low) if low >= 0 else low - margin, high + margin, 80)
     rows = pd.DataFrame(middle | {along: grid[~QUANTITIES[along].impossible(grid)]})
-    return Sweep(along, rows, shown, per)
+    return Sweep(along, rows.assign(**_following(fit, along, rows[along].to_numpy())), shown, per)
+
+
+def _following(fit: Fit, along: str, grid: Array) -> dict[str, Array]:
+    """The depth and the index tests, as they go with the input in one site's tests.
+
+    A fit uses them beside its formula. Without them its curve would be for other ground, and pass beside the tests.
+    """
+    if len(fit.sites) != 1:
+        return {}
+    columns, x, found = Columns(fit.data), fit.tests.inputs[along], {}
+    for name in fit.prior.predictors.names if fit.prior.predictors else ["depth"]:
+        known = np.isfinite(values := columns[name][fit.tests.rows])
+        if name not in fit.correlation.inputs and known.mean() >= 0.5:
+            apart, own = x[known] - x[known].mean(), values[known]
+            slope = apart @ own / (apart @ apart) if len(own) >= _FOR_A_SLOPE and np.ptp(apart) else 0
+            found[name] = np.clip(own.mean() + slope * (grid - x[known].mean()), own.min(), own.max())
+    return found
 
 
 def draw_band(ax: Any, fit: Fit, path: Sweep, colour: str, label: str, median: bool = True) -> None:
     """A fit's 5% to 95% band along a sweep."""
-    with quietly():
-        band = fit.predict(path.rows).quantile().to_numpy() / (path.rows[[path.per]].to_numpy() if path.per else 1)
+    band = path.band(fit)
     ax.fill_between(path.rows[path.along], band[:, 0], band[:, 2], color=colour, alpha=0.22, lw=0, label=label)
     if median:
         ax.plot(path.rows[path.along], band[:, 1], color=colour)
 
 
 def draw_tests(ax: Any, fit: Fit, path: Sweep, sites: Sequence[str] = (), **look: Any) -> None:
-    """A fit's tests, or those of some `sites`, each moved along the published formula to the sweep's other inputs."""
-    tests, correlation = fit.tests, fit.correlation
-    tests = tests.select(np.isin(tests.site, sites)) if sites else tests
-    along = tests.inputs[path.along]
-    held = {name: path.rows[name].iloc[0] for name in tests.inputs} | {path.along: along}
-    shift = correlation.centre(held) - correlation.centre(tests.inputs)
-    values = correlation.scale.back(correlation.scale.forward(tests.measured) + shift)
-    _points(ax, along, values / (held[path.per] if path.per else 1), tests.bound, "^v", **look)
+    """A fit's tests, or those of some `sites`, moved to the sweep."""
+    tests = fit.tests.select(np.isin(fit.tests.site, sites)) if sites else fit.tests
+    _points(ax, tests.inputs[path.along], path.moved(tests, fit.correlation), tests.bound, "^v", **look)
 
 
 def finish_curve(ax: Any, fit: Fit, path: Sweep) -> Any:
     """Add the published curve, the labels and the scale."""
     correlation = fit.correlation
     if correlation.all_published:
-        published = correlation.published({name: path.rows[name].to_numpy() for name in correlation.inputs})
-        divisor = path.rows[path.per] if path.per else 1
-        ax.plot(path.rows[path.along], published / divisor, "--", color=style.PUBLISHED, label="published")
-    held = [f"{n} = {path.rows[n].iloc[0]:.3g}" for n in correlation.inputs if n not in (path.along, path.per)]
+        ax.plot(path.rows[path.along], path.published(correlation), "--", color=style.PUBLISHED, label="published")
+    held = [f"{name} = {value:.3g}" for name, value in path.held(correlation).items()]
     ax.set_xlabel(QUANTITIES[path.along].label + (f"\ntests adjusted to {', '.join(held)}" if held else ""))
     ax.set_ylabel(f"{correlation.output} / {path.per}" if path.per else QUANTITIES[path.shown].label)
     if correlation.scale.name == "log":

@@ -45,13 +45,17 @@ def plain_numbers(axis: Any) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 
+def log_steps(low: float, high: float) -> tuple[float, ...]:
+    """Where the ticks of a log scale fall in each power of ten."""
+    return (1,) if high > 3000 * low else (1, 2, 5) if high > 6 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
+
+
 def logarithmic(ax: Any, which: str) -> None:
     """A log scale on 'x' or 'y', with ordinary numbers. Call it after drawing."""
     ax.set(**{f"{which}scale": "log"})
     axis = getattr(ax, f"{which}axis")
     low, high = sorted(axis.get_view_interval())
-    steps = (1,) if high > 3000 * low else (1, 2, 5) if high > 6 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
-    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_locator(LogLocator(subs=log_steps(low, high)))
     plain_numbers(axis)
     axis.set_minor_formatter(NullFormatter())
 
