@@ -12,9 +12,9 @@ from ordinary_ground import RECIPE, priors_for
 import bayesgeo as bg
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.site import read_site
-from bayesgeo.report.assessment import estimate_layer
 from bayesgeo.report.ground import ground_model
 from bayesgeo.report.project import Project
+from bayesgeo.report.working import Working
 
 
 def fold_of(table, samples):
@@ -24,7 +24,7 @@ def fold_of(table, samples):
 
 
 def of_layer(layer, priors):
-    found = estimate_layer(layer, Project(), priors)[0]
+    found = Working(layer, Project(), priors).advance().found
     rows = {quantity: each.row for quantity, each in found.items()}
     curve = found["eoed"].tables["Oedometer curves"].set_index("parameter")["best"]
     return {

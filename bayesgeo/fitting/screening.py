@@ -17,7 +17,7 @@ from bayesgeo.model.provenance import region_notes, unfamiliar_soil
 from bayesgeo.model.sites import Site
 from bayesgeo.results.forecast import Forecast, NewRows
 from bayesgeo.soil.quantities import TESTS, Array
-from bayesgeo.soil.table import labels, place, places, row_name
+from bayesgeo.soil.table import labels, leave_out_flags, place, places
 
 COUNTED_TWICE = "they count twice and the band is too narrow"
 # A wild value is over this many times the expected one, or under its reciprocal ...
@@ -87,11 +87,10 @@ def wild_notes(observations: Observations, wild: dict[int, float], weak: dict[in
     """Point out the wild values, of which `weak` are on the unfavourable side."""
     notes, table = [], observations.table
     if weak:
-        names = [row_name(table, row) for row in weak]
-        flags = " ".join(f'--leave-out "{name}"' if " " in name else f"--leave-out {name}" for name in names[:3])
+        flags = leave_out_flags(table, weak)
         notes.append(
             f"{_pointed_out(observations, weak)} It counts, since a weak spot is what a design must allow for. If it "
-            f"is a slip or a spoilt sample, correct it, or {f'give {flags}' if all(names) else 'drop that row'}."
+            f"is a slip or a spoilt sample, correct it, or {f'give {flags}' if flags else 'drop that row'}."
         )
     if slips := {row: expected for row, expected in wild.items() if row not in weak}:
         action = (

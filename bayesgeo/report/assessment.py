@@ -6,28 +6,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from bayesgeo.comparison.ranking import Ranker
-from bayesgeo.errors import InputError, count, listing, quietly, warn
+from bayesgeo.errors import InputError, count, listing, warn
 from bayesgeo.formatting import Displayed
-from bayesgeo.moduli.layered import Layered
 from bayesgeo.pace import briskly
-from bayesgeo.progress import step
 from bayesgeo.readers.options import Options
+from bayesgeo.readers.reading import Reading
 from bayesgeo.readers.site import Source, read_site
 from bayesgeo.report import cautions, tables
-from bayesgeo.report.estimates import Estimate, estimate, standing_rows
 from bayesgeo.report.findings import Findings
-from bayesgeo.report.ground import Layer, Omission, ground_model
+from bayesgeo.report.ground import Ground, Omission, ground_model
 from bayesgeo.report.project import Project, read_project
-from bayesgeo.soil.table import numbers
-from bayesgeo.soil.thinning import thinned
-
-# Strength, stiffness and compressibility are always tried, and the others where they were measured.
-_ALWAYS = ("su", "eu50", "eu_secant", "eoed", "cc")
-_IF_MEASURED = ("sur", "sigma_p", "cr", "modulus_number", "cv", "c_alpha", "eu10", "gmax", "phi", "k0")
+from bayesgeo.report.working import Working
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -75,18 +66,21 @@ def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
     for source in (source for source in sources if isinstance(source, pd.DataFrame)):
         told = {key: (*source.attrs.get(key, ()), *getattr(reading, key)) for key in ("notes", "assumptions")}
         reading = replace(reading, notes=told["notes"], assumptions=told["assumptions"])
-    ground, checksums, estimates = ground_model(reading, project), _checksums(reading.sources), list[Estimate]()
-    missing, own = [(each.key, "all", each.reason) for each in ground.omissions], list[str]()
-    barren = []
+    ground = ground_model(reading, project)
     with briskly():
-        for layer in ground.layers:
-            found, failed = estimate_layer(layer, project)
-            estimates += found.values()
-            missing += [(layer.key, quantity, reason) for quantity, reason in failed.items()]
-            if found:
-                own += [f"{layer.name}: {note}" for note in cautions.of_layer(found)]
-            else:
-                barren.append(Omission(layer.key, layer.name, layer.rows, "No correlation can use its tests"))
+        return assessed(project, reading, ground, [Working(layer, project).advance() for layer in ground.layers])
+
+
+def assessed(project: Project, reading: Reading, ground: Ground, finished: Sequence[Working]) -> Assessment:
+    """The work on each of the ground's layers, put together."""
+    checksums, estimates = _checksums(reading.sources), [each for work in finished for each in work.found.values()]
+    missing, own, barren = [(each.key, "all", each.reason) for each in ground.omissions], list[str](), []
+    for layer, work in zip(ground.layers, finished, strict=True):
+        missing += [(layer.key, quantity, reason) for quantity, reason in work.failed.items()]
+        if work.found:
+            own += [f"{layer.name}: {note}" for note in cautions.of_layer(work.found)]
+        else:
+            barren.append(Omission(layer.key, layer.name, layer.rows, "No correlation can use its tests"))
     if not estimates:
         why = [f"{layer}, {quantity}: {reason}" for layer, quantity, reason in missing]
         cause = "no value could be reached for its clay" if ground.layers else "there is no test on clay"
@@ -101,29 +95,6 @@ def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
     doubtful = [f"No values for {each.name}. {each.reason}" for each in ground.omissions if each.doubtful]
     notes = (*reading.notes, *warn([*ground.notes, *doubtful, *cautions.of_site(estimates, ground), *own]))
     return Assessment(project, reading, ground, checksums, tuple(estimates), not_estimated, notes)
-
-
-def estimate_layer(layer: Layer, project: Project, prior: Any = None) -> tuple[dict[str, Estimate], dict[str, str]]:
-    """Each property that can be reached, and why each other one cannot. `prior` stands in for the project's."""
-    rows = thinned(layer.rows, standing_rows(project)).copy()
-    ranker = Ranker(rows, prior or project.prior, project.seed, project.keep_wild, project.correlations)
-    spans = {rows["layer"].iloc[0]: layer.span} if layer.span and layer.datum is None else {}
-    layered, found, failed = Layered({layer.key: ranker}, spans, project.seed, ()), dict[str, Estimate](), {}
-    named = [quantity for quantity in project.correlations if quantity != "g_ratio"]
-    for quantity in dict.fromkeys(
-        [*_ALWAYS, *(q for q in _IF_MEASURED if np.isfinite(numbers(rows, q)).any()), *named]
-    ):
-        step(f"{layer.name}: {quantity} ...")
-        try:
-            with quietly():
-                found[quantity] = estimate(layer, quantity, layered, project, found)
-        # One property that fails must not cost the others.
-        except (InputError, np.linalg.LinAlgError, FloatingPointError) as error:
-            failed[quantity] = str(error)
-    for each in found.values():
-        each.band.forget_draws()
-    ranker.forget_links()
-    return found, failed
 
 
 def _checksums(sources: Sequence[Source]) -> dict[str, str]:

@@ -15,7 +15,7 @@ from bayesgeo.report.ground import Ground
 from bayesgeo.soil import classes
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES
-from bayesgeo.soil.table import labels, numbers, place, row_name
+from bayesgeo.soil.table import labels, leave_out_flags, numbers, place
 
 _FEW_TESTS, _FEW_READINGS = 3, 5
 # The strengths, in kPa, that a log's words have traditionally stood for.
@@ -48,6 +48,8 @@ def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[str]:
     """A doubt that several layers or properties share is one note, which names them."""
     if quick := int(classes.is_quick_clay(Columns(ground.table)["sur"]).sum()):
         yield f"Quick clay: sur is under 0.5 kPa in {count(quick, 'row')}. Progressive failure is not covered."
+    if left := len(ground.left_out):
+        yield f"{count(left, 'row')} of the data {'is' if left == 1 else 'are'} left out by choice."
     yield from dict.fromkeys(note for each in estimates for note in failures(each.band.notes))
     if any(ASSUMED in note for each in estimates if each.quantity == "eoed" for note in each.band.notes):
         yield f"For eoed, the stress in the ground {ASSUMED}. Give --water-table and --unit-weight."
@@ -98,6 +100,8 @@ def _named(estimates: Sequence[Estimate]) -> str:
 
 def of_layer(estimates: Mapping[str, Estimate]) -> Iterator[str]:
     """What is peculiar to one layer."""
+    if not estimates:
+        return
     yield from _wild_values(estimates)
     columns = Columns(next(iter(estimates.values())).layer.rows)
     if (light := (columns["qt"] <= columns["sigma_v"]).sum()) > _FEW_READINGS:
@@ -122,13 +126,12 @@ def _wild_values(estimates: Mapping[str, Estimate]) -> Iterator[str]:
         (weak, slips), table, unit = each.wild, each.ranking.ranker.data, f" {QUANTITIES[each.quantity].unit}".rstrip()
         if weak:
             counted, spared = each.row["characteristic"], each.row.get("without_wild", np.nan)
-            one, names = len(weak) == 1, [row_name(table, row) for row in weak]
+            one, flags = len(weak) == 1, leave_out_flags(table, weak)
             words = f"{_pointed_out(each, weak)}. {'It counts' if one else 'They count'} in full"
             if not each.withheld and abs(spared / counted - 1) > _NOISE:
                 words += f": the characteristic value is {figure(counted)}{unit}"
                 words += f", and would be {figure(spared)}{unit} without"
-            flags = " ".join(f'--leave-out "{name}"' if " " in name else f"--leave-out {name}" for name in names[:3])
-            yield f"{words}." + f" If a sample was spoilt, give {flags}." * all(names)
+            yield f"{words}." + f" If a sample was spoilt, give {flags}." * bool(flags)
         if slips:
             yield f"{_pointed_out(each, slips)}, left out as a likely slip. If the soil really is so, give --keep-wild."
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.design.profile import Line
@@ -14,8 +13,8 @@ from bayesgeo.report import cautions, words
 from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.figures.canvas import name_of
 from bayesgeo.report.ground import Layer
-from bayesgeo.report.soil import description
-from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.report.project import Project
+from bayesgeo.report.soil import description, soil_classes, unit_weight
 from bayesgeo.soil.table import numbers
 
 # Tests that span less of a layer than this are pointed out.
@@ -65,23 +64,21 @@ class Chapter:
 
 
 def chapter(
-    number: int, layer: Layer, estimates: Mapping[str, Estimate], tables: Mapping[str, pd.DataFrame]
+    number: int, layer: Layer, estimates: Mapping[str, Estimate], failed: Mapping[str, str], project: Project
 ) -> Chapter:
-    of_layer = {name: tables[name] for name in ("Layers", "Soil classes", "Not estimated")}
-    own = {name: table[table["layer"] == layer.key] if len(table) else table for name, table in of_layer.items()}
-    weight = own["Layers"].iloc[0]
-    order = [name for name in dict.fromkeys([*words.NAMES, *estimates]) if name in estimates]
+    """`failed` has the reason for each property that has no estimate."""
+    weight, weight_from = unit_weight(layer.rows, project.reading.get("unit_weight"))
     return Chapter(
         layer.name,
         listing(x for x in layer.logged_as if x.casefold() not in layer.name.casefold().split(" (")[:1]),
         _span(layer.depths, "{:.1f}"),
         _span(layer.levels, "{:+.1f}").replace("-", "−"),
-        figure(weight["unit_weight"]),
-        weight["unit_weight_from"],
-        " ".join(_about(layer, own["Soil classes"])),
-        {name: _value(estimates[name]) for name in order},
+        figure(weight),
+        weight_from,
+        " ".join(_about(layer)),
+        {name: value_of(estimates[name]) for name in words.in_order(estimates)},
         name_of(number, layer),
-        list(map(words.plain, [*cautions.of_layer(estimates), *_notes(layer, estimates, own["Not estimated"])])),
+        [*cautions.of_layer(estimates), *_notes(layer, estimates), *_lacking(failed)],
     )
 
 
@@ -89,7 +86,7 @@ def _span(ends: tuple[float, float] | None, form: str) -> str:
     return " to ".join(dict.fromkeys(map(form.format, ends))) if ends else ""
 
 
-def _value(each: Estimate) -> Value:
+def value_of(each: Estimate) -> Value:
     name, row = each.quantity, each.row
     best, characteristic, design = (
         "" if each.withheld else words.number(name, row[x]) for x in ("best", "characteristic", "design")
@@ -100,7 +97,7 @@ def _value(each: Estimate) -> Value:
         else {}
     )
     return Value(
-        words.NAMES.get(name, QUANTITIES[name].description.capitalize()),
+        words.title(name),
         words.symbol(name),
         words.unit(name),
         best,
@@ -153,7 +150,7 @@ def _line(each: Estimate, line: Line, which: str) -> str:
     return f"{text} {'+' if slope > 0 else '−'} {figure(abs(slope) / per, 2)} {below}"
 
 
-def _about(layer: Layer, classes: pd.DataFrame) -> Iterator[str]:
+def _about(layer: Layer) -> Iterator[str]:
     if said := description(layer):
         yield f"Its thickest stratum is logged as “{said}”."
     if len(layer.strata) and (tops := layer.strata.groupby("location")["depth"].min()).size > 1:
@@ -163,7 +160,7 @@ def _about(layer: Layer, classes: pd.DataFrame) -> Iterator[str]:
     elif layer.depths:
         holes = f", in {count(len(layer.holes), 'hole')}" * bool(layer.holes)
         yield f"It lies at {_span(layer.depths, '{:.1f}')} m{holes}."
-    for row in classes.to_dict("records"):
+    for row in soil_classes([layer]).to_dict("records"):
         known = [f"{words.symbol(x)} {row[f'{x} (%)']:.0f}%" for x in ("w", "wl", "ip") if np.isfinite(row[f"{x} (%)"])]
         known += [f"IL {row['il']:.2f}".replace("-", "−")] if np.isfinite(row["il"]) else []
         side = {"clay": ", above the A-line", "silt or organic": ", below the A-line"}.get(row["chart"], "")
@@ -183,7 +180,7 @@ def _worth(su: Estimate) -> Iterator[str]:
         )
 
 
-def _notes(layer: Layer, estimates: Mapping[str, Estimate], missing: pd.DataFrame) -> Iterator[str]:
+def _notes(layer: Layer, estimates: Mapping[str, Estimate]) -> Iterator[str]:
     if (depths := layer.depths) and depths[1] - depths[0] > 2:
         spans: dict[str, list[str]] = {}
         for each in (x for name, x in estimates.items() if name in ("su", "eoed") and x.tests and not x.withheld):
@@ -200,13 +197,12 @@ def _notes(layer: Layer, estimates: Mapping[str, Estimate], missing: pd.DataFram
             yield "The strength may fall with depth, though the tests do not prove it, so its line is level and low."
         if len(su.further) and su.row["kind"] == "mean":
             yield from _worth(su)
-    yield from _lacking(missing[missing["property"] != "all"])
 
 
-def _lacking(missing: pd.DataFrame) -> Iterator[str]:
+def _lacking(failed: Mapping[str, str]) -> Iterator[str]:
     """The properties that have no value, together where one thing would settle them."""
     by_ending: dict[str, list[str]] = {}
-    for name, reason in zip(missing["property"], missing["reason"], strict=True):
+    for name, reason in failed.items():
         found, _, needs = reason.partition(". It needs ")
         if reason.startswith("No correlation"):
             by_ending.setdefault("No correlation can use what was measured.", []).append(name)

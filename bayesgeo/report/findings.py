@@ -31,3 +31,8 @@ class Findings:
         for each in self.estimates:
             found.setdefault(each.layer, {})[each.quantity] = each
         return found
+
+    def failed_in(self, layer: Layer) -> dict[str, str]:
+        """By property, why it has no estimate."""
+        rows = self.not_estimated.itertuples(index=False)
+        return {name: reason for key, name, reason in rows if key == layer.key and name != "all"}

@@ -19,6 +19,7 @@ from bayesgeo.soil import formations
 from bayesgeo.soil.descriptions import soil_of_layers
 from bayesgeo.soil.layers import clay_layers, depth_below, layer_names
 from bayesgeo.soil.quantities import SOILS, Array
+from bayesgeo.soil.settled import settled
 from bayesgeo.soil.table import groups, labels, not_clay, numbers
 from bayesgeo.soil.thinning import cone_readings
 
@@ -43,6 +44,11 @@ class Layer:
     # The top and base that the user gave, below the ground model's datum.
     span: tuple[float, float] | None
     datum: float | None
+
+    @property
+    def label(self) -> str:
+        """What its rows are labelled, which is its key but for the site."""
+        return str(self.rows["layer"].iloc[0])
 
     @cached_property
     def extent(self) -> tuple[float, float] | None:
@@ -122,6 +128,13 @@ class Ground:
     # The level that lines are measured from; None where the work is by depth.
     datum: float | None
     notes: list[str]
+    # Every layer by its label, with or without values.
+    layering: Layering
+
+    @property
+    def left_out(self) -> pd.DataFrame:
+        """The rows that the user has left out."""
+        return self.table[labels(self.table, "left_out") != ""]
 
 
 def ground_model(reading: Reading, project: Project) -> Ground:
@@ -134,8 +147,10 @@ def ground_model(reading: Reading, project: Project) -> Ground:
     as_clay = named_rows(table, options.as_clay) if options.as_clay else np.zeros(len(table), dtype=bool)
     layering = Layering.of(table, strata, project, datum)
     table, strata = layering.table, layering.strata
-    omissions = list(_not_soil(table, layering, set(table["layer"][as_clay])))
-    kept = table.drop(index=[row for each in omissions for row in each.rows.index])
+    # A spoilt test must not count as an input to other properties either.
+    counted = table[labels(table, "left_out") == ""]
+    omissions = list(_not_soil(counted, layering, set(table["layer"][as_clay])))
+    kept = counted.drop(index=[row for each in omissions for row in each.rows.index])
     clay, _ = clay_layers(kept)
     several, layers = len(set(labels(kept, "site"))) > 1, []
     for key, rows in clay.items():
@@ -153,8 +168,9 @@ def ground_model(reading: Reading, project: Project) -> Ground:
     in_layer, in_strata = np.full(len(table), "", dtype=object), pd.Series("", strata.index, dtype=object)
     for layer in layers:
         in_layer[layer.rows.index], in_strata[layer.strata.index] = layer.key, layer.key
-    notes = list(dict.fromkeys(filter(None, (layering.notes.get(x.rows["layer"].iloc[0]) for x in layers))))
-    return Ground(layers, omissions, table.assign(layer=in_layer), strata.assign(layer=in_strata), datum, notes)
+    notes = list(dict.fromkeys(filter(None, (layering.notes.get(x.label) for x in layers))))
+    table, strata = settled(table.assign(layer=in_layer)), strata.assign(layer=in_strata)
+    return Ground(layers, omissions, table, strata, datum, notes, layering)
 
 
 def _chosen_strata(reading: Reading, options: Options) -> pd.DataFrame:
@@ -210,7 +226,7 @@ def _any_clay(table: pd.DataFrame, but: Array) -> bool:
 
 
 def _slight(rows: pd.DataFrame) -> bool:
-    return len(rows) < (_LEAST_ROWS if any(measured(rows, name) for name in _TESTS) else _LEAST_UNTESTED)
+    return len(rows) < _LEAST_ROWS or (len(rows) < _LEAST_UNTESTED and not any(measured(rows, x) for x in _TESTS))
 
 
 def _untested(layering: Layering) -> Iterator[Omission]:
@@ -220,7 +236,8 @@ def _untested(layering: Layering) -> Iterator[Omission]:
     spans |= {
         label: span if datum is None else (datum - span[0], datum - span[1]) for label, span in layering.spans.items()
     }
-    for label in (label for label in spans if label and label not in set(layering.table["layer"].unique())):
+    tested = set(layering.table["layer"][labels(layering.table, "left_out") == ""].unique())
+    for label in (label for label in spans if label and label not in tested):
         if not formations.is_rock(name := layering.names.get(label, label)):
             yield Omission(label, name, layering.table[:0], "Not tested", between=spans[label])
 

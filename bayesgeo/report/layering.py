@@ -1,7 +1,7 @@
 """Each row's layer as an engineer would draw it: from the logs or the soundings, and then as the project says."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +13,8 @@ from bayesgeo.report.project import Project
 from bayesgeo.soil import formations
 from bayesgeo.soil.cone_layers import cone_layers
 from bayesgeo.soil.layers import below, depth_below
-from bayesgeo.soil.table import groups, labels, not_clay, numbers
+from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.table import groups, labels, leave_out_flags, measured_columns, not_clay, numbers, places
 from bayesgeo.soil.thinning import cone_readings
 
 # The label of clay that only a cone met, and too thinly to be a layer.
@@ -23,6 +24,22 @@ WHOLE = "all"
 _FROM_THE_CONE = "Where there is no log, the layers are from the soundings: one ends at sand, or at a step in qt."
 # Fewer readings than this are no sounding.
 _SOUNDING = 50
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The layers of the files that one is made of, the cuts through them from the top down, and which part it is."""
+
+    members: tuple[str, ...]
+    cuts: tuple[float, ...] = ()
+    part: int = 0
+
+
+def parts_of(cuts: Sequence[float], by_level: bool) -> list[str]:
+    """Where each part of a split layer lies, as its name says it. The cuts are from the top down."""
+    level = "level " * by_level
+    between = [f"{level}{a:g} to {b:g} m" for a, b in pairwise(cuts)]
+    return [f"above {level}{cuts[0]:g} m", *between, f"below {level}{cuts[-1]:g} m"]
 
 
 @dataclass
@@ -43,6 +60,9 @@ class Layering:
     chosen: set[str] = field(default_factory=set)
     # How it came to be, if that needs saying.
     notes: dict[str, str] = field(default_factory=dict)
+    # What the project has made of them; and the name that each had before.
+    origins: dict[str, Origin] = field(default_factory=dict)
+    first_names: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, table: pd.DataFrame, strata: pd.DataFrame, project: Project, datum: float | None) -> "Layering":
@@ -58,6 +78,7 @@ class Layering:
             self._from_soundings()
             for same in formations.same_layers(spelled) if project.merge_alike else ():
                 self._merge_alike(same)
+        self.origins, self.first_names = {label: Origin((label,)) for label in self.names}, dict(self.names)
         for name, parts in project.merge.items():
             self._merge(name, [found for part in parts if (found := self._find(part, "merge"))])
         for name, cuts in project.split.items():
@@ -114,13 +135,14 @@ class Layering:
                 f"The project names a layer {name!r}, and there is one already. Merge them, or name it anew."
             )
         if parts:
-            span = self.spans.get(parts[0]) if len(set(parts)) == 1 else None
-            if len(set(parts)) > 1:
-                merged = listing(self.names[x] for x in dict.fromkeys(parts))
-                self.notes[name] = f"{merged} are merged by choice, as {name}."
+            parts = list(dict.fromkeys(parts))
+            span, origins = _joined([self.spans.get(part) for part in parts]), [self.origins.pop(x) for x in parts]
+            if len(parts) > 1:
+                self.notes[name] = f"{listing(self.names[x] for x in parts)} are merged by choice, as {name}."
             elif parts[0] in self.notes:
                 self.notes[name] = self.notes[parts[0]]
-            self._relabel(list(dict.fromkeys(parts)), name, name)
+            self.origins[name] = replace(origins[0], members=tuple(x for each in origins for x in each.members))
+            self._relabel(parts, name, name)
             self.spans = {key: x for key, x in self.spans.items() if key not in parts} | ({name: span} if span else {})
             self.chosen.add(name)
 
@@ -136,20 +158,22 @@ class Layering:
         """A row on a cut belongs to the part below it."""
         by_level, layer = self.datum is not None, labels(self.table, "layer")
         cuts, depth, own = sorted(cuts, reverse=by_level), depth_below(self.table, self.datum), layer == label
-        if np.isnan(depth[own]).any():
-            raise InputError(f"The layer {label} cannot be split, since some of its rows have no depth. Add them.")
-        level = "level " * by_level
-        words = [f"above {level}{cuts[0]:g} m", *(f"{level}{a:g} to {b:g} m" for a, b in pairwise(cuts))]
+        self._check_depths(label, unplaced := own & np.isnan(depth))
+        if len(members := self.origins.pop(label).members) > 1:
+            self.notes[label] = (
+                f"{listing(self.first_names[x] for x in members)} are divided by choice at {'level ' * by_level}"
+                f"{listing(f'{cut:g}' for cut in cuts)} m in every hole, in place of their own boundaries."
+            )
         edges = [-np.inf, *(cuts if self.datum is None else np.round(self.datum - np.array(cuts), 6)), np.inf]
         whole = self.strata[self.strata["layer"] == label]
         name, span = self.names.pop(label), self.spans.pop(label, None)
         pieces, lift = [self.strata[self.strata["layer"] != label]], depth_below(whole, self.datum) - whole["depth"]
-        for where, (top, base) in zip([*words, f"below {level}{cuts[-1]:g} m"], pairwise(edges), strict=True):
+        for number, (where, (top, base)) in enumerate(zip(parts_of(cuts, by_level), pairwise(edges), strict=True)):
             part, inside = f"{name if label == WHOLE else label} ({where})", own & (depth >= top) & (depth < base)
             if not inside.any():
                 raise InputError(f"The layer {name} has no row {where}. Split it elsewhere.")
-            layer[inside], self.names[part] = part, f"{name} ({where})"
-            self.logged_as[part] = self.logged_as.get(label, [])
+            layer[inside | (unplaced & (number == 0))], self.names[part] = part, f"{name} ({where})"
+            self.logged_as[part], self.origins[part] = self.logged_as.get(label, []), Origin(members, (*cuts,), number)
             self.spans |= {part: (max(span[0], top), min(span[1], base))} if span else {}
             self.notes |= {part: self.notes[label]} if label in self.notes else {}
             self.chosen.add(part)
@@ -158,6 +182,17 @@ class Layering:
             )
             pieces.append(cut[cut["depth"] < cut["base"]])
         self.table, self.strata = self.table.assign(layer=layer), pd.concat(pieces, ignore_index=True)
+
+    def _check_depths(self, label: str, unplaced: Array) -> None:
+        """A row that holds no measurement, or is left out, may go with any part."""
+        table = self.table
+        counts = table[measured_columns(table)].notna().any(axis=1) & (labels(table, "left_out") == "")
+        if len(rows := np.flatnonzero(unplaced & counts)):
+            flags = leave_out_flags(table, rows)
+            raise InputError(
+                f"The layer {self.names[label]} cannot be split, since there is no depth at {places(table, rows)}. "
+                f"Add it{f', or give {flags}' * bool(flags)}."
+            )
 
     def _find(self, name: str, choice: str) -> str:
         """The label of a layer that the project names in any of its spellings; '' if the user's selection hid it."""
@@ -176,3 +211,10 @@ class Layering:
             f"`{choice}` names the layer {name!r}, and there is none.{suggest(name, known)} "
             f"There are {listing(known, most=20)}."
         )
+
+
+def _joined(spans: Sequence[tuple[float, float] | None]) -> tuple[float, float] | None:
+    """The top and base of layers that the user gave, if each ends where the next begins."""
+    known = sorted(filter(None, spans))
+    touching = len(known) == len(spans) and all(upper[1] == lower[0] for upper, lower in pairwise(known))
+    return (known[0][0], known[-1][1]) if touching else None

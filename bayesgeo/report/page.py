@@ -30,9 +30,12 @@ def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mappi
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    environment.filters |= {"cell": _cell, "set": _typeset, "plain": lambda text: _typeset(words.plain(text))}
+    environment.filters |= {"cell": _cell, "set": typeset, "plain": lambda text: typeset(words.plain(text))}
     ground, project, data = findings.ground, findings.project, findings.reading.table
-    chapters = [chapter(k, layer, each, tables) for k, (layer, each) in enumerate(findings.by_layer.items())]
+    chapters = [
+        chapter(number, layer, estimates, findings.failed_in(layer), project)
+        for number, (layer, estimates) in enumerate(findings.by_layer.items())
+    ]
     soils = [soil for each in ground.omissions if not each.doubtful for soil in not_clay(each.rows) if soil]
     soils += list(filter(None, not_clay(ground.strata)))
     holes = {*labels(data, "location"), *ground.strata["location"]} - {""}
@@ -48,6 +51,7 @@ def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mappi
         colour=colour,
         not_clay=listing(dict.fromkeys(soils)),
         cautions=list(cautions.of_site(findings.estimates, ground)),
+        left_out=tables["Left out"].to_dict("records"),
         file_notes=list(dict.fromkeys(filter(None, map(words.plain, findings.reading.notes)))),
         own_factors=listing(
             f"{factor:g} on {words.symbol(name)}"
@@ -58,7 +62,7 @@ def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mappi
     )
 
 
-def _typeset(text: str) -> Markup:
+def typeset(text: str) -> Markup:
     """Escaped, with the subscripts of the commonest symbols lowered, and powers raised."""
     lowered = _SYMBOL.sub(r"\1<sub>\2</sub>", str(escape(text)))
     return Markup(re.sub(r"\^(−?[\d.]*\d|[a-z]\b|\([^()<]*(?:<sub>\w+</sub>)?\))", r"<sup>\1</sup>", lowered))
@@ -66,5 +70,5 @@ def _typeset(text: str) -> Markup:
 
 def _cell(value: Any) -> str:
     if isinstance(value, str):
-        return _typeset(value)
+        return typeset(value)
     return "–" if pd.isna(value) else figure(value) if isinstance(value, float) else f"{value:,}"

@@ -1,7 +1,7 @@
 """The choices of a run, as a TOML file from which it can be repeated and reviewed."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
@@ -110,7 +110,7 @@ class Project:
                 # On Windows, another drive has no relative path.
                 return str(Path(path).resolve())
 
-        chosen = {k: [seen_from(x) if _is_file(x) else x for x in names] for k, names in self.correlations.items()}
+        chosen = {k: [seen_from(x) if is_file(x) else x for x in names] for k, names in self.correlations.items()}
         content = asdict(self) | {"files": [seen_from(path) for path in self.files], "correlations": chosen}
         # Older releases refuse a key that they do not know, so the layering is written only where it is used.
         for name in ("merge", "split", "rename", "merge_alike"):
@@ -118,16 +118,16 @@ class Project:
         return tomli_w.dumps({"format": FORMAT, **{key: value for key, value in content.items() if value is not None}})
 
 
-def read_project(path: Path) -> Project:
-    """A project file. Its paths are relative to its own folder."""
-    content = read_toml(path, MAX_BYTES)
+def read_project(path: Path, locate: Callable[[str], str] | None = None) -> Project:
+    """A project file. Its paths are relative to its own folder, unless `locate` says where each leads."""
+    content, locate = read_toml(path, MAX_BYTES), locate or (lambda name: str(path.parent / name))
     try:
         if content.pop("format", FORMAT) != FORMAT:
             raise InputError("it is in a later format. Upgrade bayesgeo.")
-        content["files"] = [str(path.parent / name) for name in _texts(content.get("files", ()))]
+        content["files"] = [locate(name) for name in _texts(content.get("files", ()))]
         if isinstance(content.get("correlations"), dict):
             content["correlations"] = {
-                quantity: [str(path.parent / name) if _is_file(name) else name for name in _texts(names)]
+                quantity: [locate(name) if is_file(name) else name for name in _texts(names)]
                 for quantity, names in content["correlations"].items()
             }
         if not content["files"]:
@@ -148,5 +148,6 @@ def _cuts(name: str, value: Any) -> list[float]:
     return sorted({float(cut) for cut in cuts})
 
 
-def _is_file(name: str) -> bool:
+def is_file(name: str) -> bool:
+    """Whether a correlation is named by its file, and not by its id."""
     return name.lower().endswith(".toml")

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.design.testing import readable
-from bayesgeo.report import cautions
+from bayesgeo.readers.selection import NO_REASON
+from bayesgeo.report import cautions, words
 from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.findings import Findings
-from bayesgeo.report.ground import Layer
+from bayesgeo.report.ground import Ground, Layer
 from bayesgeo.report.soil import soil_classes, unit_weight
 from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.table import labels, numbers, place
 from bayesgeo.soil.thinning import cone_readings
 from bayesgeo.version import __version__
 
@@ -35,6 +37,7 @@ _OF_A_LINE = ("line_intercept", "line_slope", "line", "design_line")
 _WHERE = ("location", "depth", "sheet", "line")
 # The workbook's copy of the data has no cone readings if there are more than this; data.csv has them all.
 _MOST_READINGS = 20_000
+_MOST_QUOTED = 4
 
 
 def _gathered(estimates: Sequence[Estimate], part: Callable[[Estimate], pd.DataFrame]) -> pd.DataFrame:
@@ -85,6 +88,20 @@ def layers(findings: Findings) -> pd.DataFrame:
         }
 
     return pd.DataFrame(map(row, findings.by_layer))
+
+
+def left_out(ground: Ground) -> pd.DataFrame:
+    """The rows that the user has left out, and why."""
+    rows = ground.left_out
+    return pd.DataFrame(
+        {
+            "location": labels(rows, "location"),
+            "depth": numbers(rows, "depth"),
+            "values": [", ".join(words.measurements(rows, k)[:_MOST_QUOTED]) for k in range(len(rows))],
+            "place": [place(rows, k) for k in range(len(rows))],
+            "reason": ["none given" if reason == NO_REASON else reason for reason in labels(rows, "left_out")],
+        }
+    )
 
 
 def _lines(each: Estimate) -> pd.DataFrame:
@@ -182,6 +199,7 @@ def everything(findings: Findings) -> Mapping[str, pd.DataFrame]:
         "More tests": _gathered(estimates, _further),
         "Data": data,
         "Set aside": reading.set_aside,
+        "Left out": left_out(findings.ground),
         "Sources": _sources(estimates),
         "Record": pd.DataFrame(record, columns=["item", "value"]),
     }

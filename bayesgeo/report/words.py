@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
+import pandas as pd
 
 from bayesgeo.comparison.candidates import is_baseline
 from bayesgeo.correlations.definition import Correlation
@@ -17,9 +18,10 @@ from bayesgeo.moduli.secant import SecantBand
 from bayesgeo.plots.style import TEST_NAMES
 from bayesgeo.report.estimates import Estimate
 from bayesgeo.results.band import Band
+from bayesgeo.results.fit import Fit
 from bayesgeo.soil.filling import Columns
-from bayesgeo.soil.quantities import QUANTITIES
-from bayesgeo.soil.table import tests_of
+from bayesgeo.soil.quantities import QUANTITIES, bound_column
+from bayesgeo.soil.table import labels, measured_columns, numbers, tests_of
 from bayesgeo.soil.thinning import cone_readings
 
 # In the order of the page.
@@ -75,9 +77,29 @@ def symbol(quantity: str) -> str:
     return _SYMBOLS[quantity]
 
 
+def title(quantity: str) -> str:
+    return NAMES.get(quantity, QUANTITIES[quantity].description.capitalize())
+
+
+def in_order(quantities: Collection[str]) -> list[str]:
+    """As the page has them."""
+    return [name for name in dict.fromkeys([*NAMES, *quantities]) if name in quantities]
+
+
 def with_unit(quantity: str) -> str:
     """'cu (kPa)'"""
     return symbol(quantity) + (f" ({own})" if (own := unit(quantity)) else "")
+
+
+def measurements(table: pd.DataFrame, position: int) -> list[str]:
+    """What one row holds, the properties of the page first: 'cu >110 kPa (field vane)', 'w 28 %'."""
+    row, said = table.iloc[[position]], []
+    for name in in_order(measured_columns(table)):
+        if np.isfinite(value := numbers(row, name)[0]):
+            test = TEST_NAMES.get(tests_of(row, name)[0])
+            size = f"{labels(row, bound_column(name))[0]}{float(f'{value / per(name):.4g}'):,g}"
+            said.append(f"{symbol(name)} {size} {unit(name)}".rstrip() + f" ({test})" * bool(test))
+    return said
 
 
 def plain(note: str) -> str:
@@ -88,7 +110,11 @@ def plain(note: str) -> str:
             cut = max(sentence.rfind(mark, 0, flag.start()) for mark in (": ", "; "))
             sentence = f"{sentence[:cut]}." if cut > 0 else ""
         kept.append(sentence)
-    return _WORD.sub(lambda word: _spoken(word[0]), " ".join(filter(None, kept)))
+    return spoken(" ".join(filter(None, kept)))
+
+
+def spoken(text: str) -> str:
+    return _WORD.sub(lambda word: _spoken(word[0]), text)
 
 
 def _spoken(word: str) -> str:
@@ -121,6 +147,14 @@ def formula(chosen: Correlation, values: Mapping[str, float] | None = None, name
     text = re.sub(r"^(.* = )atan\(1 \* tan\((.*)\)\)$", r"\1\2", text)
     text = re.sub(r"(= |\+ |\()1 \* ", r"\1", text).replace("- -", "+ ").replace("+ -", "- ").replace("(--", "(")
     return text.replace(" * ", "·").replace("-", "−").replace("_", "").replace("rho", "ρ").replace("alpha", "α")
+
+
+def formula_here(fit: Fit) -> str:
+    """With its calibrated coefficients; '' if one has no value."""
+    # One test moves a formula's level, and says nothing of its shape.
+    own = {name: values[1] for name, values in fit.coefficients.items()} if len(fit.tests) >= _TELLING else {}
+    known = all(np.isfinite(own.get(each.name, np.nan)) for each in fit.correlation.coefficients)
+    return formula(fit.correlation, own) if known else ""
 
 
 def rests_on(each: Estimate) -> str:
@@ -166,10 +200,7 @@ def method(each: Estimate) -> str:
     ordered, said = shares(each), []
     for band, share in [part for part in ordered[:3] if part[1] >= _A_SAY] or ordered[:1]:
         chosen, fit = band.correlation, each.ranking.fit_behind(band)
-        # One test moves a formula's level, and says nothing of its shape.
-        calibrated = fit.correlation.id == chosen.id and len(fit.tests) >= _TELLING
-        own = {name: values[1] for name, values in fit.coefficients.items()} if calibrated else {}
-        here = formula(chosen, own) if all(np.isfinite(own.get(c.name, np.nan)) for c in chosen.coefficients) else ""
+        here = formula_here(fit) if fit.correlation.id == chosen.id else ""
         if is_baseline(chosen):
             formulas = []
         elif chosen.all_published:

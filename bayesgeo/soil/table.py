@@ -68,6 +68,12 @@ def row_name(table: pd.DataFrame, position: int) -> str:
     return ":".join(filter(None, [*needed, parts[2][position]]))
 
 
+def leave_out_flags(table: pd.DataFrame, positions: Iterable[int]) -> str:
+    """What would leave out the first three of these rows; '' if they are from no file."""
+    names = [row_name(table, position) for position in list(positions)[:3]]
+    return " ".join(f'--leave-out "{name}"' if " " in name else f"--leave-out {name}" for name in names if name)
+
+
 def place_of(file: str, sheet: str, line: object) -> str:
     """A place in a file, in words. An AGS file's sheets are its groups."""
     if file.lower().endswith(".ags"):

@@ -11,7 +11,7 @@ import pytest
 import tomli_w
 
 import bayesgeo as bg
-from bayesgeo.report import assessment, workbook
+from bayesgeo.report import workbook, working
 
 MARKUP, FORMULA = "<script>document.title='run'</script><b>$x^{$", "=1+1"
 
@@ -101,12 +101,12 @@ def test_the_prior_alone_is_not_taken_past_its_range():
 
 
 def test_one_property_that_fails_does_not_cost_the_others(monkeypatch):
-    def estimate(layer, quantity, *rest, real=assessment.estimate):
+    def estimate(layer, quantity, *rest, real=working.estimate):
         if quantity == "su":
             raise bg.InputError("It failed.")
         return real(layer, quantity, *rest)
 
-    monkeypatch.setattr(assessment, "estimate", estimate)
+    monkeypatch.setattr(working, "estimate", estimate)
     result = bg.assess(pd.DataFrame({"w": [40, 50], "sur": [0.2, 0.3], "il": 1.5}))
     assert list(result.table["property"]) == ["eu50", "eoed", "cc", "sur"]
     assert list(result.not_estimated["property"]) == ["su", "eu_secant"]

@@ -19,7 +19,7 @@ from bayesgeo.report.ground import Layer
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.quantities import Array
-from bayesgeo.soil.table import bounds, labels, tests_of
+from bayesgeo.soil.table import bounds, tests_of
 
 LOOK: dict[Any, Any] = {"font.size": 7, "axes.linewidth": 0.6, "lines.linewidth": 1.1, "lines.markeredgewidth": 0.8}
 LOOK |= {"xtick.bottom": False, "ytick.left": False, "xtick.major.size": 0, "ytick.major.size": 0}
@@ -92,7 +92,7 @@ class Vertical:
 def tests_in(each: Estimate) -> tuple[Array, Array, Array, Array]:
     """Each one's value, depth, bound and type."""
     table, quantity = each.ranking.ranker.data, each.quantity
-    value = np.where(labels(table, "left_out") == "", Columns(table).with_bounds(quantity), np.nan)
+    value = Columns(table).with_bounds(quantity)
     if isinstance(each.band, CurveBand):
         value = np.full(len(table), np.nan)
         value[each.tests.rows] = each.tests.measured

@@ -50,7 +50,8 @@ def sticks(ground: Ground, holes: pd.DataFrame) -> pd.DataFrame:
     rows = _placed(ground.table, ground.datum).dropna(subset="top")
     rows = rows[~rows["hole"].isin(logged["hole"])].sort_values(["hole", "top"])
     following = rows.groupby("hole")["top"].shift(-1).fillna(rows["top"] + 0.1)
-    rows["base"], kind = np.minimum(following, rows["top"] + _REACH), rows[["hole", "layer", "soil"]]
+    deepest = rows["layer"].map({x.key: x.extent[1] + 0.1 for x in ground.layers if x.extent}).astype(float)
+    rows["base"], kind = np.fmin(np.minimum(following, rows["top"] + _REACH), deepest), rows[["hole", "layer", "soil"]]
     run = ((kind != kind.shift()).any(axis=1) | (rows["top"] > rows["base"].shift())).cumsum()
     runs = rows.groupby(run).agg(
         dict.fromkeys(["hole", "location", "layer", "soil", "top"], "first") | {"base": "last"}

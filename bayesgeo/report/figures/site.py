@@ -34,8 +34,14 @@ from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.thinning import thinned
 
 # The ground that gets no values.
-_OTHER = {"made ground": "#d9d9d9", "topsoil": "#d9d9d9", "sand": "#f3e7a6", "gravel": "#dcc58a", "peat": "#4d3b2a"}
-_OTHER |= {"rock": "#8c8c8c", "other": "#e3eaee"}
+OTHER_GROUND = {
+    "made ground": "#d9d9d9",
+    "topsoil": "#d9d9d9",
+    "sand": "#f3e7a6",
+    "gravel": "#dcc58a",
+    "peat": "#4d3b2a",
+}
+OTHER_GROUND |= {"rock": "#8c8c8c", "other": "#e3eaee"}
 _INDEX_TESTS = {"qt": (1000, "qt (MPa)"), "spt_n": (1, "SPT N"), "w": (1, "w (%)")}
 _MOST_NAMED = 30
 
@@ -105,8 +111,8 @@ def _index_test(ax: Any, layers: Sequence[Layer], colours: Mapping[str, str], ve
 
 def _section(ax: Any, pieces: pd.DataFrame, colours: Mapping[str, str], vertical: Vertical) -> list[Patch]:
     """Each hole as a column, and the legend's entries for the ground that gets no values."""
-    soil = pieces["soil"].where(pieces["soil"].isin(_OTHER), "other").replace("topsoil", "made ground")
-    kind, holes = pieces["layer"].map(colours).fillna(soil.map(_OTHER)), pieces["hole"].nunique()
+    soil = pieces["soil"].where(pieces["soil"].isin(OTHER_GROUND), "other").replace("topsoil", "made ground")
+    kind, holes = pieces["layer"].map(colours).fillna(soil.map(OTHER_GROUND)), pieces["hole"].nunique()
     x, half = pieces["place"].to_numpy(), 0.4 if holes < 60 else 0.5
     corners = [
         (x + side * half, vertical(pieces[end])) for side, end in ((-1, "top"), (1, "top"), (1, "base"), (-1, "base"))
@@ -124,7 +130,7 @@ def _section(ax: Any, pieces: pd.DataFrame, colours: Mapping[str, str], vertical
     present = set(soil[~pieces["layer"].isin(colours)])
     return [
         Patch(color=own, label=name.replace("other", "other, no values"))
-        for name, own in _OTHER.items()
+        for name, own in OTHER_GROUND.items()
         if name in present
     ]
 

@@ -1,0 +1,92 @@
+"""One layer's properties, estimated one at a time, and kept from an earlier run where they cannot have changed."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bayesgeo.comparison.ranking import Ranker
+from bayesgeo.errors import InputError, quietly
+from bayesgeo.moduli.layered import Layered
+from bayesgeo.progress import step
+from bayesgeo.report.estimates import Estimate, estimate, standing_rows
+from bayesgeo.report.ground import Layer
+from bayesgeo.report.project import Project
+from bayesgeo.soil.table import numbers
+from bayesgeo.soil.thinning import thinned
+
+# Strength, stiffness and compressibility are always tried, and the others where they were measured.
+_ALWAYS = ("su", "eu50", "eu_secant", "eoed", "cc")
+_IF_MEASURED = ("sur", "sigma_p", "cr", "modulus_number", "cv", "c_alpha", "eu10", "gmax", "phi", "k0")
+# The choices that the fits depend on; and those that act only through a layer's rows, or on one property.
+_OF_THE_FITS = ("prior", "seed", "keep_wild", "correlations", "local")
+_NOT_OF_ALL_VALUES: dict[str, Any] = {"files": (), "merge_alike": True}
+_NOT_OF_ALL_VALUES |= {name: {} for name in ("reading", "merge", "split", "rename", "partial_factors")}
+
+
+class Working:
+    """The work on one layer. `prior` stands in for the project's."""
+
+    def __init__(self, layer: Layer, project: Project, prior: Any = None, earlier: Iterable["Working"] = ()) -> None:
+        self.layer, self.project = layer, project
+        alike = [other for other in earlier if self._has_the_fits_of(other)]
+        self.ranker: Ranker = alike[0].ranker if alike else self._new_ranker(prior)
+        rows, named = self.ranker.data, [quantity for quantity in project.correlations if quantity != "g_ratio"]
+        measured = [quantity for quantity in _IF_MEASURED if np.isfinite(numbers(rows, quantity)).any()]
+        # Each property's estimate, or why it has none; None while it waits its turn.
+        self.results: dict[str, Estimate | str | None] = dict.fromkeys([*_ALWAYS, *measured, *named])
+        for other in filter(self._asks_the_same_as, alike):
+            for quantity, result in other.results.items():
+                if result and other.project.partial_factors.get(quantity) == project.partial_factors.get(quantity):
+                    self.results[quantity] = result if isinstance(result, str) else replace(result, layer=layer)
+
+    @property
+    def found(self) -> dict[str, Estimate]:
+        return {quantity: each for quantity, each in self.results.items() if isinstance(each, Estimate)}
+
+    @property
+    def failed(self) -> dict[str, str]:
+        return {quantity: each for quantity, each in self.results.items() if isinstance(each, str)}
+
+    @property
+    def waiting(self) -> list[str]:
+        return [quantity for quantity, each in self.results.items() if each is None]
+
+    def advance(self, last: str = "") -> "Working":
+        """Estimate the properties that wait, in order; all of them, or as far as the `last`."""
+        layer, order = self.layer, list(self.results)
+        spans = {layer.label: layer.span} if layer.span and layer.datum is None else {}
+        layered = Layered({layer.key: self.ranker}, spans, self.project.seed, ())
+        try:
+            for quantity in (name for name in self.waiting if not last or order.index(name) <= order.index(last)):
+                step(f"{layer.name}: {quantity} ...")
+                before = {name: each for name, each in self.found.items() if order.index(name) < order.index(quantity)}
+                try:
+                    with quietly():
+                        self.results[quantity] = estimate(layer, quantity, layered, self.project, before)
+                # One property that fails must not cost the others.
+                except (InputError, np.linalg.LinAlgError, FloatingPointError) as error:
+                    self.results[quantity] = str(error)
+        finally:
+            for each in self.found.values():
+                each.band.forget_draws()
+            self.ranker.forget_links()
+        return self
+
+    def _new_ranker(self, prior: Any) -> Ranker:
+        project, rows = self.project, thinned(self.layer.rows, standing_rows(self.project)).copy()
+        return Ranker(rows, prior or project.prior, project.seed, project.keep_wild, project.correlations)
+
+    def _has_the_fits_of(self, other: "Working") -> bool:
+        # No row of a layer is left out, but the column comes with the first row of the site that is.
+        rows = (each.layer.rows.drop(columns="left_out", errors="ignore") for each in (self, other))
+        same = all(getattr(self.project, name) == getattr(other.project, name) for name in _OF_THE_FITS)
+        return same and self.layer.key == other.layer.key and next(rows).equals(next(rows))
+
+    def _asks_the_same_as(self, other: "Working") -> bool:
+        own, others = (
+            (x.layer.span, x.layer.extent, x.layer.datum, replace(x.project, **_NOT_OF_ALL_VALUES))
+            for x in (self, other)
+        )
+        return own == others
