@@ -3,10 +3,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs
+.PHONY: demo app test lint docs
 
 demo: $(VENV)/.installed
 	$(BIN)/bayesgeo demo
+
+app: $(VENV)/.installed
+	$(BIN)/bayesgeo app $(ARGS)
 
 test: $(VENV)/.tools
 	$(BIN)/python -m pytest -n 2 $(ARGS)

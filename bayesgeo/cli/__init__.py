@@ -16,7 +16,7 @@ from bayesgeo.version import __version__
 
 COMMANDS = (
     *("list", "show", "inspect", "calibrate", "predict", "train", "design", "compare", "rank"),
-    *("oedometer", "stiffness", "report", "demo"),
+    *("oedometer", "stiffness", "report", "app", "demo"),
 )
 
 

@@ -1,0 +1,1 @@
+"""The page that `bayesgeo app` serves. It chooses and shows; all that it knows of soil is the report's."""

@@ -1,0 +1,150 @@
+"""From what a form says to the project's choices. The project itself checks them."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from bayesgeo.errors import InputError
+from bayesgeo.readers import units
+from bayesgeo.readers.options import Options
+from bayesgeo.readers.tables.headers import IGNORE
+from bayesgeo.readers.tables.vocabulary import DOUBLE
+from bayesgeo.report.project import Project
+from bayesgeo.soil.quantities import QUANTITIES
+
+# The columns that may have a type of test.
+TYPED = ("su", "su_ratio")
+LISTS, TABLES = (
+    ("sheet", "missing", "site", "location", "layer", "as_clay"),
+    ("columns", "beside", "layers", "leave_out"),
+)
+# Until the user gives another, in m.
+_FIRST_LENGTH = 2.0
+
+
+def number(text: str) -> float:
+    """With a point or a comma for the decimal mark."""
+    typed = text.strip().replace("−", "-")
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", typed):
+        raise InputError(f"{typed} may have a decimal mark or a thousands separator. Write it with a point, or none.")
+    if not re.fullmatch(r"[-+]?(\d{1,15}([.,]\d*)?|[.,]\d+)", typed, re.ASCII):
+        raise InputError(f"{text[:40]!r} is not a number. Write one such as 1.5, with no unit.")
+    return float(typed.replace(",", "."))
+
+
+def span(text: str) -> list[float]:
+    if len(ends := re.split(r"\s*(?:\bto\b|:)\s*", text.strip())) != 2:
+        raise InputError(f"{text[:40]!r} is not a range. Write its two ends, as in 2 to 8.")
+    return [number(end) for end in ends]
+
+
+def _share(text: str) -> float:
+    if not 0 < (percent := number(text)) <= 50:
+        raise InputError(f"The chance is {percent:g}%. Give one above 0 and up to 50; the usual one is 5.")
+    return round(percent / 100, 12)
+
+
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    **dict.fromkeys(["water_table", "unit_weight", "area_ratio", "pair_within", "pair_distance"], number),
+    **dict.fromkeys(["length", "load", "strain"], number),
+    **dict.fromkeys(["cone_unit_weight", "one_site", "strict", "keep_wild"], bool),
+    **dict.fromkeys(["encoding", "decimal", "prior", "kind"], str.strip),
+    **{"depth": span, "stress": span, "probability": _share, "merge_alike": lambda text: text != "no"},
+}
+
+
+def with_value(project: Project, name: str, text: str) -> Project:
+    """One of the `_PARSERS`; with no text, its default."""
+    if name not in _PARSERS:
+        raise InputError(f"{name} cannot be set here.")
+    value = _PARSERS[name](text) if text.strip() else None
+    if hasattr(Options, name):
+        return with_reading(project, name, value)
+    given: dict[str, Any] = {name: getattr(Project, name) if value is None else value}
+    if name == "kind":
+        given["length"] = (project.length or _FIRST_LENGTH) if value == "length" else None
+    elif name == "length":
+        given["kind"] = "mean" if value is None else "length"
+    elif name in ("load", "stress") and value is not None:
+        given = {"load": None, "stress": None} | given
+    return replace(project, **given)
+
+
+def with_reading(project: Project, name: str, value: Any) -> Project:
+    """An option that is None or empty is taken out."""
+    others = {key: each for key, each in project.reading.items() if key != name}
+    return replace(project, reading=others if value in (None, [], {}) else {**project.reading, name: value})
+
+
+def with_factor(project: Project, quantity: str, text: str) -> Project:
+    others = {name: factor for name, factor in project.partial_factors.items() if name != quantity}
+    return replace(project, partial_factors=others | ({quantity: number(text)} if text.strip() else {}))
+
+
+def entries(project: Project, option: str) -> dict[str, Any]:
+    """Those of one of the `LISTS` or `TABLES`; a list's have the value None."""
+    if option not in (*LISTS, *TABLES):
+        raise InputError(f"{option} cannot be set here.")
+    own = getattr(Options.of(project.reading), option)
+    return dict(own) if isinstance(own, Mapping) else dict.fromkeys(own)
+
+
+def _with_entries(project: Project, option: str, own: Mapping[str, Any]) -> Project:
+    return with_reading(project, option, list(own) if option in LISTS else dict(own))
+
+
+def with_entry(project: Project, option: str, key: str, text: str) -> Project:
+    if not key.strip():
+        raise InputError("The name is empty. Type one.")
+    if option == "leave_out" and not text.strip():
+        raise InputError("Give a reason. The report prints it.")
+    if option == "layers":
+        key = key.strip()
+        # The files' layers go, and with them what was made of those.
+        project = project if entries(project, option) else replace(project, merge={}, split={}, rename={})
+    return _with_entries(project, option, entries(project, option) | {key: span(text) if option == "layers" else text})
+
+
+def without_entry(project: Project, option: str, key: str) -> Project:
+    return _with_entries(project, option, {name: x for name, x in entries(project, option).items() if name != key})
+
+
+def with_sounding(project: Project, holes: Sequence[str], sounding: str) -> Project:
+    """Beside each of these boreholes; with none, the nearest."""
+    pairs = entries(project, "beside") | dict.fromkeys(holes, sounding)
+    return with_reading(project, "beside", {hole: name for hole, name in pairs.items() if name})
+
+
+def place_name(*parts: object) -> str:
+    """FILE:SHEET:HEADER or FILE:SHEET:ROW, as the readers take them."""
+    return ":".join(filter(None, map(str, parts)))
+
+
+def unit_of(name: str) -> str | None:
+    """The package's unit for what a column may hold; None for a label."""
+    return QUANTITIES[own].unit if (own := {DOUBLE: "su"}.get(name, name)) in QUANTITIES else None
+
+
+def with_column(project: Project, key: str, name: str, unit: str, test: str) -> Project:
+    """The unit and the test may have been chosen for another quantity, and go if they do not fit this one."""
+    fits = (own := unit_of(name)) is not None and units.factor(unit, own) is not None
+    return with_entry(project, "columns", key, place_name(name or IGNORE, unit * fits, test * (name in TYPED)))
+
+
+def with_sheets(project: Project, file: str, every: Sequence[str], chosen: Sequence[str]) -> Project:
+    """Of `every` sheet of one workbook, only these are read."""
+    if not chosen:
+        raise InputError(f"That would leave no sheet of {file}. Tick another first, or remove the file under Files.")
+    for sheet in (sheet for sheet in every if sheet not in chosen):
+        project = without_place(project, place_name(file, sheet))
+    others = [name for name in entries(project, "sheet") if name not in every and not name.startswith(f"{file}:")]
+    return with_reading(project, "sheet", [*others, *(place_name(file, sheet) for sheet in chosen)])
+
+
+def without_place(project: Project, place: str) -> Project:
+    """Without the choices for a file or a sheet that is no longer read."""
+    for option in ("columns", "leave_out", "sheet"):
+        for key in (key for key in entries(project, option) if key.startswith(f"{place}:")):
+            project = without_entry(project, option, key)
+    return project

@@ -1,0 +1,113 @@
+"""The addresses: the page, each step's content, the user's actions, and the files to take away."""
+
+import io
+from collections.abc import Callable
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from flask import Flask, Response, abort, render_template, request, send_file
+from jinja2 import StrictUndefined
+from werkzeug.datastructures import MultiDict
+
+from bayesgeo.app import choices, steps, uploads
+from bayesgeo.app.boundaries import Section
+from bayesgeo.app.messages import Speaker
+from bayesgeo.app.worker import ARCHIVE
+from bayesgeo.app.workspace import Workspace
+from bayesgeo.errors import InputError, count
+from bayesgeo.readers.grids import MAX_BYTES
+from bayesgeo.readers.sources import MOST_FILES
+from bayesgeo.report.folder import PAGE
+from bayesgeo.report.page import typeset
+from bayesgeo.version import __version__
+
+_WRITTEN = {PAGE: f"{uploads.REPORT}/{PAGE}", "results.xlsx": f"{uploads.REPORT}/results.xlsx", ARCHIVE: ARCHIVE}
+# On Windows, the registry may call a script plain text, and a browser would then refuse it.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
+
+
+def application(workspace: Workspace, quit: Callable[[], None]) -> Flask:
+    """It checks nobody's right to ask: see `guard`."""
+    app = Flask(__name__.rpartition(".")[0], static_folder=None)
+    app.config |= {"MAX_CONTENT_LENGTH": uploads.MOST_AT_ONCE, "MAX_FORM_PARTS": MOST_FILES}
+    app.jinja_options = {"autoescape": True, "undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_env.filters |= {"set": typeset, "count": count}
+    plotly = find_spec("plotly")
+    assert plotly and plotly.origin
+    static = {path.name: path for path in Path(__file__).with_name("static").iterdir()}
+    static["plotly.js"] = Path(plotly.origin).with_name("package_data") / "plotly.min.js"
+
+    @app.get("/")
+    def page() -> str:
+        return render_template("page.html.j2", version=__version__, most=MAX_BYTES, at_once=uploads.MOST_AT_ONCE)
+
+    @app.get("/static/<name>")
+    def asset(name: str) -> Response:
+        return send_file(static.get(name) or abort(404), _TYPES[Path(name).suffix])
+
+    @app.get("/view/<step>")
+    def view(step: str) -> dict[str, Any]:
+        """With `since`, it waits a moment for news."""
+        worker, since = workspace.worker, request.args.get("since", type=int)
+        worker.wait(lambda: worker.version != since, 1)
+        return steps.view(workspace, step, request.args) if step in steps.STEPS else abort(404)
+
+    @app.post("/do/<action>")
+    def act(action: str) -> dict[str, str]:
+        if action == "upload":
+            return {"said": workspace.add((file.filename or "", file.stream) for file in request.files.getlist("file"))}
+        (_actions(workspace, request.form) | {"quit": quit}).get(action, lambda: abort(404))()
+        return {"said": ""}
+
+    @app.get("/files/<name>")
+    def take(name: str) -> Response:
+        run = workspace.worker.run
+        if name == "project.toml" and run.project.files:
+            content = io.BytesIO(run.project.text(workspace.data).encode())
+            return send_file(content, "application/toml", as_attachment=True, download_name=name)
+        if name not in _WRITTEN or not run.written:
+            abort(404, "That file is not written for the present choices. Go back, and open Take away again.")
+        return send_file(workspace.folder / _WRITTEN[name], _TYPES.get(Path(name).suffix), "open" not in request.args)
+
+    @app.errorhandler(InputError)
+    def refuse(error: InputError) -> tuple[dict[str, str], int]:
+        return {"error": Speaker(workspace.data)(str(error))}, 422
+
+    return app
+
+
+def _actions(workspace: Workspace, form: MultiDict[str, str]) -> dict[str, Callable[[], object]]:
+    def text(name: str) -> str:
+        return form.get(name, "")
+
+    def choose(change: Callable[..., Any], *given: Any) -> Callable[[], None]:
+        return lambda: workspace.choose(lambda project: change(project, *given))
+
+    def redraw(change: Callable[[Section], Any]) -> Callable[[], None]:
+        return lambda: workspace.redraw(lambda project, ground: change(Section(project, ground)))
+
+    name, key, value, layer, other = map(text, ("name", "key", "value", "layer", "other"))
+    return {
+        "example": workspace.open_example,
+        "remove": lambda: workspace.remove(name),
+        "clear": workspace.clear,
+        "undo": workspace.undo,
+        "cancel": workspace.worker.cancel,
+        "resume": workspace.resume,
+        "write": lambda: workspace.resume(to_write=True),
+        "set": choose(choices.with_value, name, value),
+        "factor": choose(choices.with_factor, name, value),
+        "enter": choose(choices.with_entry, name, key, value),
+        "forget": choose(choices.without_entry, name, key),
+        "column": choose(choices.with_column, key, text("quantity"), text("unit"), text("test")),
+        "beside": choose(choices.with_sounding, form.getlist("key"), value),
+        "sheets": choose(choices.with_sheets, name, form.getlist("every"), form.getlist("sheet")),
+        "relayer": choose(lambda project: replace(project, merge={}, split={}, rename={})),
+        "split": redraw(lambda section: section.split(layer)),
+        "move": redraw(lambda section: section.move(layer, other, round(choices.number(value), 3))),
+        "merge": redraw(lambda section: section.merge(layer, other)),
+        "name": redraw(lambda section: section.name(layer, value)),
+        "level": redraw(lambda section: section.by_level(bool(value))),
+    }

@@ -1,0 +1,205 @@
+// The page asks the server for each step's HTML, and posts what the user does. It keeps no choice of its own.
+
+import { morph } from "./morph.js";
+import { drawPlots } from "./plots.js";
+
+const [header, main, said] = ["header", "main", "#said"].map((selector) => document.querySelector(selector));
+const STEPS = ["files", "check", "layers", "values", "take"];
+const GONE = "bayesgeo does not answer. If it has stopped, start it again and use the new address.";
+// Only the latest request for a view counts, and none does while an action is on its way.
+let [asked, acting, queue, shownStep, wanted, stopped] = [0, 0, Promise.resolve(), null, null, false];
+
+function place() {
+  const [step, query] = location.hash.slice(1).split("?");
+  return { step: STEPS.includes(step) ? step : "files", query: new URLSearchParams(query) };
+}
+
+function withQuery(changes) {
+  const { step, query } = place();
+  for (const [name, value] of Object.entries(changes)) value === "" ? query.delete(name) : query.set(name, value);
+  return `#${step}${query.size ? "?" : ""}${query}`;
+}
+
+function look(changes) {
+  history.replaceState(null, "", withQuery(changes));
+  refresh();
+}
+
+function tell(text, bad = false) {
+  said.textContent = text;
+  said.className = bad ? "error" : "note";
+}
+
+async function refresh(since) {
+  const [{ step, query }, mine] = [place(), ++asked];
+  if (stopped || acting) return;
+  if (since !== undefined) query.set("since", since);
+  let view;
+  try {
+    const response = await fetch(`view/${step}?${query}`);
+    if (!response.ok) return tell(failure(response), true);
+    view = await response.json();
+  } catch {
+    return stopped || tell(GONE, true);
+  }
+  if (mine !== asked) return;
+  render(step, view);
+  if (view.busy) refresh(view.version);
+}
+
+function render(step, view) {
+  const arrived = step !== shownStep;
+  morph(header, view.header);
+  document.title = `${header.querySelector("[aria-current]").childNodes[1].textContent.trim()}: bayesgeo`;
+  document.body.dataset.busy = view.busy;
+  main.setAttribute("aria-busy", view.body === null);
+  if (arrived) morph(main, view.body === null ? '<p class="narrow waiting">Reading the files …</p>' : "");
+  if (view.body === null) return;
+  history.replaceState(null, "", withQuery(view.pin));
+  morph(main, view.body);
+  drawPlots((test) => look({ test }));
+  if (arrived && shownStep) {
+    main.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }
+  shownStep = step;
+  const field = document.getElementById(wanted);
+  field?.closest("details")?.setAttribute("open", "");
+  field?.focus();
+  wanted = null;
+  main.querySelector("[data-unasked]")?.click();
+}
+
+function failure({ status }) {
+  if (status === 403) return "This address is not the app's any more. Use the one that it printed when it last started.";
+  return `This is a fault in bayesgeo (${status}), not in your data. Your choices are kept, and Undo takes back the last one.`;
+}
+
+// Actions go one at a time, in order. A refusal is shown in `beside`, whose fields keep what was typed.
+function act(action, body, beside, then) {
+  acting++;
+  asked++;
+  document.body.dataset.busy = true;
+  queue = queue.then(async () => {
+    try {
+      const response = await fetch(`do/${action}`, { method: "POST", body });
+      const answer = [200, 422].includes(response.status) ? await response.json() : null;
+      for (const old of document.querySelectorAll(".refusal")) if (old.parentNode === beside || !old.closest("form")) old.remove();
+      if (!answer) tell(failure(response), true);
+      else if (answer.error) refuse(beside, answer.error);
+      else done(action, answer.said, beside, then);
+    } catch {
+      tell(GONE, true);
+    }
+    acting--;
+    refresh();
+  });
+}
+
+function refuse(beside, html) {
+  const note = Object.assign(document.createElement("p"), { className: "error refusal", innerHTML: html });
+  note.setAttribute("role", "alert");
+  beside.append(note);
+  note.scrollIntoView({ block: "nearest" });
+  beside.sent = null;
+}
+
+function done(action, text, beside, then) {
+  tell(text);
+  if (beside.matches("form:not([data-auto])")) beside.reset();
+  if (then?.startsWith("#")) location.hash = then;
+  else if (then) wanted = then;
+  if (action === "quit") {
+    stopped = true;
+    header.replaceChildren();
+    morph(main, '<div class="narrow"><h1>bayesgeo has stopped</h1><p>Its copies of your files are deleted. You can close this tab.</p></div>');
+  }
+}
+
+function submit(form) {
+  const body = new URLSearchParams(new FormData(form));
+  for (const field of form.elements) field.typing = false;
+  // Enter both changes a field and submits its form.
+  if (acting && form.sent === `${body}`) return;
+  form.sent = `${body}`;
+  act(form.dataset.action, body, form);
+}
+
+function upload(files, folders = []) {
+  const [most, atOnce] = [document.body.dataset.most, document.body.dataset.atOnce].map(Number);
+  const large = files.find((file) => file.size > most);
+  if (folders.length) return tell(`${folders[0].name} is a folder. Open it, and drop the files in it.`, true);
+  if (large && !large.name.endsWith(".zip")) return tell(`${large.name}: is over ${most / 1e6} MB. Split it.`, true);
+  if (files.reduce((sum, file) => sum + file.size + 1000, 0) > atOnce) return tell(`That is over ${atOnce / 1e6} MB. Drop fewer files at a time.`, true);
+  if (!files.length) return;
+  const body = new FormData();
+  for (const file of files) body.append("file", file);
+  tell("Copying the files …");
+  act("upload", body, document.getElementById("drop") ?? said, "#files");
+}
+
+const on = (type, handler) => addEventListener(type, handler);
+
+on("submit", (event) => {
+  event.preventDefault();
+  submit(event.target);
+});
+
+on("input", ({ target }) => (target.typing = true));
+
+on("change", ({ target }) => {
+  if (target.id === "chosen") {
+    upload([...target.files]);
+    target.value = "";
+  } else if (target.dataset.view) look({ [target.dataset.view]: target.value });
+  else if (target.form?.matches("[data-auto]")) submit(target.form);
+});
+
+on("click", ({ target }) => {
+  const [button, link] = [target.closest("[data-do]"), target.closest("a[data-field]")];
+  if (target.id === "choose") document.getElementById("chosen").click();
+  if (link) {
+    wanted = link.dataset.field;
+    refresh();
+  }
+  if (button && (!button.dataset.ask || confirm(button.dataset.ask))) {
+    const beside = header.contains(button) ? said : button.closest(".card, .boundary, p, td, div");
+    act(button.dataset.do, new URLSearchParams(button.dataset.fields), beside, button.dataset.then);
+  }
+});
+
+// The arrow keys move a boundary up and down: by 0.1 m, or with Shift by 1 m.
+on("keydown", (event) => {
+  const [field, up] = [event.target, { ArrowUp: 1, ArrowDown: -1 }[event.key]];
+  if (event.key === "Escape" && field.matches("form input")) {
+    field.form.reset();
+    field.form.querySelector(".refusal")?.remove();
+    field.typing = false;
+  }
+  if (!up || !field.dataset.step || !Number.isFinite(Number(field.value))) return;
+  event.preventDefault();
+  field.value = Number((Number(field.value) + up * field.dataset.step * (event.shiftKey ? 10 : 1)).toFixed(3));
+  field.typing = true;
+  clearTimeout(field.timer);
+  field.timer = setTimeout(() => submit(field.form), 250);
+});
+
+on("dragover", (event) => {
+  event.preventDefault();
+  document.body.classList.add("over");
+});
+on("dragleave", () => document.body.classList.remove("over"));
+on("drop", (event) => {
+  event.preventDefault();
+  document.body.classList.remove("over");
+  const entries = [...event.dataTransfer.items].map((item) => item.webkitGetAsEntry());
+  upload([...event.dataTransfer.files], entries.filter((entry) => entry?.isDirectory));
+});
+
+on("hashchange", () => {
+  if (place().step !== "files") tell("");
+  refresh();
+});
+// Another tab may have changed something.
+on("visibilitychange", () => document.hidden || refresh());
+refresh();

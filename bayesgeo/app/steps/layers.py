@@ -1,0 +1,151 @@
+"""The layers with their boundaries, the ground that gets no values, and the test that was clicked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.app import choices
+from bayesgeo.app.boundaries import Section
+from bayesgeo.app.steps import figures
+from bayesgeo.app.steps.check import measured_in
+from bayesgeo.app.worker import Run
+from bayesgeo.readers.selection import rows_at
+from bayesgeo.report import words
+from bayesgeo.report.chapters import Value, value_of
+from bayesgeo.report.estimates import Estimate
+from bayesgeo.report.figures.canvas import colour
+from bayesgeo.report.ground import Ground, Omission
+from bayesgeo.report.working import Working
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.table import PLACE_COLUMNS, labels, not_clay, numbers, place
+from bayesgeo.soil.thinning import cone_readings
+
+_MOST_LISTED, _MOST_ON_A_LINE = 3000, 6
+
+
+@dataclass(frozen=True)
+class Card:
+    """One layer in the list. Of several sites, it has a strength for each."""
+
+    label: str
+    name: str
+    colour: str
+    # Each one's name if there are several, and its value; or else why it has none, or None while it is worked out.
+    strengths: list[tuple[str, Value | str | None]]
+
+
+def content(run: Run, ground: Ground, works: Sequence[Working], asked: Mapping[str, str]) -> dict[str, Any]:
+    """For the template."""
+    section, table = Section(run.project, ground), ground.table
+    shown = run.recalled("shown", section.shown)
+    boundaries = run.recalled("boundaries", lambda: [section.boundary(*pair) for pair in pairwise(shown)])
+    offered = run.recalled("offered", lambda: _offered(table))
+    beside = asked["beside"] if asked.get("beside") in offered else next(iter(offered), "")
+    test = _asked_test(table, asked)
+    plotted = run.recalled(("site", beside), lambda: figures.SiteFigure(ground, beside))
+    levels = numbers(table, "ground_level")
+    return {
+        "pin": {"row": "", "test": "" if test is None else test},
+        "ground": ground,
+        "cards": [_card(label, ground, works, run) for label in shown],
+        "boundaries": boundaries,
+        "lines": [vars(each) | {"field": f"at-{k}"} for k, each in enumerate(boundaries) if each],
+        "omitted": [(x, _label(x, ground)) for x in ground.omissions if x.doubtful and x.key not in shown],
+        "figure": plotted.with_strengths([work.found.get("su") for work in works], test),
+        "key": plotted.key,
+        "offered": {name: QUANTITIES[name].description for name in offered},
+        "beside": beside,
+        "tests": run.recalled(("tests", beside), lambda: _listed(table, beside)),
+        "test": None if test is None else _test(ground, test, run),
+        "left_out": [(row, _brief(table, row)) for row in ground.left_out.index],
+        "levelled": bool(len(levels) and np.isfinite(levels).all()),
+    }
+
+
+def _offered(table: pd.DataFrame) -> list[str]:
+    """What may be plotted beside the strengths and the cone; first the index test that there is most of."""
+    names = [name for name in measured_in(table) if name not in ("su", "qt", "qc")]
+    usual = max(("w", "spt_n"), key=lambda name: np.isfinite(numbers(table, name)).sum())
+    return sorted(names, key=lambda name: name != usual)
+
+
+def _strength(work: Working, run: Run) -> Value | str | None:
+    su = work.results["su"]
+    return run.recalled(su, lambda: value_of(su)) if isinstance(su, Estimate) else su
+
+
+def _card(label: str, ground: Ground, works: Sequence[Working], run: Run) -> Card:
+    own = {k: work for k, work in enumerate(works) if work.layer.label == label}
+    strengths = [(work.layer.name * (len(own) > 1), _strength(work, run)) for work in own.values()]
+    why = next((each.reason for each in ground.omissions if each.key == label), "It has no row of clay.")
+    return Card(
+        label, ground.layering.names[label], colour(min(own)) if own else figures.GREY, strengths or [("", why)]
+    )
+
+
+def _label(omission: Omission, ground: Ground) -> str:
+    """The label by which the user can merge or name it; '' if it has none."""
+    label = omission.rows["layer"].iloc[0] if len(omission.rows) else ""
+    return label if label in ground.layering.origins else ""
+
+
+def _asked_test(table: pd.DataFrame, asked: Mapping[str, str]) -> int | None:
+    """By its position, or by its name in a message."""
+    if found := rows_at(table, asked["row"]) if asked.get("row") else []:
+        return found[0]
+    text = asked.get("test", "")
+    return int(text) if text.isdecimal() and len(text) < 10 and int(text) < len(table) else None
+
+
+def _listed(table: pd.DataFrame, beside: str) -> list[tuple[int, str]]:
+    """The plotted tests, for a user with no mouse: the strengths first."""
+    su, other = (np.isfinite(numbers(table, name)) for name in ("su", beside or "su"))
+    at = np.concatenate([np.flatnonzero(su), np.flatnonzero(other & ~su & ~cone_readings(table))])[:_MOST_LISTED]
+    hole, depth, values = labels(table, "location"), numbers(table, "depth"), Columns(table)
+    return [
+        (row, f"{_where(hole[row], depth[row])}: {words.symbol(x)} {values[x][row] / words.per(x):.3g} {words.unit(x)}")
+        for row in at.tolist()
+        for x in ["su" if su[row] else beside]
+    ]
+
+
+def _where(hole: str, depth: float) -> str:
+    return ", ".join(filter(None, [hole, f"{depth:g} m" if np.isfinite(depth) else "no depth"]))
+
+
+def _brief(table: pd.DataFrame, row: int) -> str:
+    one = table.iloc[[row]]
+    return (
+        f"{_where(labels(one, 'location')[0], numbers(one, 'depth')[0])}: {', '.join(words.measurements(one, 0)[:1])}"
+    )
+
+
+def _test(ground: Ground, row: int, run: Run) -> dict[str, Any]:
+    """One line of a file, which may hold several tests."""
+    table, one = ground.table, ground.table.iloc[[row]]
+    key, label = (
+        choices.place_name(*(labels(one, name)[0] for name in PLACE_COLUMNS)),
+        ground.layering.table["layer"][row],
+    )
+    reading = bool(cone_readings(one)[0])
+    others = [] if reading else [each for each in rows_at(table, key) if each != row]
+    given = [name for name in choices.entries(run.project, "leave_out") if row in rows_at(table, name)]
+    return {
+        "row": row,
+        "key": given[0] if given else key,
+        "where": _where(labels(one, "location")[0], numbers(one, "depth")[0]),
+        "place": place(table, row),
+        "layer": ground.layering.names.get(label, "") + "".join(f" (not clay: {x})" for x in not_clay(one) if x),
+        "measured": words.measurements(table, row),
+        "others": [_brief(table, each) for each in others[:_MOST_ON_A_LINE]],
+        "sounding": labels(one, "cone_location")[0],
+        "apart": one["index_distance"].fillna(0).iloc[0] if "index_distance" in one else 0,
+        "is_reading": reading,
+        "reason": labels(one, "left_out")[0],
+        "by_choice": bool(given),
+    }

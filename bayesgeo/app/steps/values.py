@@ -1,0 +1,108 @@
+"""Each layer's values, and what stands behind one of them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from bayesgeo.app.steps import figures
+from bayesgeo.app.worker import Run
+from bayesgeo.comparison.candidates import is_baseline
+from bayesgeo.comparison.groups import compare
+from bayesgeo.comparison.placing import among_regions, named_regions
+from bayesgeo.design.code import partial_factor
+from bayesgeo.design.testing import readable
+from bayesgeo.errors import count
+from bayesgeo.report import cautions, words
+from bayesgeo.report.chapters import Chapter, chapter
+from bayesgeo.report.estimates import Estimate
+from bayesgeo.report.figures.canvas import colour
+from bayesgeo.report.ground import Ground
+from bayesgeo.report.project import Project
+from bayesgeo.report.working import Working
+from bayesgeo.results.fit import Fit
+
+_HEADLINE = ("su", "eoed", "eu_secant", "cc")
+
+
+def content(run: Run, ground: Ground, works: Sequence[Working], asked: Mapping[str, str]) -> dict[str, Any]:
+    """For the template."""
+    chapters = [_chapter(run, number, work) for number, work in enumerate(works)]
+    number = next((k for k in range(len(works)) if str(k) == asked.get("layer")), 0)
+    work = works[number]
+    wanted = asked.get("property", "su")
+    quantity = wanted if wanted in (*work.found, *work.waiting) else next(iter(work.found), "su")
+    each, done = work.found.get(quantity), run.assessment
+    return {
+        "ground": ground,
+        "rows": [(own, work.waiting, colour(k)) for k, (own, work) in enumerate(zip(chapters, works, strict=True))],
+        "headline": {name: (words.title(name), words.with_unit(name)) for name in _HEADLINE},
+        "number": number,
+        "quantity": quantity,
+        "properties": {name: f"{words.title(name)} {words.symbol(name)}" for name in words.in_order(work.results)},
+        "usual_factors": {name: f"{partial_factor(name, None):g}" for name in work.results},
+        "cautions": run.recalled("cautions", lambda: list(cautions.of_site(done.estimates, ground))) if done else [],
+        "evidence": _evidence(each, asked, run) if each else None,
+    }
+
+
+def _chapter(run: Run, number: int, work: Working) -> Chapter:
+    found, failed = work.found, work.failed
+    key = ("chapter", number, *found, *failed)
+    return run.recalled(key, lambda: chapter(number, work.layer, found, failed, run.project))
+
+
+def _evidence(each: Estimate, asked: Mapping[str, str], run: Run) -> dict[str, Any]:
+    """Unless the user chooses, it shows the formula that has most say, and the prior that knows most regions."""
+    shares = {band.correlation.id: share for band, share in words.shares(each)}
+    fits = sorted(
+        each.ranking.fits.values(),
+        key=lambda x: (not x.sites, is_baseline(x.correlation), -shares.get(x.correlation.id, 0)),
+    )
+    regional = sorted((x for x in fits if x.sites and _regions(x) > 1), key=lambda x: -_regions(x))
+    fit = next((x for x in fits if x.correlation.id == asked.get("correlation")), fits[0])
+    placed = next((x for x in regional if x.correlation.id == asked.get("among")), next(iter(regional), None))
+    return {
+        "profile": figures.profile(each),
+        "correlations": {x.correlation.id: f"{_named(x)}, {shares.get(x.correlation.id, 0):.0%} say" for x in fits},
+        "regional": {x.correlation.id: _named(x) for x in regional},
+        "calibrated": run.recalled(("calibrated", fit), lambda: _calibrated(fit)),
+        "placed": run.recalled(("placed", placed), lambda: _placed(placed, run.project)) if placed else None,
+        "tested": any(x.sites for x in fits),
+        "further": list(_further(each)),
+    }
+
+
+def _regions(fit: Fit) -> int:
+    return len(named_regions(fit.prior))
+
+
+def _named(fit: Fit) -> str:
+    author = words.author(fit.correlation)
+    inputs = "" if is_baseline(fit.correlation) else f" ({', '.join(map(words.symbol, fit.correlation.inputs))})"
+    return f"{author[:1].upper()}{author[1:]}{inputs}: {count(len(fit.tests), 'test')}"
+
+
+def _calibrated(fit: Fit) -> dict[str, Any]:
+    chosen, (figure, adjusted) = fit.correlation, figures.curve(fit)
+    return {
+        **{"id": chosen.id, "figure": figure, "adjusted": adjusted, "tested": bool(fit.sites)},
+        "published": words.formula(chosen) if chosen.all_published else "",
+        "here": "" if is_baseline(chosen) else words.formula_here(fit),
+    }
+
+
+def _placed(fit: Fit, project: Project) -> dict[str, Any]:
+    site = fit.data.drop(columns="region", errors="ignore")
+    comparison = compare(fit.correlation, site, prior=project.prior, seed=fit.seed, keep_wild=project.keep_wild)
+    figure = figures.regions(among_regions(comparison.fit), fit.correlation.output)
+    return {"id": fit.correlation.id, "figure": figure, "sentence": words.spoken(comparison.placement)}
+
+
+def _further(each: Estimate) -> Iterator[dict[str, Any]]:
+    """What more tests would do to the characteristic mean."""
+    if not len(table := each.further):
+        return
+    if (datum := each.layer.datum) is not None:
+        table = table.assign(depths=[[datum - z for z in depths] for depths in table["depths"]])
+    for row in readable(table).to_dict("records"):
+        outcomes = ("characteristic", "low", "high")
+        yield row | {name: "" if each.withheld else words.number(each.quantity, row[name]) for name in outcomes}

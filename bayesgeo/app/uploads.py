@@ -1,0 +1,132 @@
+"""What the user drops, taken into the working folder. No name, and no path in a file, leads outside it."""
+
+import io
+import ntpath
+import os
+import re
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+from bayesgeo.correlations.library import model_files
+from bayesgeo.errors import InputError, listing
+from bayesgeo.files import read_toml
+from bayesgeo.readers.grids import MAX_BYTES, MAX_UNPACKED
+from bayesgeo.readers.sources import MOST_FILES
+from bayesgeo.report import project as projects
+from bayesgeo.report.project import Project
+
+MOST_AT_ONCE = MAX_UNPACKED
+# In the zip file that the page gives, and in the working folder.
+DATA, REPORT = "data", "report"
+_PROJECT = f"{REPORT}/project.toml"
+_NOT_ON_WINDOWS = re.compile(r'[<>:"|?*]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)', re.I)
+
+
+def checked_name(name: str) -> str:
+    """A name that can only be that of a file in the folder itself."""
+    odd = re.search(r"[/\\\x00-\x1f]", name) or (os.name == "nt" and _NOT_ON_WINDOWS.search(name))
+    if odd or not name.strip(". ") or len(name.encode(errors="replace")) > 250:
+        raise InputError(f"{name[:80]!r} cannot be a file's name here. Rename the file, with no folder in its name.")
+    return name
+
+
+@contextmanager
+def received(dropped: Iterable[tuple[str, IO[bytes]]], within: Path) -> Iterator[dict[str, Path]]:
+    """The files by name, set down apart, so that a drop which is refused changes nothing."""
+    with tempfile.TemporaryDirectory(dir=within) as folder:
+        paths: dict[str, Path] = {}
+        for name, stream in (each for file in dropped for each in _unpacked(*file)):
+            if (path := Path(folder, checked_name(name))).exists():
+                raise InputError(f"Two files are named {name}. Rename one.")
+            _copy(stream, path)
+            paths[name] = path
+        try:
+            yield paths
+        except InputError as error:
+            raise InputError(str(error).replace(folder + os.sep, "")) from error
+
+
+def _copy(stream: IO[bytes], path: Path) -> None:
+    try:
+        with path.open("xb") as file:
+            while block := stream.read(1 << 20):
+                if file.tell() + len(block) > MAX_BYTES:
+                    raise InputError(f"{path.name}: is over {MAX_BYTES // 10**6} MB. Split it.")
+                file.write(block)
+    except OSError as error:
+        raise InputError(
+            f"{path.name}: could not be copied ({error.strerror}). Free some space, or rename it."
+        ) from error
+
+
+def _unpacked(name: str, stream: IO[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
+    """The file itself; or from the zip file that the page gave, the project and its data."""
+    if not name.lower().endswith(".zip"):
+        yield name, stream
+        return
+    try:
+        with zipfile.ZipFile(stream) as archive:
+            data = [each for each in archive.infolist() if each.filename.startswith(f"{DATA}/") and not each.is_dir()]
+            members = [archive.getinfo(_PROJECT), *data]
+            if len(members) > MOST_FILES or sum(each.file_size for each in members) > MOST_AT_ONCE:
+                raise InputError(f"{name}: unpacks to over {MOST_AT_ONCE // 10**6} MB or {MOST_FILES:,} files.")
+            for member in members:
+                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise zipfile.BadZipFile
+                with archive.open(member) as file:
+                    yield member.filename.partition("/")[2], io.BytesIO(file.read(member.file_size))
+    except (KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{name}: is not a zip file that this page gave. Unpack it, and drop its files.") from error
+
+
+def sorted_out(paths: Mapping[str, Path]) -> tuple[list[str], list[str], Path | None]:
+    """The names of the data files and of the model files, and the project file if there is one."""
+    tomls = {name: read_toml(path, projects.MAX_BYTES) for name, path in paths.items() if projects.is_file(name)}
+    models = [name for name, content in tomls.items() if {"expression", "extends"} & set(content)]
+    for name in models:
+        parent = str(tomls[name].get("extends", name))
+        if parent not in model_files() and parent not in models:
+            raise InputError(f"{name}: extends {parent!r}. Name a file that is dropped with it, with no folder.")
+    if len(found := [name for name in tomls if name not in models]) > 1:
+        raise InputError(f"{listing(found)} are all taken for project files. Drop one.")
+    if models and not found:
+        raise InputError(f"{models[0]}: is a correlation. Drop it together with a project file that names it.")
+    return [name for name in paths if name not in tomls], models, paths[found[0]] if found else None
+
+
+def opened(path: Path, models: Iterable[str]) -> Project:
+    """A project whose files are known by their last names alone, as if they lay beside it."""
+
+    def beside(written: str) -> str:
+        name = checked_name(ntpath.basename(written.rstrip("/\\")))
+        if projects.is_file(name) and name not in models:
+            raise InputError(f"it names the correlation {name}. Drop that file together with it.")
+        return str(path.parent / name)
+
+    project = projects.read_project(path, beside)
+    if len(set(project.files)) < len(project.files):
+        raise InputError(f"{path.name}: names two files of one name. Rename one, here and on the disk.")
+    return project
+
+
+def moved(project: Project, folder: Path) -> Project:
+    """The project with its files in this folder."""
+
+    def there(names: Iterable[str], every: bool) -> Any:
+        return [str(folder / Path(name).name) if every or projects.is_file(name) else name for name in names]
+
+    correlations = {quantity: there(names, False) for quantity, names in project.correlations.items()}
+    return replace(project, files=there(project.files, True), correlations=correlations)
+
+
+def pack(folder: Path, path: Path) -> None:
+    """The data and the report's folder as one zip file, which `received` takes back."""
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for file in sorted(file for part in (DATA, REPORT) for file in (folder / part).rglob("*") if file.is_file()):
+            archive.write(file, file.relative_to(folder))

@@ -1,0 +1,124 @@
+"""One site's files and choices. They live here and not in the browser, so a page that is reloaded loses nothing."""
+
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import IO
+
+from bayesgeo.app import choices, uploads
+from bayesgeo.app.worker import Run, Worker
+from bayesgeo.datasets import dataset_files
+from bayesgeo.errors import InputError, listing
+from bayesgeo.report.ground import Ground, ground_model
+from bayesgeo.report.project import Project
+
+_UNDONE, _PATIENCE = 200, 60
+
+
+class Workspace:
+    """Every change is made whole or not at all."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.data, self.worker = folder, folder / uploads.DATA, Worker(folder)
+        self.data.mkdir()
+        self.is_example, self._history, self._lock = False, list[Project](), threading.RLock()
+
+    @property
+    def project(self) -> Project:
+        return self.worker.run.project
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._history)
+
+    def close(self) -> None:
+        self.worker.close()
+
+    def add(self, dropped: Iterable[tuple[str, IO[bytes]]]) -> str:
+        """Take in files, a project or both, and say what else that changed."""
+        with self._lock, uploads.received(dropped, self.folder) as paths:
+            data, models, project_file = uploads.sorted_out(paths)
+            project = uploads.opened(project_file, models) if project_file else None
+            said = ["The example is closed."] * self.is_example
+            if self.is_example:
+                self.clear()
+            present = [path.name for path in map(Path, self.project.files) if path.exists()]
+            if project:
+                unused = {*data, *present} - {Path(name).name for name in project.files}
+                said += [f"Not in the project, so not used: {listing(sorted(unused))}."] * bool(unused)
+                self._history.clear()
+            else:
+                named = [Path(name).name for name in self.project.files]
+                project = replace(self.project, files=list(dict.fromkeys([*named, *data])))
+                if again := [name for name in data if name in present]:
+                    said.append(f"Replaced {listing(again)}. Your choices are kept.")
+                    said += ["If its rows have moved, check those left out."] * ("leave_out" in project.reading)
+            for name in (*data, *models):
+                paths[name].replace(self.data / name)
+            self._use_files(uploads.moved(project, self.data))
+        return " ".join(said)
+
+    def open_example(self) -> None:
+        path = dataset_files()["example-site"]
+        with self._lock, path.open("rb") as file:
+            if self.project.files:
+                raise InputError("A site is open already. Choose Start again first.")
+            self.add([(path.name, file)])
+            self.is_example = True
+
+    def remove(self, name: str) -> None:
+        """With the choices that name it; and with the last file, all of them, which were for that site."""
+        with self._lock:
+            if files := [path for path in self.project.files if Path(path).name != name]:
+                self._use_files(replace(choices.without_place(self.project, name), files=files))
+            else:
+                self.clear()
+
+    def clear(self) -> None:
+        with self._lock:
+            self.is_example, self._history = False, []
+            self._use_files(Project())
+
+    def _use_files(self, project: Project) -> None:
+        self.worker.start(Run(project), new_files=True)
+        used = {*project.files, *(name for names in project.correlations.values() for name in names)}
+        for path in self.data.iterdir():
+            # A model file may extend another.
+            if str(path) not in used and not (project.correlations and path.suffix.lower() == ".toml"):
+                path.unlink()
+
+    def choose(self, change: Callable[[Project], Project]) -> None:
+        with self._lock:
+            self._adopt(change(self.project).changed({}))
+
+    def redraw(self, change: Callable[[Project, Ground], Project]) -> None:
+        """A change of the layers, which is refused if they cannot be drawn so."""
+        with self._lock:
+            run = self.worker.run
+            self.worker.wait(lambda: run.ground, _PATIENCE)
+            if run.reading is None or run.ground is None:
+                raise InputError("The layers are not drawn yet. Let the reading finish first.")
+            project = change(run.project, run.ground).changed({})
+            self._adopt(project, ground_model(run.reading, project) if project.reading == run.project.reading else None)
+
+    def undo(self) -> None:
+        with self._lock:
+            if self._history:
+                self._start(replace(self._history.pop(), files=self.project.files), None)
+
+    def _adopt(self, project: Project, ground: Ground | None = None) -> None:
+        if project != self.project:
+            self._history = [*self._history[-_UNDONE:], self.project]
+            self._start(project, ground)
+
+    def _start(self, project: Project, ground: Ground | None) -> None:
+        run, last = Run(project, ground=ground), self.worker.run
+        if project.reading == last.project.reading and last.reading:
+            run.logs, run.reading = last.logs, last.reading
+        self.worker.start(run)
+
+    def resume(self, to_write: bool = False) -> None:
+        run = self.worker.run
+        run.to_write |= to_write
+        self.worker.start(run)
