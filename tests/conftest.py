@@ -1,6 +1,7 @@
 """Fixtures that all tests share."""
 
 import os
+import shutil
 from pathlib import Path
 
 # Tests run in parallel on small matrices, where threaded linear algebra only gets in the way.
@@ -24,6 +25,14 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("the public data are not here; set BAYESGEO_SHARED to their folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """A real browser's path, and the flags that keep it off the network."""
+    path = shutil.which("chromium") or shutil.which("google-chrome") or pytest.skip("no Chromium on the path")
+    flags = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+    return path, [*flags, "--disable-component-update", "--disable-sync"]
 
 
 @pytest.fixture

@@ -197,8 +197,8 @@ def _stem(name: str) -> str:
 
 def _renumbered(names: Sequence[str]) -> tuple[str, ...]:
     """The parts of one layer count from the top, and a part that is alone is the layer."""
-    stems = [_stem(name) if _NUMBERED.search(name) else "" for name in names]
-    return tuple(
-        (f"{stem} (part {stems[: k + 1].count(stem)})" if stems.count(stem) > 1 else stem) or name
-        for k, (name, stem) in enumerate(zip(names, stems, strict=True))
-    )
+    result, stems = list(names), {k: _stem(name) for k, name in enumerate(names) if _NUMBERED.search(name)}
+    for k, stem in stems.items():
+        parts = [each for each in stems if stems[each] == stem]
+        result[k] = f"{stem} (part {parts.index(k) + 1})" if len(parts) > 1 else stem
+    return tuple(result)

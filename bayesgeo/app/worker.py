@@ -120,7 +120,7 @@ class Worker:
             except Exception as error:
                 if run is self.run and not self._closed:
                     traceback.print_exc()
-                run.error = f"This is a fault in bayesgeo, not in your data: {error!r}. Your choices are kept."
+                run.error = f"This is a fault in bayesgeo, not in your data: {error!r}."
             with self._changed:
                 # The report may have been asked for just now.
                 run.busy = run.busy and run.to_write and not (run.written or run.error)

@@ -208,17 +208,21 @@ def _not_soil(table: pd.DataFrame, layering: Layering, as_clay: set[str]) -> Ite
         if not label:
             unseen = rows[rows["soil"] == ""]
             # Where the unlabelled rows hold most of the tests, the labels only mark the exceptions.
-            if len(unseen) and not layering.spans and su[unseen.index].sum() <= su.sum() / 2 and _any_clay(table, at):
+            if len(unseen) and not layering.spans and _strengths(unseen) <= su.sum() / 2 and _any_clay(table, at):
                 yield Omission("no layer", "Unlogged ground", unseen, _UNSEEN, "To use it, give --define-layer.")
         elif label == LENSES:
             yield Omission(label, formations.in_words(label), rows, "Too thin to be a layer")
         elif label in logged and formations.is_rock(name):
-            if su[rows.index].any() or len(rows) >= _LEAST_ROWS:
+            if _strengths(rows) or len(rows) >= _LEAST_ROWS:
                 yield Omission(label, name, rows, "Weathered rock", way)
             else:
                 yield Omission(label, name, rows.assign(soil="rock"))
         elif formations.is_unlogged(name) or (label in logged and not described and not su[at].any()):
             yield Omission(label, name, rows, _UNSEEN, way)
+
+
+def _strengths(rows: pd.DataFrame) -> int:
+    return int(np.isfinite(numbers(rows, "su")).sum())
 
 
 def _any_clay(table: pd.DataFrame, but: Array) -> bool:

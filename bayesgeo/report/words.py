@@ -91,14 +91,17 @@ def with_unit(quantity: str) -> str:
     return symbol(quantity) + (f" ({own})" if (own := unit(quantity)) else "")
 
 
+def measurement(quantity: str, value: float, bound: str) -> str:
+    return f"{symbol(quantity)} {bound}{float(f'{value / per(quantity):.4g}'):,g} {unit(quantity)}".rstrip()
+
+
 def measurements(table: pd.DataFrame, position: int) -> list[str]:
     """What one row holds, the properties of the page first: 'cu >110 kPa (field vane)', 'w 28 %'."""
     row, said = table.iloc[[position]], []
     for name in in_order(measured_columns(table)):
         if np.isfinite(value := numbers(row, name)[0]):
             test = TEST_NAMES.get(tests_of(row, name)[0])
-            size = f"{labels(row, bound_column(name))[0]}{float(f'{value / per(name):.4g}'):,g}"
-            said.append(f"{symbol(name)} {size} {unit(name)}".rstrip() + f" ({test})" * bool(test))
+            said.append(measurement(name, value, labels(row, bound_column(name))[0]) + f" ({test})" * bool(test))
     return said
 
 

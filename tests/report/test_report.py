@@ -1,7 +1,6 @@
 import hashlib
 import os
 import re
-import shutil
 import subprocess
 import tomllib
 
@@ -124,10 +123,8 @@ def test_a_bad_project_file(tmp_path, run, text):
 
 
 @pytest.mark.slow
-def test_in_a_real_browser(written, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("google-chrome") or pytest.skip("no Chromium on the path")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-    flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={tmp_path}"]
+def test_in_a_real_browser(written, tmp_path, chromium):
+    browser, flags = chromium[0], [*chromium[1], "--headless", f"--user-data-dir={tmp_path}"]
     flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
 
     def browse(action):

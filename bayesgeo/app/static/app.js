@@ -9,6 +9,9 @@ const GONE = "bayesgeo does not answer. If it has stopped, start it again and us
 // Only the latest request for a view counts, and none does while an action is on its way.
 let [asked, acting, queue, shownStep, wanted, stopped] = [0, 0, Promise.resolve(), null, null, false];
 
+// Pressing a button ends the typing in a field. What comes of that must not move the button from under the pointer.
+let released = null;
+
 function place() {
   const [step, query] = location.hash.slice(1).split("?");
   return { step: STEPS.includes(step) ? step : "files", query: new URLSearchParams(query) };
@@ -31,7 +34,7 @@ function tell(text, bad = false) {
 }
 
 async function refresh(since) {
-  const [{ step, query }, mine] = [place(), ++asked];
+  const [{ step, query }, address, mine] = [place(), location.hash, ++asked];
   if (stopped || acting) return;
   if (since !== undefined) query.set("since", since);
   let view;
@@ -42,7 +45,8 @@ async function refresh(since) {
   } catch {
     return stopped || tell(GONE, true);
   }
-  if (mine !== asked) return;
+  await released;
+  if (mine !== asked || address !== location.hash) return;
   render(step, view);
   if (view.busy) refresh(view.version);
 }
@@ -84,6 +88,7 @@ function act(action, body, beside, then) {
     try {
       const response = await fetch(`do/${action}`, { method: "POST", body });
       const answer = [200, 422].includes(response.status) ? await response.json() : null;
+      await released;
       for (const old of document.querySelectorAll(".refusal")) if (old.parentNode === beside || !old.closest("form")) old.remove();
       if (!answer) tell(failure(response), true);
       else if (answer.error) refuse(beside, answer.error);
@@ -139,6 +144,14 @@ function upload(files, folders = []) {
 }
 
 const on = (type, handler) => addEventListener(type, handler);
+
+on("pointerdown", ({ target }) => {
+  if (!target.closest("a, button, summary")) return;
+  released = new Promise((resolve) => {
+    for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => setTimeout(resolve), { once: true });
+    setTimeout(resolve, 1000);
+  });
+});
 
 on("submit", (event) => {
   event.preventDefault();

@@ -20,8 +20,7 @@ from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.figures.canvas import colour
 from bayesgeo.report.ground import Ground, Omission
 from bayesgeo.report.working import Working
-from bayesgeo.soil.filling import Columns
-from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.quantities import QUANTITIES, bound_column
 from bayesgeo.soil.table import PLACE_COLUMNS, labels, not_clay, numbers, place
 from bayesgeo.soil.thinning import cone_readings
 
@@ -104,14 +103,14 @@ def _asked_test(table: pd.DataFrame, asked: Mapping[str, str]) -> int | None:
 
 def _listed(table: pd.DataFrame, beside: str) -> list[tuple[int, str]]:
     """The plotted tests, for a user with no mouse: the strengths first."""
-    su, other = (np.isfinite(numbers(table, name)) for name in ("su", beside or "su"))
-    at = np.concatenate([np.flatnonzero(su), np.flatnonzero(other & ~su & ~cone_readings(table))])[:_MOST_LISTED]
-    hole, depth, values = labels(table, "location"), numbers(table, "depth"), Columns(table)
-    return [
-        (row, f"{_where(hole[row], depth[row])}: {words.symbol(x)} {values[x][row] / words.per(x):.3g} {words.unit(x)}")
-        for row in at.tolist()
-        for x in ["su" if su[row] else beside]
-    ]
+    hole, depth, listed = labels(table, "location"), numbers(table, "depth"), dict[int, str]()
+    for name in filter(None, ("su", beside)):
+        values, bound = numbers(table, name), labels(table, bound_column(name))
+        for row in np.flatnonzero(np.isfinite(values) & ~cone_readings(table))[:_MOST_LISTED].tolist():
+            listed.setdefault(
+                row, f"{_where(hole[row], depth[row])}: {words.measurement(name, values[row], bound[row])}"
+            )
+    return list(listed.items())
 
 
 def _where(hole: str, depth: float) -> str:
