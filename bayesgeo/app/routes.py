@@ -85,9 +85,6 @@ def _actions(workspace: Workspace, form: MultiDict[str, str]) -> dict[str, Calla
     def choose(change: Callable[..., Any], *given: Any) -> Callable[[], None]:
         return lambda: workspace.choose(lambda project: change(project, *given))
 
-    def redraw(change: Callable[[Section], Any]) -> Callable[[], None]:
-        return lambda: workspace.redraw(lambda project, ground: change(Section(project, ground)))
-
     name, key, value, layer, other = map(text, ("name", "key", "value", "layer", "other"))
     return {
         "example": workspace.open_example,
@@ -105,9 +102,9 @@ def _actions(workspace: Workspace, form: MultiDict[str, str]) -> dict[str, Calla
         "beside": choose(choices.with_sounding, form.getlist("key"), value),
         "sheets": choose(choices.with_sheets, name, form.getlist("every"), form.getlist("sheet")),
         "relayer": choose(lambda project: replace(project, merge={}, split={}, rename={})),
-        "split": redraw(lambda section: section.split(layer)),
-        "move": redraw(lambda section: section.move(layer, other, round(choices.number(value), 3))),
-        "merge": redraw(lambda section: section.merge(layer, other)),
-        "name": redraw(lambda section: section.name(layer, value)),
-        "level": redraw(lambda section: section.by_level(bool(value))),
+        "split": lambda: workspace.redraw(Section.split, [layer]),
+        "move": lambda: workspace.redraw(Section.move, [layer, other], round(choices.number(value), 3)),
+        "merge": lambda: workspace.redraw(Section.merge, [layer, other]),
+        "name": lambda: workspace.redraw(Section.name, [layer], value),
+        "level": lambda: workspace.redraw(Section.by_level, [], bool(value)),
     }

@@ -1,12 +1,13 @@
 """One site's files and choices. They live here and not in the browser, so a page that is reloaded loses nothing."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
 from bayesgeo.app import choices, uploads
+from bayesgeo.app.boundaries import Section
 from bayesgeo.app.worker import Run, Worker
 from bayesgeo.datasets import dataset_files
 from bayesgeo.errors import InputError, listing
@@ -23,6 +24,7 @@ class Workspace:
         self.folder, self.data, self.worker = folder, folder / uploads.DATA, Worker(folder)
         self.data.mkdir()
         self.is_example, self._history, self._lock = False, list[Project](), threading.RLock()
+        self._renamed: dict[str, str] = {}
 
     @property
     def project(self) -> Project:
@@ -92,15 +94,21 @@ class Workspace:
         with self._lock:
             self._adopt(change(self.project).changed({}))
 
-    def redraw(self, change: Callable[[Project, Ground], Project]) -> None:
-        """A change of the layers, which is refused if they cannot be drawn so."""
+    def redraw(self, edit: Callable[..., Project], labels: Sequence[str], *given: object) -> None:
+        """One of the edits of `Section`, which is refused if the layers cannot be drawn so."""
         with self._lock:
             run = self.worker.run
             self.worker.wait(lambda: run.ground, _PATIENCE)
             if run.reading is None or run.ground is None:
                 raise InputError("The layers are not drawn yet. Let the reading finish first.")
-            project = change(run.project, run.ground).changed({})
-            self._adopt(project, ground_model(run.reading, project) if project.reading == run.project.reading else None)
+            section = Section(run.project, run.ground)
+            # A click that ends the typing of a layer's name still has its old one.
+            labels = [x if x in section.layering.origins else self._renamed.get(x, x) for x in labels]
+            project = edit(section, *labels, *given).changed({})
+            ground = ground_model(run.reading, project) if project.reading == run.project.reading else None
+            before, after = section.shown(), Section(project, ground).shown() if ground else []
+            self._adopt(project, ground)
+            self._renamed = dict(zip(before, after, strict=True)) if len(before) == len(after) else {}
 
     def undo(self) -> None:
         with self._lock:

@@ -83,12 +83,13 @@ def assessed(project: Project, reading: Reading, ground: Ground, finished: Seque
             barren.append(Omission(layer.key, layer.name, layer.rows, "No correlation can use its tests"))
     if not estimates:
         why = [f"{layer}, {quantity}: {reason}" for layer, quantity, reason in missing]
+        why = list(cautions.of_the_cone(ground)) or why[len(ground.omissions) :] or why
         cause = "no value could be reached for its clay" if ground.layers else "there is no test on clay"
         if reading.table.empty and (holes := reading.strata["location"].nunique()):
             cause += f", only the logs of {count(holes, 'hole')}"
         raise InputError(
             f"{listing(checksums)}: nothing can be estimated, since {cause}. "
-            + " ".join([*(why[len(ground.omissions) :] or why)[:3], "`bayesgeo inspect` shows what was read."])
+            + " ".join([*why[:3], "`bayesgeo inspect` shows what was read."])
         )
     ground = replace(ground, omissions=[*ground.omissions, *barren])
     not_estimated = pd.DataFrame(missing, columns=["layer", "property", "reason"])

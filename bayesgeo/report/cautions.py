@@ -53,12 +53,7 @@ def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[str]:
     yield from dict.fromkeys(note for each in estimates for note in failures(each.band.notes))
     if any(ASSUMED in note for each in estimates if each.quantity == "eoed" for note in each.band.notes):
         yield f"For eoed, the stress in the ground {ASSUMED}. Give --water-table and --unit-weight."
-    columns = [Columns(layer.rows) for layer in ground.layers]
-    if any(np.isfinite(each["qt"]).any() and np.isnan(each["sigma_v"]).all() for each in columns):
-        yield (
-            "The cone gives no strength without the stress in the ground, which needs a water table and a unit weight. "
-            "Give --water-table and --unit-weight."
-        )
+    yield from of_the_cone(ground)
     offered = [each for each in estimates if not each.withheld]
     doubts = {
         "The tests disagree strongly with those of like soils elsewhere, so check their units and the logs": [
@@ -84,6 +79,15 @@ def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[str]:
         yield (
             "eu50 is a laboratory's value, and with no test of it rests on soft clays of Japan, the Netherlands and "
             "Norway. For the ground at working strain, use eu_secant."
+        )
+
+
+def of_the_cone(ground: Ground) -> Iterator[str]:
+    columns = [Columns(layer.rows) for layer in ground.layers]
+    if any(np.isfinite(each["qt"]).any() and np.isnan(each["sigma_v"]).all() for each in columns):
+        yield (
+            "The cone gives no strength without the stress in the ground, which needs a water table and a unit weight. "
+            "Give --water-table and --unit-weight."
         )
 
 

@@ -78,7 +78,7 @@ def chapter(
         " ".join(_about(layer)),
         {name: value_of(estimates[name]) for name in words.in_order(estimates)},
         name_of(number, layer),
-        [*cautions.of_layer(estimates), *_notes(layer, estimates), *_lacking(failed)],
+        [*cautions.of_layer(estimates), *_notes(layer, estimates), *lacking(failed)],
     )
 
 
@@ -199,7 +199,7 @@ def _notes(layer: Layer, estimates: Mapping[str, Estimate]) -> Iterator[str]:
             yield from _worth(su)
 
 
-def _lacking(failed: Mapping[str, str]) -> Iterator[str]:
+def lacking(failed: Mapping[str, str]) -> Iterator[str]:
     """The properties that have no value, together where one thing would settle them."""
     by_ending: dict[str, list[str]] = {}
     for name, reason in failed.items():

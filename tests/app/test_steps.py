@@ -199,6 +199,19 @@ def test_a_corrected_file_keeps_the_choices_and_changes_the_values(client):
     assert strengths()[0] == before[0] and strengths()[1] > 3 * before[1]
 
 
+def test_a_click_that_follows_a_new_name_finds_its_layer(client):
+    client.drop({"lab.csv": LAB})
+    client.do("name", layer="Lower", value="Mud")
+    client.do("split", layer="Lower")
+    assert list(client.project["rename"].values()) == ["Mud (part 1)", "Mud (part 2)"]
+    assert "no layer 'Lower'" in client.refusal("split", layer="Lower")
+
+
+def test_a_cone_alone_asks_for_the_water_table(client):
+    client.drop({"cone.csv": CONE.replace("qt", "qt (MPa)")})
+    assert "which needs a water table and a unit weight. Give Water table and Unit weight." in client.text("values")
+
+
 def test_only_what_changed_is_worked_out_again(client, monkeypatch):
     def estimate(layer, quantity, *rest, real=working.estimate):
         asked.append((layer.key, quantity))

@@ -229,3 +229,20 @@ def test_the_databases_against_their_raw_cells(shared):
     assert (len(table), table["site"].nunique(), table["region"][0], table["line"][0]) == (535, 40, "Canada", 4)
     table = bg.read(folder / "FI-CLAY-oedo14-282.xlsx")
     assert (len(table), table["site"].nunique(), table["depth"][0], table["w"][0]) == (282, 12, 2.405, 94.4)
+
+
+def test_a_column_or_a_sheet_is_named_by_its_place(tmp_path):
+    files = [tmp_path / "one.xlsx", tmp_path / "two.xlsx"]
+    for number, path in enumerate(files):
+        with pd.ExcelWriter(path, engine="openpyxl") as book:
+            for depth, sheet in enumerate(["Vane", "Lab"], start=1 + 2 * number):
+                pd.DataFrame({"depth": [depth], "su": [20]}).to_excel(book, sheet_name=sheet, index=False)
+    columns = {"one.xlsx:Vane:su": "su:kPa:vane", "Lab:su": "su:kPa:uu", "su": "su:kPa:dss"}
+    assert bg.read(files, columns=columns)["test"].tolist() == ["vane", "uu", "dss", "uu"]
+    assert bg.read(files, columns={"two.xlsx:su": "su:t/m2"})["su"].round().tolist() == [20, 20, 196, 196]
+    chosen = bg.read(files, sheet="two.xlsx:Lab")
+    assert chosen["depth"].tolist() == [1, 2, 4]
+    assert not any("--sheet" in note for note in chosen.attrs["notes"])
+    for wrong in ({"columns": {"three.xlsx:su": "su"}}, {"sheet": "three.xlsx:Lab"}):
+        with pytest.raises(bg.InputError, match=r"three\.xlsx"):
+            bg.read(files, **wrong)

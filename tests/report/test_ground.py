@@ -152,3 +152,38 @@ def test_a_layer_with_no_test_is_not_passed_over(site):
 def test_merging_does_not_turn_sand_into_clay():
     table = pd.DataFrame({"layer": ["Clay", "Clay", "Dense sand"], "depth": [1, 2, 3], "spt_n": [4, 5, 40]})
     assert sizes(ground(table, merge={"Alluvium": ["Clay", "Dense sand"]})) == {"Alluvium": 2}
+
+
+def profile(**changes):
+    return pd.DataFrame({"depth": [1.0, 2, 3, 4, 5, 6], "su": [20.0, 22, 3, 26, 28, 30], "w": 50.0} | changes)
+
+
+def test_a_row_that_is_left_out_feeds_nothing_and_its_reason_is_printed(tmp_path):
+    reason = "su was spoilt: give --none. <b>Dented</b> tube"
+    spared = bg.assess(profile(), leave_out={4: reason})
+    without = bg.assess(profile().drop(index=2))
+    pd.testing.assert_frame_equal(spared.table, without.table)
+    page = spared.write(tmp_path).read_text("utf-8")
+    assert "<td>su was spoilt: give --none. &lt;b&gt;Dented&lt;/b&gt; tube</td>" in page
+    assert "1 row of the data is left out by choice." in spared.notes
+    with pytest.raises(bg.InputError, match="reasons as text"):
+        bg.assess(profile(), leave_out={4: True})
+
+
+def test_only_a_row_that_counts_needs_a_depth_for_a_split():
+    def layers(table, **reading):
+        project = Project().changed({"split": {"all": [3.5]}, **reading})
+        return [len(x.rows) for x in ground_model(read_site(table, Options.of(reading)), project).layers]
+
+    table = profile(depth=[1, 2, np.nan, 4, 5, 6], location="BH1")
+    with pytest.raises(bg.InputError, match=r"no depth at the table, row 4. Add it, or give --leave-out 4\."):
+        layers(table)
+    assert layers(table, leave_out=[4]) == [2, 3]
+    table.loc[2, ["su", "w"]] = np.nan
+    assert layers(table)[1] == 3
+
+
+def test_layers_of_the_users_own_keep_their_ends_when_they_are_merged():
+    reading = {"layers": {"A": (0, 3.5), "B": (3.5, 9)}}
+    project = Project().changed({"merge": {"AB": ["B", "A"]}, **reading})
+    assert [x.extent for x in ground_model(read_site(profile(), Options.of(reading)), project).layers] == [(0, 9)]

@@ -183,3 +183,13 @@ def test_a_derived_coefficient_with_a_pole_is_not_given():
     summary = bg.calibrate("su-londalen", data, "literature").summary()
     assert summary.loc["n", "low"] < 0 < summary.loc["n", "high"]
     assert summary.loc["a", ["calibrated", "low", "high"]].isna().all()
+
+
+def test_the_plotted_curve_passes_through_the_tests():
+    # Synthetic: a clay that is far wetter than most of its blow count, and whose strength is 7 N.
+    blows = np.linspace(15, 45, 24)
+    site = pd.DataFrame({"depth": blows / 2, "spt_n": blows, "w": 28.0, "wl": 75.0, "ip": 50.0})
+    ax = bg.calibrate("su-spt-stroud", site.assign(su=7 * blows * np.resize([0.85, 1 / 0.85], 24))).plot()
+    x, y = ax.lines[0].get_data()
+    # The prior may hold the ends back by about a test's own scatter.
+    assert np.interp([20, 30, 40], x, y) == pytest.approx([140, 210, 280], rel=0.12)

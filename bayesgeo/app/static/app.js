@@ -89,7 +89,10 @@ function act(action, body, beside, then) {
       const response = await fetch(`do/${action}`, { method: "POST", body });
       const answer = [200, 422].includes(response.status) ? await response.json() : null;
       await released;
-      for (const old of document.querySelectorAll(".refusal")) if (old.parentNode === beside || !old.closest("form")) old.remove();
+      // A refusal stands for as long as the text that it refuses.
+      for (const old of document.querySelectorAll(".refusal")) {
+        if (old.parentNode === beside || !old.closest("form")?.querySelector("input:not([type])")) old.remove();
+      }
       if (!answer) tell(failure(response), true);
       else if (answer.error) refuse(beside, answer.error);
       else done(action, answer.said, beside, then);
@@ -168,14 +171,15 @@ on("change", ({ target }) => {
   else if (target.form?.matches("[data-auto]")) submit(target.form);
 });
 
-on("click", ({ target }) => {
+on("click", ({ target, detail }) => {
   const [button, link] = [target.closest("[data-do]"), target.closest("a[data-field]")];
   if (target.id === "choose") document.getElementById("chosen").click();
   if (link) {
     wanted = link.dataset.field;
     refresh();
   }
-  if (button && (!button.dataset.ask || confirm(button.dataset.ask))) {
+  // After the first click of two, the same button may stand for something else.
+  if (button && (detail < 2 || button.id === "undo") && (!button.dataset.ask || confirm(button.dataset.ask))) {
     const beside = header.contains(button) ? said : button.closest(".card, .boundary, p, td, div");
     act(button.dataset.do, new URLSearchParams(button.dataset.fields), beside, button.dataset.then);
   }

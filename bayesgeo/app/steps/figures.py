@@ -219,7 +219,7 @@ def profile(each: Estimate) -> Json | None:
     widest = [np.nanmax(value, initial=0), each.ends[1] / per]
     if each.envelope is not None:
         band = each.envelope[[1, 3]] / per
-        traces.append(_shade(band, vertical(each.envelope[[0, 0]]), "a single test", style.CALIBRATED))
+        traces.append(_shade(band, vertical(each.envelope[[0, 0]]), "9 tests in 10", style.CALIBRATED))
         widest.append(min(band.max(), 1.5 * np.median(band[1])))
     for name, (dash, own) in _LINES.items() if each.lines else ():
         ends = each.lines[name](np.array(extent)) / per

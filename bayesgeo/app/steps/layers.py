@@ -15,7 +15,7 @@ from bayesgeo.app.steps.check import measured_in
 from bayesgeo.app.worker import Run
 from bayesgeo.readers.selection import rows_at
 from bayesgeo.report import words
-from bayesgeo.report.chapters import Value, value_of
+from bayesgeo.report.chapters import Value, lacking, value_of
 from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.figures.canvas import colour
 from bayesgeo.report.ground import Ground, Omission
@@ -75,7 +75,7 @@ def _offered(table: pd.DataFrame) -> list[str]:
 
 def _strength(work: Working, run: Run) -> Value | str | None:
     su = work.results["su"]
-    return run.recalled(su, lambda: value_of(su)) if isinstance(su, Estimate) else su
+    return run.recalled(su, lambda: value_of(su)) if isinstance(su, Estimate) else su and next(lacking({"su": su}))
 
 
 def _card(label: str, ground: Ground, works: Sequence[Working], run: Run) -> Card:
@@ -83,7 +83,10 @@ def _card(label: str, ground: Ground, works: Sequence[Working], run: Run) -> Car
     strengths = [(work.layer.name * (len(own) > 1), _strength(work, run)) for work in own.values()]
     why = next((each.reason for each in ground.omissions if each.key == label), "It has no row of clay.")
     return Card(
-        label, ground.layering.names[label], colour(min(own)) if own else figures.GREY, strengths or [("", why)]
+        label,
+        ground.layering.names[label],
+        colour(min(own)) if own else figures.GREY,
+        strengths or [("", f"It gets no values. {why}")],
     )
 
 
