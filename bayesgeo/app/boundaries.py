@@ -58,8 +58,9 @@ class Section:
 
     def shown(self) -> list[str]:
         """The labels of the layers that have values or that the user made, from the top down."""
-        valued = {layer.label for layer in self.ground.layers} | self.layering.chosen
-        stacks = [own for own in self.labels.values() if valued & set(own)]
+        valued = [*(layer.label for layer in self.ground.layers), *sorted(self.layering.chosen)]
+        origins = dict.fromkeys(self.layering.origins[x].members for x in valued if x in self.layering.origins)
+        stacks = [self.labels[members] for members in origins]
         stacks.sort(key=lambda own: np.median(depths) if len(depths := self._depths(*own)) else np.inf)
         return [label for own in stacks for label in own]
 
@@ -88,7 +89,7 @@ class Section:
         stack, part = self._stack(label)
         if len(depths := np.unique(self._depths(label))) < 2:
             raise InputError(f"{stack.names[part]} has clay at under two depths, so it cannot be split.")
-        upper, lower = depths[len(depths) // 2 - 1 :][:2]
+        upper, lower = np.quantile(depths, 0.45, method="lower"), np.quantile(depths, 0.55, method="higher")
         roundest = (round(self._shown_as((upper + lower) / 2), digits) for digits in range(7))
         at = next(cut for cut in roundest if upper < self._shown_as(cut) <= lower)
         halves = [f"{_stem(stack.names[part])} (part 1)"] * 2

@@ -86,6 +86,11 @@ def in_order(quantities: Collection[str]) -> list[str]:
     return [name for name in dict.fromkeys([*NAMES, *quantities]) if name in quantities]
 
 
+def measured_in(table: pd.DataFrame) -> list[str]:
+    """The quantities that have a value, in order."""
+    return in_order([name for name in measured_columns(table) if table[name].notna().any()])
+
+
 def with_unit(quantity: str) -> str:
     """'cu (kPa)'"""
     return symbol(quantity) + (f" ({own})" if (own := unit(quantity)) else "")
@@ -98,10 +103,9 @@ def measurement(quantity: str, value: float, bound: str) -> str:
 def measurements(table: pd.DataFrame, position: int) -> list[str]:
     """What one row holds, the properties of the page first: 'cu >110 kPa (field vane)', 'w 28 %'."""
     row, said = table.iloc[[position]], []
-    for name in in_order(measured_columns(table)):
-        if np.isfinite(value := numbers(row, name)[0]):
-            test = TEST_NAMES.get(tests_of(row, name)[0])
-            said.append(measurement(name, value, labels(row, bound_column(name))[0]) + f" ({test})" * bool(test))
+    for name in measured_in(row):
+        value, bound, test = numbers(row, name)[0], labels(row, bound_column(name))[0], tests_of(row, name)[0]
+        said.append(measurement(name, value, bound) + (f" ({TEST_NAMES[test]})" if test else ""))
     return said
 
 

@@ -59,5 +59,5 @@ def _summary(run: Run) -> str:
     if run.reading is None:
         return ""
     table = run.reading.table
-    known = (f"{table[name].count():,} of {words.symbol(name)}" for name in check.measured_in(table))
+    known = (f"{table[name].count():,} of {words.symbol(name)}" for name in words.measured_in(table))
     return f"{count(len(table), 'row')} read" + (f". Values: {said}." if (said := listing(known, most=12)) else ".")

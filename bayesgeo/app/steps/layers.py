@@ -10,8 +10,8 @@ import pandas as pd
 
 from bayesgeo.app import choices
 from bayesgeo.app.boundaries import Section
-from bayesgeo.app.steps import figures
-from bayesgeo.app.steps.check import measured_in
+from bayesgeo.app.steps.draw import GREY
+from bayesgeo.app.steps.site_figure import SiteFigure
 from bayesgeo.app.worker import Run
 from bayesgeo.readers.selection import rows_at
 from bayesgeo.report import words
@@ -46,7 +46,7 @@ def content(run: Run, ground: Ground, works: Sequence[Working], asked: Mapping[s
     offered = run.recalled("offered", lambda: _offered(table))
     beside = asked["beside"] if asked.get("beside") in offered else next(iter(offered), "")
     test = _asked_test(table, asked)
-    plotted = run.recalled(("site", beside), lambda: figures.SiteFigure(ground, beside))
+    plotted = run.recalled(("site", beside), lambda: SiteFigure(ground, beside))
     levels = numbers(table, "ground_level")
     return {
         "pin": {"row": "", "test": "" if test is None else test},
@@ -68,7 +68,7 @@ def content(run: Run, ground: Ground, works: Sequence[Working], asked: Mapping[s
 
 def _offered(table: pd.DataFrame) -> list[str]:
     """What may be plotted beside the strengths and the cone; first the index test that there is most of."""
-    names = [name for name in measured_in(table) if name not in ("su", "qt", "qc")]
+    names = [name for name in words.measured_in(table) if name not in ("su", "qt", "qc")]
     usual = max(("w", "spt_n"), key=lambda name: np.isfinite(numbers(table, name)).sum())
     return sorted(names, key=lambda name: name != usual)
 
@@ -85,7 +85,7 @@ def _card(label: str, ground: Ground, works: Sequence[Working], run: Run) -> Car
     return Card(
         label,
         ground.layering.names[label],
-        colour(min(own)) if own else figures.GREY,
+        colour(min(own)) if own else GREY,
         strengths or [("", f"It gets no values. {why}")],
     )
 
