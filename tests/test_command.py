@@ -108,6 +108,7 @@ def test_demo_from_a_wheel_built_from_the_sdist(tmp_path):
     subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name.split("/")[0].split("-")[0] for name in wheel.namelist()} == {"bayesgeo"}
+        assert {"bayesgeo/app/static/app.js", "bayesgeo/app/templates/page.html.j2"} <= set(wheel.namelist())
         wheel.extractall(tmp_path / "installed")
     # The working folder comes first on the path, so this runs the wheel's own files.
     command = [sys.executable, "-m", "bayesgeo", "demo", "--out", tmp_path / "demo"]

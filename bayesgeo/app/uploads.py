@@ -7,11 +7,12 @@ import re
 import tempfile
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from bayesgeo.correlations.library import model_files
 from bayesgeo.errors import InputError, listing
@@ -36,16 +37,22 @@ def checked_name(name: str) -> str:
     return name
 
 
+def check_distinct(names: Iterable[str]) -> None:
+    """On Windows and macOS, names that differ only in case would be one file."""
+    for name, times in Counter(name.casefold() for name in names).items():
+        if times > 1:
+            raise InputError(f"Two files are named {name}. Rename one.")
+
+
 @contextmanager
 def received(dropped: Iterable[tuple[str, IO[bytes]]], within: Path) -> Iterator[dict[str, Path]]:
     """The files by name, set down apart, so that a drop which is refused changes nothing."""
     with tempfile.TemporaryDirectory(dir=within) as folder:
         paths: dict[str, Path] = {}
         for name, stream in (each for file in dropped for each in _unpacked(*file)):
-            if (path := Path(folder, checked_name(name))).exists():
-                raise InputError(f"Two files are named {name}. Rename one.")
-            _copy(stream, path)
-            paths[name] = path
+            check_distinct([*paths, name])
+            paths[name] = Path(folder, checked_name(name))
+            _copy(stream, paths[name])
         try:
             yield paths
         except InputError as error:
@@ -110,15 +117,14 @@ def opened(path: Path, models: Iterable[str]) -> Project:
         return str(path.parent / name)
 
     project = projects.read_project(path, beside)
-    if len(set(project.files)) < len(project.files):
-        raise InputError(f"{path.name}: names two files of one name. Rename one, here and on the disk.")
+    check_distinct(Path(name).name for name in project.files)
     return project
 
 
 def moved(project: Project, folder: Path) -> Project:
     """The project with its files in this folder."""
 
-    def there(names: Iterable[str], every: bool) -> Any:
+    def there(names: Iterable[str], every: bool) -> list[str]:
         return [str(folder / Path(name).name) if every or projects.is_file(name) else name for name in names]
 
     correlations = {quantity: there(names, False) for quantity, names in project.correlations.items()}

@@ -42,24 +42,27 @@ class Workspace:
         with self._lock, uploads.received(dropped, self.folder) as paths:
             data, models, project_file = uploads.sorted_out(paths)
             project = uploads.opened(project_file, models) if project_file else None
-            said = ["The example is closed."] * self.is_example
+            named = [] if self.is_example else [Path(name).name for name in self.project.files]
+            present = [name for name in named if (self.data / name).exists()]
+            uploads.check_distinct({*([] if project else named), *data})
+            said = {"The example is closed.": self.is_example}
             if self.is_example:
                 self.clear()
-            present = [path.name for path in map(Path, self.project.files) if path.exists()]
             if project:
-                unused = {*data, *present} - {Path(name).name for name in project.files}
-                said += [f"Not in the project, so not used: {listing(sorted(unused))}."] * bool(unused)
-                self._history.clear()
+                wanted, self._history = [Path(name).name for name in project.files], []
+                unused = [name for name in dict.fromkeys([*data, *present]) if name not in wanted]
+                earlier = [name for name in present if name in wanted and name not in data]
+                said[f"Not in the project, so not used: {listing(unused)}."] = bool(unused)
+                said[f"It takes {listing(earlier)} from those that were here already."] = bool(earlier)
             else:
-                named = [Path(name).name for name in self.project.files]
                 project = replace(self.project, files=list(dict.fromkeys([*named, *data])))
-                if again := [name for name in data if name in present]:
-                    said.append(f"Replaced {listing(again)}. Your choices are kept.")
-                    said += ["If its rows have moved, check those left out."] * ("leave_out" in project.reading)
+                again = [name for name in data if name in present]
+                said[f"Replaced {listing(again)}. Your choices are kept."] = bool(again)
+                said["If rows have moved, check those left out."] = bool(again) and "leave_out" in project.reading
             for name in (*data, *models):
                 paths[name].replace(self.data / name)
             self._use_files(uploads.moved(project, self.data))
-        return " ".join(said)
+        return " ".join(words for words, holds in said.items() if holds)
 
     def open_example(self) -> None:
         path = dataset_files()["example-site"]

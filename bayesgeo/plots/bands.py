@@ -71,7 +71,11 @@ def sweep(fit: Fit) -> Sweep:
     margin = 0.15 * (high - low) or 0.5 * abs(high) or 1
     grid = np.linspace(max(low - margin, 0.75 * low) if low >= 0 else low - margin, high + margin, 80)
     rows = pd.DataFrame(middle | {along: grid[~QUANTITIES[along].impossible(grid)]})
-    return Sweep(along, rows.assign(**_following(fit, along, rows[along].to_numpy())), shown, per)
+    following = _following(fit, along, rows[along].to_numpy())
+    # A stress that is held cannot go with a depth that moves.
+    if {"sigma_v", "sigma_v_eff"} & set(correlation.inputs) - {along, per}:
+        following.pop("depth", None)
+    return Sweep(along, rows.assign(**following), shown, per)
 
 
 def _following(fit: Fit, along: str, grid: Array) -> dict[str, Array]:

@@ -87,6 +87,7 @@ def test_its_own_page_is_answered_and_kept_to_itself(client):
     assert all(x in policy for x in ("default-src 'none'", "script-src 'self';", "frame-ancestors 'none'"))
     assert (answer.headers["Cache-Control"], answer.headers["Referrer-Policy"]) == ("no-store", "same-origin")
     assert not {"Set-Cookie", "Access-Control-Allow-Origin"} & set(answer.headers)
+    assert client.ask(client.address.path[:-1]).headers["Location"] == client.app.address
     # A link or an image can change nothing.
     assert client.ask("do/example").status == 405
 
@@ -162,6 +163,7 @@ def test_uploads_keep_the_readers_limits(client, monkeypatch):
 
 def test_a_file_that_is_removed_is_deleted(client):
     client.drop({"one.csv": LAB, "two.csv": LAB})
+    assert "Two files are named two.csv" in client.drop({"TWO.csv": LAB})
     client.do("remove", name="one.csv")
     assert kept(client) == ["data", "data/two.csv"]
 

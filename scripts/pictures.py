@@ -1,17 +1,19 @@
-"""Make docs/figures/report.png: the first page of the report on a synthetic investigation. It needs Chromium."""
+"""Make report.png and app.png in docs/figures, from a synthetic investigation. It needs Chromium."""
 
 import csv
-import os
-import subprocess
+import io
+import shutil
 import tempfile
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageOps
+from playwright.sync_api import Page, sync_playwright
 
 import bayesgeo as bg
+from bayesgeo.app.server import running
 
-PICTURE = Path(__file__).parents[1] / "docs" / "figures" / "report.png"
+FIGURES = Path(__file__).parents[1] / "docs" / "figures"
 HEADINGS = {
     "PROJ": ("PROJ_NAME", ""),
     "LOCA": ("LOCA_ID LOCA_NATE LOCA_NATN LOCA_GL", " m m m"),
@@ -55,23 +57,46 @@ def investigation() -> dict[str, list[tuple]]:
     return groups
 
 
+def of_the_report(page: Page, site: Path) -> Image.Image:
+    """Its first page."""
+    report = bg.assess(site, water_table=1.5).write(site.with_name("report"))
+    page.set_viewport_size({"width": 1080, "height": 1400})
+    page.set_content(report.read_text("utf-8").partition('<section class="page">')[0])
+    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    return ImageOps.expand(picture.crop(ImageOps.invert(picture).getbbox()), 24, "white")
+
+
+def of_the_app(page: Page, site: Path) -> Image.Image:
+    """The layers, with a boundary added and a test chosen."""
+    page.set_viewport_size({"width": 1280, "height": 690})
+    with running() as app:
+        page.goto(app.address)
+        page.get_by_text("Choose files").wait_for()
+        page.set_input_files("#chosen", site)
+        page.get_by_text("Next: check").click()
+        page.get_by_text("Next: layers").click()
+        page.get_by_label("Add a boundary in Glacial Till").click()
+        page.locator("#at-1").wait_for()
+        page.select_option("#test", index=5)
+        page.locator("body[data-busy=false] #reason").wait_for()
+        page.mouse.move(0, 0)
+        return ImageOps.expand(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), 1, "silver")
+
+
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        with (folder / "site.ags").open("w", newline="") as file:
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        with (site := Path(folder, "site.ags")).open("w", newline="") as file:
             writer = csv.writer(file, quoting=csv.QUOTE_ALL)
             for group, rows in investigation().items():
                 headings, units = (text.split(" ") for text in HEADINGS[group])
                 writer.writerows([("GROUP", group), ("HEADING", *headings), ("UNIT", *units)])
                 writer.writerows(("DATA", *row) for row in rows)
-        page = bg.assess(folder / "site.ags", water_table=1.5).write(folder / "report")
-        page.write_text(page.read_text("utf-8").partition('<section class="page">')[0], "utf-8")
-        flags = ["--headless", "--disable-gpu", "--hide-scrollbars", "--window-size=1080,1400"]
-        flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-        subprocess.run(["chromium", *flags, f"--screenshot={folder / 'page.png'}", page.as_uri()], check=True)
-        picture = Image.open(folder / "page.png").convert("RGB")
-        picture = ImageOps.expand(picture.crop(ImageOps.invert(picture).getbbox()), 24, "white")
-        picture.quantize(128, dither=Image.Dither.NONE).save(PICTURE, optimize=True)
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+        )
+        for name, take in (("report", of_the_report), ("app", of_the_app)):
+            picture = take(browser.new_page(), site).quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+            picture.save(FIGURES / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":
