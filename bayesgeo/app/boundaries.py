@@ -93,15 +93,15 @@ class Section:
         roundest = (round(self._shown_as((upper + lower) / 2), digits) for digits in range(7))
         at = next(cut for cut in roundest if upper < self._shown_as(cut) <= lower)
         halves = [f"{_stem(stack.names[part])} (part 1)"] * 2
-        names = (*stack.names[:part], *halves, *stack.names[part + 1 :])
+        names = _renumbered([*stack.names[:part], *halves, *stack.names[part + 1 :]])
         return self._with(Stack(stack.members, (*stack.cuts[:part], at, *stack.cuts[part:]), names))
 
     def move(self, upper: str, lower: str, at: float) -> Project:
         (above, part), (below, _) = self._stack(upper), self._stack(lower)
         if above == below:
-            return self._with(replace(above, cuts=(*above.cuts[:part], at, *above.cuts[part + 1 :])))
-        joined = Stack(above.members + below.members, (*above.cuts, at, *below.cuts), above.names + below.names)
-        return self._with(joined)
+            return self._with(_moved(above, (*above.cuts[:part], at, *above.cuts[part + 1 :])))
+        joined = Stack(above.members + below.members, (), above.names + below.names)
+        return self._with(_moved(joined, (*above.cuts, at, *below.cuts)))
 
     def merge(self, one: str, other: str) -> Project:
         (first, k), (second, m) = sorted(map(self._stack, (one, other)), key=self._middle)
@@ -109,7 +109,7 @@ class Section:
         name = " and ".join(stems) + " (part 1)" * (len(stems) == 1)
         if first == second and m == k + 1:
             cuts, names = first.cuts[:k] + first.cuts[m:], (*first.names[:k], name, *first.names[m + 1 :])
-            return self._with(Stack(first.members, cuts, names))
+            return self._with(Stack(first.members, cuts, _renumbered(names)))
         # A cut runs through all that is merged with its layer, so it must pass clear of the newcomer.
         over = (*first.cuts[:k], *second.cuts[:m])
         under = (*first.cuts[k:], *second.cuts[m:])
@@ -120,7 +120,7 @@ class Section:
             cut = (*crossing, *first.cuts[k:], 0)[0]
             raise InputError(f"Your boundary at {cut:g} m would run through the merged layer. Remove it first.")
         names = (*first.names[:k], *second.names[:m], name, *first.names[k + 1 :], *second.names[m + 1 :])
-        return self._with(Stack(first.members + second.members, (*over, *under), names))
+        return self._with(Stack(first.members + second.members, (*over, *under), _renumbered(names)))
 
     def name(self, label: str, name: str) -> Project:
         """A layer that has a name from the user gets values however little it holds."""
@@ -137,7 +137,7 @@ class Section:
         if self.project.reading.get("layers"):
             raise InputError("The layers that you defined would be misplaced. Remove them first.")
         level = float(np.nanmedian(numbers(self.ground.table, "ground_level")))
-        stacks = [replace(x, cuts=tuple(round(level - cut, 2) for cut in x.cuts)) for x in self._stacks()]
+        stacks = [_moved(x, tuple(round(level - cut, 2) for cut in x.cuts)) for x in self._stacks()]
         return self._project(with_reading(self.project, "by_level", wanted or None), stacks)
 
     def _shown_as(self, depth: float) -> float:
@@ -170,7 +170,6 @@ class Section:
             if self._shown_as(upper) >= self._shown_as(lower):
                 raise InputError(f"The boundaries at {upper:g} and {lower:g} m would cross. Remove one of them first.")
         others = [stack for stack in self._stacks() if stack.members[0] not in new.members]
-        new = replace(new, names=_renumbered(new.names))
         for name in new.names:
             taken = [*new.names, *(each for stack in others for each in stack.names)]
             if sum(each.casefold() == name.casefold() for each in taken) > 1:
@@ -190,6 +189,12 @@ class Section:
             elif len(stack.members) == 1:
                 rename[whole] = stack.names[0]
         return replace(project, merge=merge, split=split, rename=rename)
+
+
+def _moved(stack: Stack, cuts: tuple[float, ...]) -> Stack:
+    """A name from a project file may quote the old cuts. Any other stays, since the page knows its layers by name."""
+    stale = stack.cuts != cuts and any(_NUMBERED.search(name) and name.endswith(" m)") for name in stack.names)
+    return replace(stack, cuts=cuts, names=_renumbered(stack.names) if stale else stack.names)
 
 
 def _stem(name: str) -> str:

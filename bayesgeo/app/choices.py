@@ -15,10 +15,6 @@ from bayesgeo.soil.quantities import QUANTITIES
 
 # The columns that may have a type of test.
 TYPED = ("su", "su_ratio")
-LISTS, TABLES = (
-    ("sheet", "missing", "site", "location", "layer", "as_clay"),
-    ("columns", "beside", "layers", "leave_out"),
-)
 # Until the user gives another, in m.
 _FIRST_LENGTH = 2.0
 
@@ -83,15 +79,15 @@ def with_factor(project: Project, quantity: str, text: str) -> Project:
 
 
 def entries(project: Project, option: str) -> dict[str, Any]:
-    """Those of one of the `LISTS` or `TABLES`; a list's have the value None."""
-    if option not in (*LISTS, *TABLES):
+    """Those of a reading option that is a table, or a list; a list's have the value None."""
+    if not isinstance(getattr(Options(), option, None), Mapping | tuple):
         raise InputError(f"{option} cannot be set here.")
     own = getattr(Options.of(project.reading), option)
     return dict(own) if isinstance(own, Mapping) else dict.fromkeys(own)
 
 
 def _with_entries(project: Project, option: str, own: Mapping[str, Any]) -> Project:
-    return with_reading(project, option, list(own) if option in LISTS else dict(own))
+    return with_reading(project, option, dict(own) if isinstance(getattr(Options(), option), Mapping) else list(own))
 
 
 def with_entry(project: Project, option: str, key: str, text: str) -> Project:

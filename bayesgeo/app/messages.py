@@ -49,7 +49,9 @@ class Speaker:
     def __call__(self, message: str) -> Markup:
         message, parts, done = message.replace(f"{self.folder}{os.sep}", ""), [], 0
         for found in _FLAG.finditer(message):
-            before = re.sub(r"\bgive $", "choose ", message[done : found.start()])
+            before = message[done : found.start()]
+            if found["bare"] not in _FIELDS:
+                before = re.sub(r"\bgive $", "choose ", before)
             parts += [self._text(" and " if before == " " else before), self._control(found)]
             done = found.end()
         return Markup().join([*parts, self._text(message[done:])])

@@ -26,6 +26,7 @@ MOST_AT_ONCE = MAX_UNPACKED
 # In the zip file that the page gives, and in the working folder.
 DATA, REPORT = "data", "report"
 _PROJECT = f"{REPORT}/project.toml"
+_TWICE = "Two files are named {}. Rename one."
 _NOT_ON_WINDOWS = re.compile(r'[<>:"|?*]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)', re.I)
 
 
@@ -41,7 +42,7 @@ def check_distinct(names: Iterable[str]) -> None:
     """On Windows and macOS, names that differ only in case would be one file."""
     for name, times in Counter(name.casefold() for name in names).items():
         if times > 1:
-            raise InputError(f"Two files are named {name}. Rename one.")
+            raise InputError(_TWICE.format(name))
 
 
 @contextmanager
@@ -50,9 +51,10 @@ def received(dropped: Iterable[tuple[str, IO[bytes]]], within: Path) -> Iterator
     with tempfile.TemporaryDirectory(dir=within) as folder:
         paths: dict[str, Path] = {}
         for name, stream in (each for file in dropped for each in _unpacked(*file)):
-            check_distinct([*paths, name])
-            paths[name] = Path(folder, checked_name(name))
-            _copy(stream, paths[name])
+            if (path := Path(folder, checked_name(name))).exists():
+                raise InputError(_TWICE.format(name))
+            _copy(stream, path)
+            paths[name] = path
         try:
             yield paths
         except InputError as error:

@@ -111,7 +111,8 @@ class Workspace:
             ground = ground_model(run.reading, project) if project.reading == run.project.reading else None
             before, after = section.shown(), Section(project, ground).shown() if ground else []
             self._adopt(project, ground)
-            self._renamed = dict(zip(before, after, strict=True)) if len(before) == len(after) else {}
+            now = dict(zip(before, after, strict=True)) if len(before) == len(after) else {}
+            self._renamed = {old: now[last] for old, last in self._renamed.items() if last in now} | now
 
     def undo(self) -> None:
         with self._lock:

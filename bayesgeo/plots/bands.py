@@ -21,12 +21,13 @@ from bayesgeo.soil.table import bounds, groups, labels, numbers, tests_of
 
 # So many rows stand for a layer in its band, and so many layers each get their own.
 _DRAWN, _MOST_BANDS = 400, 12
-_FOR_A_SLOPE = 4
+# Another quantity follows the swept one given so many tests; the depth, only given this correlation too.
+_FOR_A_SLOPE, _GOES_WITH = 4, 0.7
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """Rows along which one input varies, with the others at the tests' medians."""
+    """Rows along which one input varies, with the others as in the tests."""
 
     along: str
     rows: pd.DataFrame
@@ -44,13 +45,15 @@ class Sweep:
 
     def moved(self, tests: Tests, correlation: Correlation) -> Array:
         """The tests' values, each moved along the published formula to the sweep's other inputs."""
-        held = {name: self.rows[name].iloc[0] for name in tests.inputs} | {self.along: tests.inputs[self.along]}
-        shift = correlation.centre(held) - correlation.centre(tests.inputs)
-        return correlation.scale.back(correlation.scale.forward(tests.measured) + shift) / held.get(self.per, 1)
+        along = tests.inputs[self.along]
+        there = {name: np.interp(along, self.rows[self.along], self.rows[name]) for name in tests.inputs}
+        shift = correlation.centre(there) - correlation.centre(tests.inputs)
+        return correlation.scale.back(correlation.scale.forward(tests.measured) + shift) / there.get(self.per, 1)
 
-    def held(self, correlation: Correlation) -> dict[str, float]:
-        """The inputs that do not vary."""
-        return {name: self.rows[name].iloc[0] for name in correlation.inputs if name not in (self.along, self.per)}
+    def others(self, correlation: Correlation) -> dict[str, list[float]]:
+        """Each other input's value; or if it varies, its first and its last."""
+        names = [name for name in correlation.inputs if name not in (self.along, self.per)]
+        return {name: list(dict.fromkeys(float(f"{x:.3g}") for x in self.rows[name].iloc[[0, -1]])) for name in names}
 
     @property
     def _divisor(self) -> Array:
@@ -61,37 +64,48 @@ def sweep(fit: Fit) -> Sweep:
     """Vary the input that moves the formula most over the tests. A ratio is shown where the formula is one."""
     correlation, tests = fit.correlation, fit.tests
     shown, per = correlation.ratio if correlation.ratio and len(correlation.inputs) > 1 else (correlation.output, "")
-    seen = tests.inputs if tests else {name: np.array([value]) for name, value in correlation.typical.items()}
+    seen = tests.inputs if tests else _untested_inputs(fit)
     middle = {name: np.median(values) for name, values in seen.items()}
     along = max(
         (name for name in correlation.inputs if name != per),
         key=lambda name: np.nan_to_num(np.std(correlation.centre(middle | {name: seen[name]}))),
     )
     low, high = seen[along].min(), seen[along].max()
-    margin = 0.15 * (high - low) or 0.5 * abs(high) or 1
+    # What follows it is not known far beyond one site's tests.
+    margin = (
+        (0.04 if len(fit.sites) == 1 and len(tests) >= _FOR_A_SLOPE else 0.15) * (high - low) or 0.5 * abs(high) or 1
+    )
     grid = np.linspace(max(low - margin, 0.75 * low) if low >= 0 else low - margin, high + margin, 80)
     rows = pd.DataFrame(middle | {along: grid[~QUANTITIES[along].impossible(grid)]})
-    following = _following(fit, along, rows[along].to_numpy())
-    # A stress that is held cannot go with a depth that moves.
-    if {"sigma_v", "sigma_v_eff"} & set(correlation.inputs) - {along, per}:
-        following.pop("depth", None)
-    return Sweep(along, rows.assign(**following), shown, per)
+    return Sweep(along, rows.assign(**_following(fit, along, rows[along].to_numpy())), shown, per)
+
+
+def _untested_inputs(fit: Fit) -> dict[str, Array]:
+    """Those of the rows that have them all; and an input that no row has is typical."""
+    columns, typical = Columns(fit.data), fit.correlation.typical
+    own = {name: columns[name] for name in typical if np.isfinite(columns[name]).any()}
+    rows = pd.DataFrame(typical | own).dropna() if own else pd.DataFrame()
+    return {name: rows[name].to_numpy() if len(rows) else np.array([value]) for name, value in typical.items()}
 
 
 def _following(fit: Fit, along: str, grid: Array) -> dict[str, Array]:
-    """The depth and the index tests, as they go with the input in one site's tests.
+    """The other inputs, the depth and the index tests, as they go with this input in one site's tests.
 
-    A fit uses them beside its formula. Without them its curve would be for other ground, and pass beside the tests.
+    A fit uses them all. Were one held or missing, the curve would be for other ground, and pass beside the tests.
     """
     if len(fit.sites) != 1:
         return {}
-    columns, x, found = Columns(fit.data), fit.tests.inputs[along], {}
-    for name in fit.prior.predictors.names if fit.prior.predictors else ["depth"]:
-        known = np.isfinite(values := columns[name][fit.tests.rows])
-        if name not in fit.correlation.inputs and known.mean() >= 0.5:
-            apart, own = x[known] - x[known].mean(), values[known]
-            slope = apart @ own / (apart @ apart) if len(own) >= _FOR_A_SLOPE and np.ptp(apart) else 0
-            found[name] = np.clip(own.mean() + slope * (grid - x[known].mean()), own.min(), own.max())
+    columns, inputs, found = Columns(fit.data), fit.tests.inputs, {}
+    others = {
+        x: columns[x][fit.tests.rows] for x in (fit.prior.predictors.names if fit.prior.predictors else ["depth"])
+    }
+    for name, values in (others | dict(inputs)).items():
+        if name != along and (known := np.isfinite(values)).mean() >= 0.5:
+            x, own = inputs[along][known], values[known]
+            slope, level = np.polyfit(x, own, 1) if len(own) >= _FOR_A_SLOPE and np.ptp(x) else (0, np.median(own))
+            # The band at one depth is too narrow for tests that lie at any.
+            if name != "depth" or abs(slope) * x.std() > _GOES_WITH * own.std():
+                found[name] = np.clip(level + slope * grid, own.min(), own.max())
     return found
 
 
@@ -114,7 +128,7 @@ def finish_curve(ax: Any, fit: Fit, path: Sweep) -> Any:
     correlation = fit.correlation
     if correlation.all_published:
         ax.plot(path.rows[path.along], path.published(correlation), "--", color=style.PUBLISHED, label="published")
-    held = [f"{name} = {value:.3g}" for name, value in path.held(correlation).items()]
+    held = [f"{name} = {' to '.join(map('{:g}'.format, ends))}" for name, ends in path.others(correlation).items()]
     ax.set_xlabel(QUANTITIES[path.along].label + (f"\ntests adjusted to {', '.join(held)}" if held else ""))
     ax.set_ylabel(f"{correlation.output} / {path.per}" if path.per else QUANTITIES[path.shown].label)
     if correlation.scale.name == "log":

@@ -64,9 +64,15 @@ def test_parts_are_numbered_until_they_are_named_or_merged_again():
     twice = drawn(drawn(drawn().split("B")).split("B (part 1)"))
     assert twice.shown() == ["A", "B (part 1)", "B (part 2)", "B (part 3)", "C"]
     named = drawn(twice.name("B (part 1)", "  Soft   clay "))
-    assert named.shown() == ["A", "Soft clay", "B (part 1)", "B (part 2)", "C"]
+    assert named.shown() == ["A", "Soft clay", "B (part 2)", "B (part 3)", "C"]
     once = drawn(twice.merge("B (part 3)", "B (part 2)"))
     assert layers(drawn(once.merge("B (part 1)", "B (part 2)"))) == SITE["layer"].tolist()
+
+
+def test_no_name_quotes_a_depth_that_has_moved():
+    section = drawn(Project().changed({"split": {"B": [9]}}))
+    assert drawn(section.move("B (above 9 m)", "B (below 9 m)", 11)).shown() == ["A", "B (part 1)", "B (part 2)", "C"]
+    assert drawn(section.by_level(True)).shown() == ["A", "B (part 1)", "B (part 2)", "C"]
 
 
 def test_layers_that_are_not_neighbours_merge():

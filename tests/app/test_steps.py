@@ -205,6 +205,11 @@ def test_a_click_that_follows_a_new_name_finds_its_layer(client):
     client.do("split", layer="Lower")
     assert list(client.project["rename"].values()) == ["Mud (part 1)", "Mud (part 2)"]
     assert "no layer 'Lower'" in client.refusal("split", layer="Lower")
+    # All these are typed before the page has heard of the first.
+    client.do("split", layer="Mud (part 2)")
+    for part, name in ((1, "One"), (2, "Two"), (3, "Three"), (1, "First")):
+        client.do("name", layer=f"Mud (part {part})", value=name)
+    assert list(client.project["rename"].values()) == ["First", "Two", "Three"]
 
 
 def test_a_cone_alone_asks_for_the_water_table(client):

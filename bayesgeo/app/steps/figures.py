@@ -41,11 +41,15 @@ def profile(each: Estimate) -> Json | None:
 
 
 def curve(fit: Fit) -> tuple[Json, str]:
-    """The published curve, the bands before and after the site's tests, and those; and the inputs that are held."""
+    """The published curve, the bands before and after the site's tests, and those; and the other inputs, in words."""
     path, chosen = sweep(fit), fit.correlation
     x, per = path.rows[path.along].to_numpy() / words.per(path.along), 1 if path.per else words.per(path.shown)
     before = path.band(uncalibrated(chosen, fit.prior)).T / per
-    traces = [draw.shade(np.array([x, x]), before[[0, 2]], "before the tests", style.PRIOR)]
+    traces = [
+        draw.shade(
+            np.array([x, x]), before[[0, 2]], "before the tests" if fit.sites else "from other sites", style.PRIOR
+        )
+    ]
     if fit.sites:
         after, tests = path.band(fit).T / per, fit.tests
         traces.append(draw.shade(np.array([x, x]), after[[0, 2]], "", style.CALIBRATED, legendgroup="here"))
@@ -55,12 +59,14 @@ def curve(fit: Fit) -> tuple[Json, str]:
             if (at := tests.bound == sign).any():
                 look = {"mode": "markers", "marker": {"symbol": symbol, "color": style.TESTS}, "hoverinfo": "x+y"}
                 traces.append(draw.trace(along[at], values[at], draw.BOUNDS[sign][1] if sign else "tests", **look))
+    else:
+        traces.append(draw.line(x, before[1], "its median", style.PRIOR, hoverinfo="x+y"))
     if chosen.all_published:
         traces.append(draw.line(x, path.published(chosen) / per, "published", style.PUBLISHED, "dash", hoverinfo="x+y"))
     title = f"{words.symbol(chosen.output)} / {words.symbol(path.per)}" if path.per else words.with_unit(path.shown)
     held = listing(
-        f"{words.symbol(name)} of {words.number(name, value)} {words.unit(name)}".rstrip()
-        for name, value in path.held(chosen).items()
+        f"{words.symbol(name)} of {' to '.join(words.number(name, x) for x in ends)} {words.unit(name)}".rstrip()
+        for name, ends in path.others(chosen).items()
     )
     upright = draw.axis(title, **draw.scale(before if chosen.scale.name == "log" else None))
     return draw.figure(traces, xaxis=draw.axis(words.with_unit(path.along)), yaxis=upright, showlegend=True), held

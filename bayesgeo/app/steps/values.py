@@ -8,9 +8,11 @@ from bayesgeo.app.worker import Run
 from bayesgeo.comparison.candidates import is_baseline
 from bayesgeo.comparison.groups import compare
 from bayesgeo.comparison.placing import among_regions, named_regions
+from bayesgeo.curves.band import CurveBand
 from bayesgeo.design.code import partial_factor
 from bayesgeo.design.testing import readable
 from bayesgeo.errors import count
+from bayesgeo.plots.style import TEST_NAMES
 from bayesgeo.report import cautions, words
 from bayesgeo.report.chapters import Chapter, chapter
 from bayesgeo.report.estimates import Estimate
@@ -57,12 +59,16 @@ def _evidence(each: Estimate, asked: Mapping[str, str], run: Run) -> dict[str, A
         each.ranking.fits.values(),
         key=lambda x: (not x.sites, is_baseline(x.correlation), -shares.get(x.correlation.id, 0)),
     )
+    # An oedometer curve that is fitted to the tests alone takes nothing from them.
+    heard = not isinstance(each.band, CurveBand) or each.band.anchored
     regional = sorted((x for x in fits if x.sites and _regions(x) > 1), key=lambda x: -_regions(x))
     fit = next((x for x in fits if x.correlation.id == asked.get("correlation")), fits[0])
     placed = next((x for x in regional if x.correlation.id == asked.get("among")), next(iter(regional), None))
     return {
         "profile": figures.profile(each),
-        "correlations": {x.correlation.id: f"{_named(x)}, {shares.get(x.correlation.id, 0):.0%} say" for x in fits},
+        "correlations": {
+            x.correlation.id: _named(x) + f", {shares.get(x.correlation.id, 0):.0%} say" * heard for x in fits
+        },
         "regional": {x.correlation.id: _named(x) for x in regional},
         "calibrated": run.recalled(("calibrated", fit), lambda: _calibrated(fit)),
         "placed": run.recalled(("placed", placed), lambda: _placed(placed, run.project)) if placed else None,
@@ -77,7 +83,8 @@ def _regions(fit: Fit) -> int:
 
 def _named(fit: Fit) -> str:
     author = words.author(fit.correlation)
-    inputs = "" if is_baseline(fit.correlation) else f" ({', '.join(map(words.symbol, fit.correlation.inputs))})"
+    symbols = [words.symbol(name) for name in fit.correlation.inputs]
+    inputs = "" if is_baseline(fit.correlation) or author.endswith(symbols[-1]) else f" ({', '.join(symbols)})"
     return f"{author[:1].upper()}{author[1:]}{inputs}: {count(len(fit.tests), 'test')}"
 
 
@@ -85,6 +92,7 @@ def _calibrated(fit: Fit) -> dict[str, Any]:
     chosen, (figure, adjusted) = fit.correlation, figures.curve(fit)
     return {
         **{"id": chosen.id, "figure": figure, "adjusted": adjusted, "tested": bool(fit.sites)},
+        "test": TEST_NAMES.get(fit.named_test, ""),
         "published": words.formula(chosen) if chosen.all_published else "",
         "here": "" if is_baseline(chosen) else words.formula_here(fit),
     }
