@@ -51,9 +51,12 @@ def save_files():
     fits["cone"].population.save("population.json")
     choices = {"correlations": {"su": ["model.toml", "su-depth"]}, "partial_factors": {"su": 1.5}}
     choices |= {"prior": "literature", "kind": "length", "length": 4, "probability": 0.1, "seed": 3}
+    choices |= {"split": {"Clay": [9]}, "rename": {"Clay (above 9 m)": "Upper clay"}, "load": 60, "strain": 0.05}
+    choices |= {"columns": {"site.csv:w": "w:%"}, "leave_out": {"site.csv:11": "Synthetic reason"}}
     bg.assess("site.csv", layers={"Clay": (3, 16)}, water_table=1.5, unit_weight=17, **choices).write(".")
-    shutil.rmtree("fits")
-    for name in ("report.html", "results.xlsx", "data.csv"):
+    for name in ("fits", "figures"):
+        shutil.rmtree(name)
+    for name in ("report.html", "results.xlsx", "data.csv", "contents.txt"):
         Path(name).unlink()
 
 
