@@ -43,6 +43,8 @@ class Speaker:
     folder: Path
     # The file and sheet whose columns the message is about.
     place: str = ""
+    # The layer that it is about, counted from the top. A row's short name is its own only within that.
+    layer: int = 0
     # Whether to write the package's names as symbols, as the report does.
     symbols: bool = False
 
@@ -75,7 +77,7 @@ class Speaker:
         if flag == "as-clay" and given not in ("", "LAYER"):
             return _button(f"take {given} as clay", "enter", name="as_clay", key=given)
         if flag == "leave-out" and given:
-            return _link(f"Leave out {given}", "layers?" + urlencode({"row": given}))
+            return _link(f"Leave out {given}", "layers?" + urlencode({"row": given, "of": self.layer}))
         if flag == "decimal" and given:
             return _button(f"a decimal {'point' if given == '.' else 'comma'}", "set", name=flag, value=given)
         if flag in ("pair-within", "pair-distance") and given:

@@ -8,6 +8,7 @@ import re
 import threading
 import zipfile
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 import pandas as pd
 import pytest
@@ -210,6 +211,14 @@ def test_a_click_that_follows_a_new_name_finds_its_layer(client):
     for part, name in ((1, "One"), (2, "Two"), (3, "Three"), (1, "First")):
         client.do("name", layer=f"Mud (part {part})", value=name)
     assert list(client.project["rename"].values()) == ["First", "Two", "Three"]
+
+
+def test_the_link_to_a_wild_value_finds_it_among_rows_of_its_number(client):
+    upper = {"location": "BH1", "layer": "Upper", "depth": [1, 2, 3, 4], "su": [20, 21, 22, 23]}
+    lower = {"location": "BH1", "layer": "Lower", "depth": range(6, 14), "su": [40, 41, 2, 43, 44, 45, 46, 47]}
+    client.drop({"lab.xlsx": workbook(One=upper, Two=lower)})
+    link = re.search(r'href="#layers\?([^"]*)"[^>]*>Leave out 4<', client.view("values", layer=1)["body"])[1]
+    assert 'sheet "Two", row 4' in client.text("layers", **dict(parse_qsl(html.unescape(link))))
 
 
 def test_a_cone_alone_asks_for_the_water_table(client):

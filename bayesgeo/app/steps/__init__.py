@@ -46,7 +46,7 @@ def _content(run: Run, step: str, asked: Mapping[str, str], speaker: Speaker) ->
     if step == "layers":
         return layers.content(run, run.ground, run.works, asked)
     if step == "values":
-        return values.content(run, run.ground, run.works, asked) if run.works else None
+        return values.content(run, run.ground, run.works, asked, speaker) if run.works else None
     return {"archive": ARCHIVE} if run.assessment or not run.error else None
 
 

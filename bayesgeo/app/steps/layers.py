@@ -45,11 +45,11 @@ def content(run: Run, ground: Ground, works: Sequence[Working], asked: Mapping[s
     boundaries = run.recalled("boundaries", lambda: [section.boundary(*pair) for pair in pairwise(shown)])
     offered = run.recalled("offered", lambda: _offered(table))
     beside = asked["beside"] if asked.get("beside") in offered else next(iter(offered), "")
-    test = _asked_test(table, asked)
+    test = _asked_test(ground, asked)
     plotted = run.recalled(("site", beside), lambda: SiteFigure(ground, beside))
     levels = numbers(table, "ground_level")
     return {
-        "pin": {"row": "", "test": "" if test is None else test},
+        "pin": {"row": "", "of": "", "test": "" if test is None else test},
         "ground": ground,
         "cards": [_card(label, ground, works, run) for label in shown],
         "boundaries": boundaries,
@@ -96,10 +96,13 @@ def _label(omission: Omission, ground: Ground) -> str:
     return label if label in ground.layering.origins else ""
 
 
-def _asked_test(table: pd.DataFrame, asked: Mapping[str, str]) -> int | None:
+def _asked_test(ground: Ground, asked: Mapping[str, str]) -> int | None:
     """By its position, or by its name in a message."""
+    table = ground.table
     if found := rows_at(table, asked["row"]) if asked.get("row") else []:
-        return found[0]
+        own = [layer.key for k, layer in enumerate(ground.layers) if str(k) == asked.get("of")]
+        readings, layer = cone_readings(table), labels(table, "layer")
+        return min(found, key=lambda row: (readings[row], layer[row] not in own))
     text = asked.get("test", "")
     return int(text) if text.isdecimal() and len(text) < 10 and int(text) < len(table) else None
 

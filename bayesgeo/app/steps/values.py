@@ -1,8 +1,10 @@
 """Each layer's values, and what stands behind one of them."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from bayesgeo.app.messages import Speaker
 from bayesgeo.app.steps import figures
 from bayesgeo.app.worker import Run
 from bayesgeo.comparison.candidates import is_baseline
@@ -25,7 +27,9 @@ from bayesgeo.results.fit import Fit
 _HEADLINE = ("su", "eoed", "eu_secant", "cc")
 
 
-def content(run: Run, ground: Ground, works: Sequence[Working], asked: Mapping[str, str]) -> dict[str, Any]:
+def content(
+    run: Run, ground: Ground, works: Sequence[Working], asked: Mapping[str, str], speaker: Speaker
+) -> dict[str, Any]:
     """For the template."""
     chapters = [_chapter(run, number, work) for number, work in enumerate(works)]
     number = next((k for k in range(len(works)) if str(k) == asked.get("layer")), 0)
@@ -38,6 +42,7 @@ def content(run: Run, ground: Ground, works: Sequence[Working], asked: Mapping[s
         "rows": [(own, work.waiting, colour(k)) for k, (own, work) in enumerate(zip(chapters, works, strict=True))],
         "headline": {name: (words.title(name), words.with_unit(name)) for name in _HEADLINE},
         "number": number,
+        "say_here": replace(speaker, layer=number, symbols=True),
         "quantity": quantity,
         "properties": {name: f"{words.title(name)} {words.symbol(name)}" for name in words.in_order(work.results)},
         "usual_factors": {name: f"{partial_factor(name, None):g}" for name in work.results},
