@@ -70,8 +70,9 @@ class SiteFigure:
 
     def _holes(self, pieces: pd.DataFrame) -> Iterator[Json]:
         names = {layer.key: layer.name for layer in self.ground.layers}
-        what = pieces["layer"].map(names).fillna(pieces["soil"].where(pieces["soil"].isin(OTHER_GROUND), "no values"))
-        own = pieces["layer"].map(self.colours).fillna(pieces["soil"].map(OTHER_GROUND)).fillna(OTHER_GROUND["other"])
+        soils = [soil if soil in OTHER_GROUND else "other" for soil in pieces["soil"]]
+        what = [names.get(key, f"{soil}, no values") for key, soil in zip(pieces["layer"], soils, strict=True)]
+        own = [self.colours.get(key, OTHER_GROUND[soil]) for key, soil in zip(pieces["layer"], soils, strict=True)]
         top, base = (self.vertical(pieces[end]) for end in ("top", "base"))
         said = [
             draw.text(f"{hole or 'The tests'}, {upper:.1f} to {lower:.1f} m: {name}")
@@ -81,7 +82,7 @@ class SiteFigure:
             "type": "bar",
             "base": draw.numbers(top),
             "width": 0.8,
-            "marker": {"color": list(own), "line": {"width": 0}},
+            "marker": {"color": own, "line": {"width": 0}},
         }
         yield draw.trace(pieces["place"], base - top, hovertext=said, hoverinfo="text", **bars)
 
