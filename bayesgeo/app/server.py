@@ -69,12 +69,19 @@ def _serving(site: Any, listener: socket.socket) -> Iterator[None]:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     channels: dict[int, Any] = {}
     server = waitress.create_server(site, channels, sockets=[listener], threads=8, max_request_body_size=MOST_AT_ONCE)
-    thread = threading.Thread(target=server.run, daemon=True)
+    stop = threading.Event()
+
+    # Waitress's own loop ends only with the process. The sockets are closed by the thread that waits on them.
+    def serve() -> None:
+        while not stop.is_set():
+            wasyncore.loop(0.2, map=channels, count=1)
+        wasyncore.close_all(channels)
+
+    thread = threading.Thread(target=serve, daemon=True)
     thread.start()
     try:
         yield
     finally:
         server.task_dispatcher.shutdown(timeout=3)
-        # The sockets are closed by the thread that waits on them.
-        server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
+        stop.set()
         thread.join(3)

@@ -100,6 +100,8 @@ def test_from_a_messy_workbook_and_a_cone_file_to_the_report(page, files, tmp_pa
     page.get_by_role("link", name="Next: layers").click()
 
     expect(page.locator("#stack .card").first).to_contain_text("4 field vane tests")
+    # The axis is drawn anew as each layer's strength comes.
+    settled(page)
     grip = page.locator(".handle span").bounding_box()
     assert grip["y"] + grip["height"] / 2 == pytest.approx(on_the_plot(page, float(page.input_value("#at-0"))), abs=3)
     page.mouse.move(grip["x"] + 9, grip["y"] + grip["height"] / 2)
