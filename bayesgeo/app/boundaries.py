@@ -18,7 +18,7 @@ from bayesgeo.report.layering import WHOLE, Layering, parts_of
 from bayesgeo.report.project import Project
 from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.quantities import Array
-from bayesgeo.soil.table import labels, not_clay, numbers
+from bayesgeo.soil.table import is_left_out, not_clay, numbers
 
 # The end of a name that was not the user's own.
 _NUMBERED = re.compile(r" \((part \d+|(above |below )?(level )?[-\d. to]+ m)\)$")
@@ -147,7 +147,7 @@ class Section:
     def _depths(self, *own: str) -> Array:
         """Of the rows that may be clay, in order."""
         table = self.layering.table
-        at = table["layer"].isin(own).to_numpy() & (not_clay(table) == "") & (labels(table, "left_out") == "")
+        at = table["layer"].isin(own).to_numpy() & (not_clay(table) == "") & ~is_left_out(table)
         depths = depth_below(table, self.ground.datum)[at]
         return np.sort(depths[np.isfinite(depths)])
 

@@ -11,7 +11,7 @@ from bayesgeo.model.holes import Holes
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.steps import Steps
-from bayesgeo.soil.table import groups, labels, not_clay, place, specimen_keys
+from bayesgeo.soil.table import groups, is_left_out, labels, not_clay, place, specimen_keys
 
 INDICES = ("sigma_p", "cc", "cr", "modulus_number")
 # Steps that raise the stress by less than this factor are merged: a continuous test has hundreds, which err alike.
@@ -48,7 +48,7 @@ class Specimens:
         indices = np.column_stack([columns[name] for name in INDICES])
         modulus, stress = columns["eoed"], columns["eoed_stress"]
         tested = (text != "") | np.isfinite(modulus + stress) | np.isfinite(indices).any(axis=1)
-        tested &= (not_clay(table) == "") & (labels(table, "state") != "remoulded") & (labels(table, "left_out") == "")
+        tested &= (not_clay(table) == "") & (labels(table, "state") != "remoulded") & ~is_left_out(table)
         at = np.flatnonzero(tested)
         members = [at[within] for within in groups(specimen_keys(table)[at]).values()]
         curves = [_curve(table, rows, text, modulus, stress) for rows in members]

@@ -13,7 +13,18 @@ from bayesgeo.model.terms import UNSTATED, departure_columns, formula_columns, m
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.steps import MODULUS_STRESS
-from bayesgeo.soil.table import PLACE_COLUMNS, bounds, groups, labels, not_clay, numbers, place, specimen_keys, tests_of
+from bayesgeo.soil.table import (
+    PLACE_COLUMNS,
+    bounds,
+    groups,
+    is_left_out,
+    labels,
+    not_clay,
+    numbers,
+    place,
+    specimen_keys,
+    tests_of,
+)
 
 SAME_SAMPLE, BY_THE_USER, WILD = "the same sample as an earlier row", "as you asked", "wild value"
 OTHER_STEP = "another step of one specimen, which counts once"
@@ -168,7 +179,7 @@ def observe(correlation: Correlation, table: pd.DataFrame) -> Observations:
     reason[~np.isfinite(correlation.scale.forward(measured))] = f"{output} is not above zero"
     if output in _STRUCTURED and correlation.state not in ("remoulded", "reconstituted"):
         reason[labels(table, "state") == "remoulded"] = "a remoulded specimen"
-    reason[(labels(table, "left_out") != "") & (reason == "")] = BY_THE_USER
+    reason[is_left_out(table) & (reason == "")] = BY_THE_USER
     reason[np.isnan(measured)] = f"no measured {output}"
     site = labels(table, "site")
     if len(set(site[reason == ""]) - {""}) > 1:

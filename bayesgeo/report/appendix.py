@@ -44,7 +44,10 @@ def content(findings: Findings, tables: Mapping[str, pd.DataFrame]) -> dict[str,
             most=99,
         ),
         "aside": pd.DataFrame(
-            [(sheet, _why(reason), len(lines), listing(lines, most=5)) for (sheet, reason), lines in aside],
+            [
+                (sheet, words.subject_of(reason) + words.plain(reason), len(lines), listing(lines, most=5))
+                for (sheet, reason), lines in aside
+            ],
             columns=["Sheet or group", "Why", "Values", "Lines"],
         ),
         "assumptions": list(filter(None, map(words.plain, reading.assumptions))),
@@ -58,11 +61,6 @@ def content(findings: Findings, tables: Mapping[str, pd.DataFrame]) -> dict[str,
         "trained": "; ".join(dict.fromkeys(filter(None, trained))),
         "record": tables["Record"].query("item not in ['assumption', 'note', 'detail']").to_numpy().tolist(),
     }
-
-
-def _why(reason: str) -> str:
-    """A reason is written to follow its value, which this table does not show."""
-    return "a value " * reason.startswith("which ") + words.plain(reason)
 
 
 def _checks(each: Estimate) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from bayesgeo.soil.descriptions import soil_of_layers
 from bayesgeo.soil.layers import clay_layers, depth_below, layer_names
 from bayesgeo.soil.quantities import SOILS, Array
 from bayesgeo.soil.settled import settled
-from bayesgeo.soil.table import groups, labels, not_clay, numbers
+from bayesgeo.soil.table import groups, is_left_out, labels, not_clay, numbers
 from bayesgeo.soil.thinning import cone_readings
 
 _FINE, _UNSEEN = SOILS[:2], "No log shows it to be clay"
@@ -134,7 +134,7 @@ class Ground:
     @property
     def left_out(self) -> pd.DataFrame:
         """The rows that the user has left out."""
-        return self.table[labels(self.table, "left_out") != ""]
+        return self.table[is_left_out(self.table)]
 
 
 def ground_model(reading: Reading, project: Project) -> Ground:
@@ -148,7 +148,7 @@ def ground_model(reading: Reading, project: Project) -> Ground:
     layering = Layering.of(table, strata, project, datum)
     table, strata = layering.table, layering.strata
     # A spoilt test must not count as an input to other properties either.
-    counted = table[labels(table, "left_out") == ""]
+    counted = table[~is_left_out(table)]
     omissions = list(_not_soil(counted, layering, set(table["layer"][as_clay])))
     kept = counted.drop(index=[row for each in omissions for row in each.rows.index])
     clay, _ = clay_layers(kept)
@@ -199,7 +199,7 @@ def _with_soil(table: pd.DataFrame) -> pd.DataFrame:
 
 def _not_soil(table: pd.DataFrame, layering: Layering, as_clay: set[str]) -> Iterator[Omission]:
     """Rock that has weathered to clay, and ground that no log shows to be clay."""
-    soil, logged, su = labels(table, "soil"), set(layering.strata["layer"]), np.isfinite(numbers(table, "su"))
+    soil, logged = labels(table, "soil"), set(layering.strata["layer"])
     for label, at in groups(labels(table, "layer")).items():
         rows, name = table.iloc[at[not_clay(table)[at] == ""]], layering.names.get(label, label)
         if rows.empty or label in as_clay or label in layering.chosen:
@@ -208,7 +208,12 @@ def _not_soil(table: pd.DataFrame, layering: Layering, as_clay: set[str]) -> Ite
         if not label:
             unseen = rows[rows["soil"] == ""]
             # Where the unlabelled rows hold most of the tests, the labels only mark the exceptions.
-            if len(unseen) and not layering.spans and _strengths(unseen) <= su.sum() / 2 and _any_clay(table, at):
+            if (
+                len(unseen)
+                and not layering.spans
+                and _strengths(unseen) <= _strengths(table) / 2
+                and _any_clay(table, at)
+            ):
                 yield Omission("no layer", "Unlogged ground", unseen, _UNSEEN, "To use it, give --define-layer.")
         elif label == LENSES:
             yield Omission(label, formations.in_words(label), rows, "Too thin to be a layer")
@@ -217,7 +222,7 @@ def _not_soil(table: pd.DataFrame, layering: Layering, as_clay: set[str]) -> Ite
                 yield Omission(label, name, rows, "Weathered rock", way)
             else:
                 yield Omission(label, name, rows.assign(soil="rock"))
-        elif formations.is_unlogged(name) or (label in logged and not described and not su[at].any()):
+        elif formations.is_unlogged(name) or (label in logged and not described and not _strengths(table.iloc[at])):
             yield Omission(label, name, rows, _UNSEEN, way)
 
 
@@ -240,7 +245,7 @@ def _untested(layering: Layering) -> Iterator[Omission]:
     spans |= {
         label: span if datum is None else (datum - span[0], datum - span[1]) for label, span in layering.spans.items()
     }
-    tested = set(layering.table["layer"][labels(layering.table, "left_out") == ""].unique())
+    tested = set(layering.table["layer"][~is_left_out(layering.table)].unique())
     for label in (label for label in spans if label and label not in tested):
         if not formations.is_rock(name := layering.names.get(label, label)):
             yield Omission(label, name, layering.table[:0], "Not tested", between=spans[label])

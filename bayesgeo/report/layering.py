@@ -14,7 +14,16 @@ from bayesgeo.soil import formations
 from bayesgeo.soil.cone_layers import cone_layers
 from bayesgeo.soil.layers import below, depth_below
 from bayesgeo.soil.quantities import Array
-from bayesgeo.soil.table import groups, labels, leave_out_flags, measured_columns, not_clay, numbers, places
+from bayesgeo.soil.table import (
+    groups,
+    is_left_out,
+    labels,
+    leave_out_flags,
+    measured_columns,
+    not_clay,
+    numbers,
+    places,
+)
 from bayesgeo.soil.thinning import cone_readings
 
 # The label of clay that only a cone met, and too thinly to be a layer.
@@ -186,7 +195,7 @@ class Layering:
     def _check_depths(self, label: str, unplaced: Array) -> None:
         """A row that holds no measurement, or is left out, may go with any part."""
         table = self.table
-        counts = table[measured_columns(table)].notna().any(axis=1) & (labels(table, "left_out") == "")
+        counts = table[measured_columns(table)].notna().any(axis=1) & ~is_left_out(table)
         if len(rows := np.flatnonzero(unplaced & counts)):
             flags = leave_out_flags(table, rows)
             raise InputError(

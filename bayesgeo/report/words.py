@@ -109,6 +109,11 @@ def measurements(table: pd.DataFrame, position: int) -> list[str]:
     return said
 
 
+def subject_of(reason: str) -> str:
+    """What must stand before a reason for setting aside, which is written to follow its value."""
+    return "a value " * reason.startswith("which ")
+
+
 def plain(note: str) -> str:
     """A note without what only a terminal's user can act on, and with symbols and authors for names and ids."""
     kept = []

@@ -167,6 +167,11 @@ def not_clay(table: pd.DataFrame) -> Array:
     return soil
 
 
+def is_left_out(table: pd.DataFrame) -> Array:
+    """Which rows the user has left out."""
+    return labels(table, "left_out") != ""
+
+
 def tests_of(table: pd.DataFrame, quantity: str) -> Array:
     """The ``test`` column in lower case, checked; '' where that test does not give the quantity."""
     if quantity not in TESTS_OF:

@@ -15,6 +15,7 @@ from bayesgeo.errors import listing
 from bayesgeo.plots.style import TEST_NAMES
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.reading import Log, Reading
+from bayesgeo.report import words
 from bayesgeo.report.project import Project
 from bayesgeo.soil.table import labels, numbers
 
@@ -113,6 +114,12 @@ def _set_aside(logs: Sequence[Log], reading: Reading | None) -> list[tuple[str, 
     for file, sheet, line, what, reason in entries:
         grouped.setdefault((", ".join(filter(None, (file, sheet))), reason), []).append((line, what))
     return [
-        (place, reason, len(own), own[0][1], listing(dict.fromkeys(line for line, _ in own), most=30))
+        (
+            place,
+            words.subject_of(reason) + reason,
+            len(own),
+            own[0][1],
+            listing(dict.fromkeys(line for line, _ in own), most=30),
+        )
         for (place, reason), own in grouped.items()
     ]

@@ -17,7 +17,7 @@ from bayesgeo.report.ground import Ground
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.quantities import Array
-from bayesgeo.soil.table import bounds, groups, labels, tests_of
+from bayesgeo.soil.table import bounds, groups, is_left_out, labels, tests_of
 from bayesgeo.soil.thinning import cone_readings
 
 # No more readings than this are drawn; and a sounding's line breaks at a gap of this many metres.
@@ -114,10 +114,10 @@ class SiteFigure:
     def _tests(self, name: str) -> Iterator[Json]:
         table, values = self.ground.table, self._values(name)
         rows = np.flatnonzero(~self.readings & np.isfinite(values + self.depth))
-        layer, hole, out = (labels(table, column) for column in ("layer", "location", "left_out"))
-        used = rows[out[rows] == ""]
+        layer, hole, out = labels(table, "layer"), labels(table, "location"), is_left_out(table)[rows]
+        used = rows[~out]
         kinds = [(x, y, used[at]) for x, y, at in draw.kinds(bounds(table, name)[used], tests_of(table, name)[used])]
-        for symbol, label, at in (*kinds, ("circle-x-open", "left out", rows[out[rows] != ""])):
+        for symbol, label, at in (*kinds, ("circle-x-open", "left out", rows[out])):
             if not len(at):
                 continue
             size = 10 if label == "left out" else 7 if name == "su" else 5
