@@ -16,23 +16,23 @@ from bayesgeo.version import __version__
 # The upper floors load when they are first asked for, so that a command pays only for what it uses.
 _LATER = {
     "compare": "bayesgeo.comparison.groups",
-    "rank": "bayesgeo.comparison.ranking",
+    "rank": "bayesgeo.routes.ranking",
     "characteristic_value": "bayesgeo.design.code",
     "more_tests": "bayesgeo.design.testing",
     "design_values": "bayesgeo.design.values",
     "oedometer": "bayesgeo.moduli.oedometer",
     "stiffness": "bayesgeo.moduli.stiffness",
-    "assess": "bayesgeo.report.assessment",
+    "assess": "bayesgeo.ground",
 }
 if _typing.TYPE_CHECKING:
     from bayesgeo.comparison.groups import compare
-    from bayesgeo.comparison.ranking import rank
     from bayesgeo.design.code import characteristic_value
     from bayesgeo.design.testing import more_tests
     from bayesgeo.design.values import design_values
+    from bayesgeo.ground import assess
     from bayesgeo.moduli.oedometer import oedometer
     from bayesgeo.moduli.stiffness import stiffness
-    from bayesgeo.report.assessment import assess
+    from bayesgeo.routes.ranking import rank
 else:
 
     def __getattr__(name: str) -> object:

@@ -19,8 +19,7 @@ from werkzeug.test import encode_multipart
 
 import bayesgeo as bg
 from bayesgeo.app.server import running
-from bayesgeo.report.ground import ground_model
-from bayesgeo.report.project import Project
+from bayesgeo.ground import Project, ground_model
 
 DIRECT = build_opener(ProxyHandler({}))
 

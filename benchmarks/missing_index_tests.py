@@ -12,11 +12,9 @@ import numpy as np
 import pandas as pd
 
 import bayesgeo as bg
+from bayesgeo.ground import Project, Working, ground_model
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.site import read_site
-from bayesgeo.report.ground import ground_model
-from bayesgeo.report.project import Project
-from bayesgeo.report.working import Working
 
 
 def filled(rows):

@@ -10,11 +10,9 @@ from folds import arguments
 from ordinary_ground import RECIPE, priors_for
 
 import bayesgeo as bg
+from bayesgeo.ground import Project, Working, ground_model
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.site import read_site
-from bayesgeo.report.ground import ground_model
-from bayesgeo.report.project import Project
-from bayesgeo.report.working import Working
 
 
 def fold_of(table, samples):

@@ -13,9 +13,10 @@ from folds import arguments
 from ordinary_ground import RECIPE, priors_for
 from scipy.special import ndtri
 
-from bayesgeo.comparison.ranking import Ranker
 from bayesgeo.curves.loading import Ranges
 from bayesgeo.curves.specimens import Specimens
+from bayesgeo.routes.along_curve import curve_band
+from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.steps import Steps
 
 SEEN = ["site", "location", "depth", *ground.CHEAP]
@@ -96,7 +97,7 @@ def episodes(rows, priors, yardstick):
             if asked.empty:
                 continue
             ranges = Ranges(asked["low"].to_numpy(), asked["high"].to_numpy(), "")
-            band = ranker.curve_band(asked[SEEN], lambda _, ranges=ranges: ranges, True)
+            band = curve_band(ranker, asked[SEEN], lambda _, ranges=ranges: ranges)
             own, other = np.log(band.quantile(ground.LEVELS).to_numpy()), yardstick.quantiles(given, asked)
             kinds = {
                 name: asked.set_index("high", append=True).index.isin(part.set_index("high", append=True).index)

@@ -14,8 +14,8 @@ import pandas as pd
 from folds import arguments
 
 import bayesgeo as bg
-from bayesgeo.comparison.candidates import candidates_for
 from bayesgeo.curves.prior import CURVE, read_prior
+from bayesgeo.routes.candidates import candidates_for
 from bayesgeo.soil.quantities import QUANTITIES
 
 HERE = Path(__file__).resolve().parent

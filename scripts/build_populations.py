@@ -31,7 +31,6 @@ import numpy as np
 import pandas as pd
 
 import bayesgeo as bg
-from bayesgeo.comparison.candidates import SENSITIVE
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.curves import training
 from bayesgeo.curves.prior import CURVE, CurvePrior
@@ -39,6 +38,7 @@ from bayesgeo.curves.specimens import Specimens
 from bayesgeo.model import overlap
 from bayesgeo.model.observations import observe
 from bayesgeo.readers.oedometer import values_of
+from bayesgeo.routes.candidates import SENSITIVE
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.steps import Steps
 from bayesgeo.soil.table import labels

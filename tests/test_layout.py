@@ -16,7 +16,8 @@ def test_no_folder_holds_over_20_modules():
 def test_the_upper_floors_load_when_asked_for():
     code = (
         "import sys, bayesgeo as bg; assert set(bg.__all__) <= set(dir(bg)) and not hasattr(bg, 'nothing');"
-        "assert not {'bayesgeo.report', 'bayesgeo.design', 'bayesgeo.comparison'} & set(sys.modules);"
+        "assert not {'bayesgeo.report', 'bayesgeo.ground', 'bayesgeo.routes', "
+        "'bayesgeo.design', 'bayesgeo.comparison'} & set(sys.modules);"
         "from bayesgeo import *; assert assess is bg.assess"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

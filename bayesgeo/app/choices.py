@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from bayesgeo.errors import InputError
+from bayesgeo.ground import Project
 from bayesgeo.readers import units
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.tables.headers import IGNORE
 from bayesgeo.readers.tables.vocabulary import DOUBLE
-from bayesgeo.report.project import Project
 from bayesgeo.soil.quantities import QUANTITIES
 
 # The columns that may have a type of test.
@@ -56,7 +56,7 @@ def with_value(project: Project, name: str, text: str) -> Project:
         raise InputError(f"{name} cannot be set here.")
     value = _PARSERS[name](text) if text.strip() else None
     if hasattr(Options, name):
-        return with_reading(project, name, value)
+        return project.with_reading(name, value)
     given: dict[str, Any] = {name: getattr(Project, name) if value is None else value}
     if name == "kind":
         given["length"] = (project.length or _FIRST_LENGTH) if value == "length" else None
@@ -65,12 +65,6 @@ def with_value(project: Project, name: str, text: str) -> Project:
     elif name in ("load", "stress") and value is not None:
         given = {"load": None, "stress": None} | given
     return replace(project, **given)
-
-
-def with_reading(project: Project, name: str, value: Any) -> Project:
-    """An option that is None or empty is taken out."""
-    others = {key: each for key, each in project.reading.items() if key != name}
-    return replace(project, reading=others if value in (None, [], {}) else {**project.reading, name: value})
 
 
 def with_factor(project: Project, quantity: str, text: str) -> Project:
@@ -82,12 +76,12 @@ def entries(project: Project, option: str) -> dict[str, Any]:
     """Those of a reading option that is a table, or a list; a list's have the value None."""
     if not isinstance(getattr(Options(), option, None), Mapping | tuple):
         raise InputError(f"{option} cannot be set here.")
-    own = getattr(Options.of(project.reading), option)
+    own = getattr(project.options, option)
     return dict(own) if isinstance(own, Mapping) else dict.fromkeys(own)
 
 
 def _with_entries(project: Project, option: str, own: Mapping[str, Any]) -> Project:
-    return with_reading(project, option, dict(own) if isinstance(getattr(Options(), option), Mapping) else list(own))
+    return project.with_reading(option, dict(own) if isinstance(getattr(Options(), option), Mapping) else list(own))
 
 
 def with_entry(project: Project, option: str, key: str, text: str) -> Project:
@@ -109,7 +103,7 @@ def without_entry(project: Project, option: str, key: str) -> Project:
 def with_sounding(project: Project, holes: Sequence[str], sounding: str) -> Project:
     """Beside each of these boreholes; with none, the nearest."""
     pairs = entries(project, "beside") | dict.fromkeys(holes, sounding)
-    return with_reading(project, "beside", {hole: name for hole, name in pairs.items() if name})
+    return project.with_reading("beside", {hole: name for hole, name in pairs.items() if name})
 
 
 def place_name(*parts: object) -> str:
@@ -125,7 +119,8 @@ def unit_of(name: str) -> str | None:
 def with_column(project: Project, key: str, name: str, unit: str, test: str) -> Project:
     """The unit and the test may have been chosen for another quantity, and go if they do not fit this one."""
     fits = (own := unit_of(name)) is not None and units.factor(unit, own) is not None
-    return with_entry(project, "columns", key, place_name(name or IGNORE, unit * fits, test * (name in TYPED)))
+    meaning = place_name(name or IGNORE, unit if fits else "", test if name in TYPED else "")
+    return with_entry(project, "columns", key, meaning)
 
 
 def with_sheets(project: Project, file: str, every: Sequence[str], chosen: Sequence[str]) -> Project:
@@ -135,7 +130,7 @@ def with_sheets(project: Project, file: str, every: Sequence[str], chosen: Seque
     for sheet in (sheet for sheet in every if sheet not in chosen):
         project = without_place(project, place_name(file, sheet))
     others = [name for name in entries(project, "sheet") if name not in every and not name.startswith(f"{file}:")]
-    return with_reading(project, "sheet", [*others, *(place_name(file, sheet) for sheet in chosen)])
+    return project.with_reading("sheet", [*others, *(place_name(file, sheet) for sheet in chosen)])
 
 
 def without_place(project: Project, place: str) -> Project:

@@ -12,11 +12,11 @@ from jinja2 import StrictUndefined
 from werkzeug.datastructures import MultiDict
 
 from bayesgeo.app import choices, steps, uploads
-from bayesgeo.app.boundaries import Section
 from bayesgeo.app.messages import Speaker
 from bayesgeo.app.worker import ARCHIVE
 from bayesgeo.app.workspace import Workspace
 from bayesgeo.errors import InputError, count
+from bayesgeo.ground import Section
 from bayesgeo.readers.grids import MAX_BYTES
 from bayesgeo.readers.sources import MOST_FILES
 from bayesgeo.report.folder import PAGE

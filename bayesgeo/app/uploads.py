@@ -14,13 +14,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
-from bayesgeo.correlations.library import model_files
+from bayesgeo.correlations.library import is_file, model_files
 from bayesgeo.errors import InputError, listing
 from bayesgeo.files import read_toml
+from bayesgeo.ground import Project, read_project
 from bayesgeo.readers.grids import MAX_BYTES, MAX_UNPACKED
 from bayesgeo.readers.sources import MOST_FILES
-from bayesgeo.report import project as projects
-from bayesgeo.report.project import Project
 
 MOST_AT_ONCE = MAX_UNPACKED
 # In the zip file that the page gives, and in the working folder.
@@ -96,7 +95,7 @@ def _unpacked(name: str, stream: IO[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
 
 def sorted_out(paths: Mapping[str, Path]) -> tuple[list[str], list[str], Path | None]:
     """The names of the data files and of the model files, and the project file if there is one."""
-    tomls = {name: read_toml(path, projects.MAX_BYTES) for name, path in paths.items() if projects.is_file(name)}
+    tomls = {name: read_toml(path, Project.MAX_BYTES) for name, path in paths.items() if is_file(name)}
     models = [name for name, content in tomls.items() if {"expression", "extends"} & set(content)]
     for name in models:
         parent = str(tomls[name].get("extends", name))
@@ -114,11 +113,11 @@ def opened(path: Path, models: Iterable[str]) -> Project:
 
     def beside(written: str) -> str:
         name = checked_name(ntpath.basename(written.rstrip("/\\")))
-        if projects.is_file(name) and name not in models:
+        if is_file(name) and name not in models:
             raise InputError(f"it names the correlation {name}. Drop that file together with it.")
         return str(path.parent / name)
 
-    project = projects.read_project(path, beside)
+    project = read_project(path, beside)
     check_distinct(Path(name).name for name in project.files)
     return project
 
@@ -127,7 +126,7 @@ def moved(project: Project, folder: Path) -> Project:
     """The project with its files in this folder."""
 
     def there(names: Iterable[str], every: bool) -> list[str]:
-        return [str(folder / Path(name).name) if every or projects.is_file(name) else name for name in names]
+        return [str(folder / Path(name).name) if every or is_file(name) else name for name in names]
 
     correlations = {quantity: there(names, False) for quantity, names in project.correlations.items()}
     return replace(project, files=there(project.files, True), correlations=correlations)

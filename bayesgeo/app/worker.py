@@ -11,14 +11,10 @@ from bayesgeo import progress
 from bayesgeo.app import uploads
 from bayesgeo.errors import InputError
 from bayesgeo.files import write_all
-from bayesgeo.readers.options import Options
+from bayesgeo.ground import Assessment, Ground, Project, Working, assessed, ground_model
 from bayesgeo.readers.reading import Log, Reading
 from bayesgeo.readers.site import read_site
-from bayesgeo.report.assessment import Assessment, assessed
 from bayesgeo.report.folder import earlier_files, report_writers
-from bayesgeo.report.ground import Ground, ground_model
-from bayesgeo.report.project import Project
-from bayesgeo.report.working import Working
 
 T = TypeVar("T")
 ARCHIVE = "bayesgeo-project.zip"
@@ -155,7 +151,7 @@ class Worker:
         progress.step("Reading the files ...")
         logs: list[Log] = []
         try:
-            reading = read_site(run.project.files, Options.of(run.project.reading), survey=logs)
+            reading = read_site(run.project.files, run.project.options, survey=logs)
         except Exception:
             run.logs = logs
             raise

@@ -7,12 +7,10 @@ from pathlib import Path
 from typing import IO
 
 from bayesgeo.app import choices, uploads
-from bayesgeo.app.boundaries import Section
 from bayesgeo.app.worker import Run, Worker
 from bayesgeo.datasets import dataset_files
 from bayesgeo.errors import InputError, listing
-from bayesgeo.report.ground import Ground, ground_model
-from bayesgeo.report.project import Project
+from bayesgeo.ground import Ground, Project, Section, ground_model
 
 _UNDONE, _PATIENCE = 200, 60
 

@@ -11,8 +11,8 @@ from bayesgeo.datasets import dataset_files
 from bayesgeo.files import write_all
 from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.formatting import figure
+from bayesgeo.ground import assess
 from bayesgeo.readers.site import read
-from bayesgeo.report.assessment import assess
 from bayesgeo.report.folder import PAGE, earlier_files, report_writers
 
 

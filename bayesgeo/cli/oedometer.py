@@ -29,7 +29,7 @@ def command(files: tuple[Path, ...], out: Path | None, reading: dict[str, Any], 
             notes += settlement.notes
         except InputError as error:
             notes += warn([f"There is no settlement. {error}"])
-    written = layered.write(out, tables, result.plot, list(result.bands), site)
+    written = layered.write(out, tables, result.plot, list(result.table["layer"].unique()), site)
     tables.pop("settlement_draws", None)
     if as_json:
         print_json({**tables, "notes": list(dict.fromkeys(notes)), "files": written})

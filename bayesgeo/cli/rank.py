@@ -8,8 +8,8 @@ import click
 from bayesgeo.cli import fits, options
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.output import print_json, print_table, say
-from bayesgeo.comparison.ranking import rank
 from bayesgeo.files import csv_writers, write_all
+from bayesgeo.routes.ranking import rank
 
 
 @click.command("rank")

@@ -8,8 +8,7 @@ import click
 from bayesgeo.cli import options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.errors import listing
-from bayesgeo.report.assessment import assess
-from bayesgeo.report.tables import HEADLINE
+from bayesgeo.ground import assess
 
 
 @click.command("report")
@@ -33,7 +32,7 @@ def command(files: tuple[Path, ...], out: Path, as_json: bool, **choices: Any) -
         print_json(tables | {"notes": assessment.notes, "report": path})
         return
     table = assessment.table
-    print_table(table[HEADLINE])
+    print_table(assessment.headline)
     for needs, rows in table[table["needs"] != ""].groupby("needs", sort=False):
         said = (f"{name} in {listing(own, most=60)}" for name, own in rows.groupby("property", sort=False)["layer"])
         say(f"Not for design without {needs}: {'; '.join(said)}.")

@@ -8,6 +8,7 @@ import click
 from bayesgeo.cli import layered, options
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.output import print_json, print_table, say
+from bayesgeo.moduli.secant import Strain
 from bayesgeo.moduli.stiffness import stiffness
 
 
@@ -20,12 +21,13 @@ def command(files: tuple[Path, ...], out: Path | None, reading: dict[str, Any], 
     """Give each clay layer's Gmax, and its G and Eu at working strain, beside the back-analysed rules."""
     site = read_files(files, reading)
     result = stiffness(site.annotated, layers=layered.spans(reading, site), **settings)
+    strain = Strain.of(settings["strain"], settings["shear_strain"])
     tables = {"stiffness": result.table, "curve": result.curve, "rules": result.rules}
     written = layered.write(out, tables, result.plot, list(result.table["layer"].unique()), site)
     if as_json:
-        print_json({"strain": result.strain.axial, **tables, "notes": result.notes, "files": written})
+        print_json({"strain": strain.axial, **tables, "notes": result.notes, "files": written})
         return
-    print_table(result.table, f"Each layer's mean (kPa); G and Eu are {result.strain}; low and high hold 90%")
+    print_table(result.table, f"Each layer's mean (kPa); G and Eu are {strain}; low and high hold 90%")
     print_table(result.curve, "eu_secant (kPa) against the axial strain (%)")
     if len(result.rules):
         print_table(result.rules, "Rules back-analysed from settlements (kPa): uncalibrated, and for no stated strain")

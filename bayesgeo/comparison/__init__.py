@@ -1,1 +1,1 @@
-"""Regions against each other, and correlations against each other. docs/method.md has the rules."""
+"""Regions, or any groups of tests, against each other. docs/method.md has the rules."""

@@ -263,6 +263,11 @@ class Correlation:
         return all(coefficient.published for coefficient in self.coefficients)
 
     @property
+    def is_baseline(self) -> bool:
+        """Whether it is only a curve through the tests against depth."""
+        return self.inputs == ("depth",)
+
+    @property
     def states_stress(self) -> bool:
         """Whether its range says at what stress its modulus holds."""
         return any(published.of.text == "eoed_stress" for published in self.ranges)

@@ -57,10 +57,15 @@ def _shipped_correlation(path: Path) -> Correlation:
     return build(_document(path), path.name)
 
 
+def is_file(name: str) -> bool:
+    """Whether a correlation is named by its file, and not by its id."""
+    return name.lower().endswith(".toml")
+
+
 def _locate(name: str, folder: Path) -> Path:
     if name in model_files():
         return model_files()[name]
-    if name.lower().endswith(".toml"):
+    if is_file(name):
         return folder / name
     raise InputError(
         f"No correlation has the id {name!r}.{suggest(name, model_files())} "

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.comparison.ranking import Priors, Ranker
 from bayesgeo.errors import InputError, count, listing, quietly
 from bayesgeo.fitting.calibration import generator
 from bayesgeo.model.observations import WILD
 from bayesgeo.model.provenance import UNFAMILIAR
 from bayesgeo.results.averages import FEW_ROWS, FEWER_DRAWS, Case
 from bayesgeo.results.band import Band
+from bayesgeo.routes.ranker import Priors, Ranker
 from bayesgeo.soil.layers import Spans, checked_layers, clay_layers, layer_at
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import Rows, as_table, labels, numbers
@@ -84,6 +84,13 @@ class Layered:
         band.check_filled()
         zone = band.layer(np.flatnonzero(band.filled), self.seed, self.span(band), FEWER_DRAWS)
         return zone.governing(Case.of(band.quantity, "mean", None, 0.5, None))
+
+
+def chosen_layer(sizes: Mapping[str, Any], layer: str | None) -> str:
+    """The layer that was named, or else the largest."""
+    if layer is not None and layer not in sizes:
+        raise InputError(f"There is no layer {layer!r}. Use {listing(map(repr, sizes), 'or')}.")
+    return max(sizes, key=lambda name: sizes[name]) if layer is None else layer
 
 
 def summary(draws: Array) -> dict[str, float]:

@@ -3,25 +3,28 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.comparison.candidates import measured
-from bayesgeo.comparison.ranking import Priors, Question, Ranker
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.curves.loading import Loading
 from bayesgeo.errors import InputError, count, warn
 from bayesgeo.fitting.calibration import uncalibrated
 from bayesgeo.formatting import Displayed
-from bayesgeo.moduli.layered import Layered, gathered_notes, summary
-from bayesgeo.moduli.settlement import Settlement, settlement
+from bayesgeo.moduli.layered import Layered, chosen_layer, gathered_notes, summary
+from bayesgeo.moduli.settlement import Column, Settlement, ground_columns, settlement
 from bayesgeo.results.averages import FEWER_DRAWS
 from bayesgeo.results.band import Band
+from bayesgeo.routes.along_curve import curve_band
+from bayesgeo.routes.candidates import measured
+from bayesgeo.routes.ranked import Question
+from bayesgeo.routes.ranker import Priors, Ranker
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import Spans
-from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import Rows, numbers
 from bayesgeo.soil.thinning import thicknesses
 
@@ -37,10 +40,9 @@ class Oedometer(Displayed):
     # `for`, what it `rests on`, and its `route`.
     table: pd.DataFrame
     notes: tuple[str, ...]
-    # Not public.
-    layered: Layered
-    loading: Loading
-    bands: Mapping[str, CurveBand]
+    _layered: Layered
+    _loading: Loading
+    _bands: Mapping[str, CurveBand]
 
     def predict(
         self,
@@ -54,14 +56,14 @@ class Oedometer(Displayed):
         """The band of "eoed" or "mv" at rows of one layer; by default its own rows, under the table's load."""
         if quantity not in ("eoed", "mv"):
             raise InputError(f"The quantity is {quantity!r}. Use 'eoed' or 'mv'; `draws` gives cc, cr and sigma_p.")
-        ranker, table = self.layered.holding(rows, layer)
-        loading = self.loading if load is None and stress is None else Loading.of(load, stress)
-        return ranker.curve_band(table, loading, True, quantity)
+        ranker, table = self._layered.holding(rows, layer)
+        loading = self._loading if load is None and stress is None else Loading.of(load, stress)
+        return curve_band(ranker, table, loading, quantity)
 
     def draws(self, rows: Rows = None, size: int = 1000, seed: int = 0, *, layer: str | None = None) -> "xr.Dataset":
         """Possible grounds, as (draw, row): eoed, with the sigma_p, modulus_number, cc and cr of the same curves."""
-        ranker, table = self.layered.holding(rows, layer)
-        band = ranker.curve_band(table, self.loading, True)
+        ranker, table = self._layered.holding(rows, layer)
+        band = curve_band(ranker, table, self._loading)
         eoed = band.draws(size, seed)
         others = {
             name: eoed.copy(data=values).assign_attrs(units=QUANTITIES[name].unit)
@@ -74,15 +76,22 @@ class Oedometer(Displayed):
 
         Below sigma_p it follows a specimen's first loading, which sampling softens; or with `along_cr`, its unloading.
         """
-        if load is None and self.loading.load is None:
+        if load is None and self._loading.load is None:
             raise InputError("A settlement needs a load. Give it in kPa, as in settlement(40).")
-        return settlement(self.layered, self.loading if load is None else Loading.of(load, None), along_cr)
+        columns = self._columns if load is None else ground_columns(self._layered, Loading.of(load, None))
+        return settlement(self._layered, *columns, along_cr)
+
+    @cached_property
+    def _columns(self) -> tuple[dict[str, Column], list[str]]:
+        """Under the table's own load, drawn once for both ways of settling."""
+        return ground_columns(self._layered, self._loading)
 
     def plot(self, ax: Any = None, layer: str | None = None) -> Any:
         """Draw a layer's modulus against stress, with its specimens' steps; by default the best-tested layer's."""
-        from bayesgeo.plots.moduli import plot_oedometer
+        from bayesgeo.plots.moduli import draw_curves
 
-        return plot_oedometer(self, ax=ax, layer=layer)
+        layer = chosen_layer({name: (len(x.curves.specimens), len(x)) for name, x in self._bands.items()}, layer)
+        return draw_curves(self._bands[layer], layer, ax)
 
     def _display(self) -> tuple[str, pd.DataFrame | None]:
         return "Each layer's mean, from its oedometer curve; low and high hold 90%", self.table.drop(columns="route")
@@ -106,8 +115,9 @@ def oedometer(
     loading, layered = Loading.of(load, stress), Layered.of(data, layers, prior, seed, keep_wild)
 
     def job(ranker: Ranker) -> tuple[CurveBand, list[dict[str, Any]]]:
-        band = ranker.curve_band(ranker.standing, loading, True)
-        rows = [*curve_rows(band, layered), *_in_time(ranker, band, layered)]
+        band = curve_band(ranker, ranker.standing, loading)
+        means = curve_means(band, layered)
+        rows = [*curve_rows(band, layered, means), *_in_time(ranker, band, layered, means["cc"])]
         band.forget_draws()
         return band, rows
 
@@ -117,8 +127,8 @@ def oedometer(
     return Oedometer(table, warn([*layered.notes, *failed, *gathered_notes(bands)]), layered, loading, bands)
 
 
-def curve_rows(band: CurveBand, layered: Layered) -> Iterator[dict[str, Any]]:
-    """The layer's modulus and mv, and the numbers of the curves that give them."""
+def curve_rows(band: CurveBand, layered: Layered, means: Mapping[str, Array]) -> Iterator[dict[str, Any]]:
+    """The layer's modulus and mv, and the numbers of the curves that give them, from their `curve_means`."""
     eoed, specimens = layered.means(band), len(band.curves.specimens)
     about = {
         "for": band.ranges.words,
@@ -127,29 +137,31 @@ def curve_rows(band: CurveBand, layered: Layered) -> Iterator[dict[str, Any]]:
     }
     yield _row("eoed", eoed) | about
     yield _row("mv", 1000 / eoed) | about
-    for name, draws in _layer_means(band, layered).items():
+    for name, draws in means.items():
         yield _row(name, draws) | about | {"for": "the same curve"}
 
 
-def _layer_means(band: CurveBand, layered: Layered) -> dict[str, np.ndarray]:
+def curve_means(band: CurveBand, layered: Layered) -> dict[str, Array]:
+    """Draws of the layer's mean sigma_p, modulus_number, cc and cr."""
     weight = thicknesses(numbers(band.rows, "depth")[band.filled], layered.span(band))
     rows = {name: draws[:, band.filled] for name, draws in band.parameters(FEWER_DRAWS, layered.seed).items()}
     return {name: 1 / (1 / x @ weight) if name == "modulus_number" else x @ weight for name, x in rows.items()}
 
 
-def _in_time(ranker: Ranker, curves: CurveBand, layered: Layered) -> Iterator[dict[str, Any]]:
+def _in_time(ranker: Ranker, curves: CurveBand, layered: Layered, cc: Array) -> Iterator[dict[str, Any]]:
     """cv and creep, from the layer's tests of each; or else for stresses past sigma_p, where they can be reached."""
-    for quantity, rule in (("cv", _cv_by_the_chart), ("c_alpha", _creep_by_cc)):
+    for quantity, rule in (("cv", _cv_by_the_chart), ("c_alpha", partial(_creep_by_cc, cc))):
         tested, about = measured(ranker.data, quantity), {"for": "a stress past sigma_p", "rests on": "no test"}
         with suppress(InputError):
             if tested and (ranking := ranker.rank(Question(quantity, lean=True))).tests:
-                band = ranking.predict(curves.rows)
+                band = ranker.combined(ranking, curves.rows)
                 about = {"for": "the step of the tests' eoed", "rests on": count(ranking.tests, "test")}
                 yield _row(quantity, layered.means(band)) | about | {"route": band.route}
                 continue
         draws, route = rule(curves, layered)
         if tested or np.isfinite(draws).all():
-            about["rests on"] += ": those given need w or wl beside them" * tested
+            if tested:
+                about["rests on"] += ": those given need w or wl beside them"
             yield _row(quantity, draws) | about | {"route": route}
 
 
@@ -160,8 +172,7 @@ def _cv_by_the_chart(curves: CurveBand, layered: Layered) -> tuple[np.ndarray, s
     return (layered.means(chart.predict(curves.rows[inside])), "wl → cv") if inside.any() else (np.full(1, np.nan), "")
 
 
-def _creep_by_cc(curves: CurveBand, layered: Layered) -> tuple[np.ndarray, str]:
-    cc = _layer_means(curves, layered)["cc"]
+def _creep_by_cc(cc: Array, curves: CurveBand, layered: Layered) -> tuple[np.ndarray, str]:
     band = uncalibrated("c-alpha-mesri", "literature", layered.seed).predict(curves.rows, cc=np.median(cc))
     return layered.means(band)[: len(cc)] * cc / np.median(cc), band.route
 

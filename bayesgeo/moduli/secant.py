@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgeo.comparison.ranking import Question, Ranker
 from bayesgeo.correlations.library import correlation
 from bayesgeo.errors import InputError, count, is_number, quietly, warn
 from bayesgeo.results.band import Band, Refit
 from bayesgeo.results.derived import Derived
+from bayesgeo.routes.ranked import Question
+from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.settled import with_changed
@@ -64,15 +65,14 @@ class Reduction:
     """One layer's Gmax and reduction curve at some rows, ready for any strain."""
 
     def __init__(self, ranker: Ranker, rows: pd.DataFrame) -> None:
-        self.ranking = ranker.rank(Question("gmax", lean=True))
+        self.ranker, self.ranking = ranker, ranker.rank(Question("gmax", lean=True))
         known = Columns(ranker.data)["ip"]
         usual = np.median(known[known > 0]) if (known > 0).any() else np.nan
-        name = [*ranker.named.get("g_ratio", ()), "g-ratio-strain" if np.isnan(usual) else "g-ratio-vardanega-bolton"][
-            0
-        ]
+        shipped = "g-ratio-strain" if np.isnan(usual) else "g-ratio-vardanega-bolton"
+        name = next(iter(ranker.named.get("g_ratio", ())), shipped)
         with quietly():
             self._rows = _with_plasticity(rows, usual)
-            self.gmax = self.ranking.combined(self._rows, links_at=rows)
+            self.gmax = ranker.combined(self.ranking, self._rows, links_at=rows)
             self._curve = ranker.fit(correlation(name), _with_plasticity(ranker.data, usual))
         lacking = np.count_nonzero(self.gmax.filled & ~(Columns(rows)["ip"] > 0))
         filled = f"The layer's median ip of {usual:.0f}% is taken in {count(lacking, 'row')} with none."

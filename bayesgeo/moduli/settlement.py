@@ -1,17 +1,20 @@
 """The distribution of the clay's primary settlement under a load."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.comparison.ranking import Ranker
+from bayesgeo.curves.band import CurveBand
 from bayesgeo.curves.loading import Loading
 from bayesgeo.errors import InputError, warn
 from bayesgeo.formatting import Displayed
 from bayesgeo.moduli.layered import Layered, summary
-from bayesgeo.results.averages import DRAWS, Case
+from bayesgeo.results.averages import DRAWS, Case, Zone
+from bayesgeo.routes.along_curve import curve_band
+from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.filling import Columns, how_to_supply
 from bayesgeo.soil.quantities import Array
 
@@ -32,9 +35,32 @@ class Settlement(Displayed):
         return "Primary settlement (mm) at one place; low and high hold 90%", self.table
 
 
-def settlement(layered: Layered, loading: Loading, along_cr: bool) -> Settlement:
-    done, notes = layered.each(lambda ranker: _of_layer(ranker, layered, loading, along_cr))
-    spans, draws = {name: each[0] for name, each in done.items()}, {name: each[1] for name, each in done.items()}
+@dataclass(frozen=True)
+class Column:
+    """One layer under a load, at one place: its band of mv, the rows `at` that have one, and their draws."""
+
+    span: tuple[float, float]
+    band: CurveBand
+    at: Array
+    zone: Zone
+
+    def settlement(self, seed: int, along_cr: bool) -> Array:
+        """Draws, in mm."""
+        mv = self.band.along_cr(DRAWS, seed)[:, self.at] if along_cr else self.zone.draws
+        # mv in m²/MN times kPa times m is in mm.
+        zone = replace(self.zone, draws=mv * (self.band.ranges.high - self.band.ranges.low)[self.at])
+        return (self.span[1] - self.span[0]) * zone.governing(Case.of("mv", "mean", None, 0.5, None))
+
+
+def ground_columns(layered: Layered, loading: Loading) -> tuple[dict[str, Column], list[str]]:
+    """By layer, and notes on those that have none."""
+    return layered.each(lambda ranker: _column(ranker, layered, loading))
+
+
+def settlement(layered: Layered, done: Mapping[str, Column], failed: Sequence[str], along_cr: bool) -> Settlement:
+    """From the `ground_columns`."""
+    spans, notes = {name: column.span for name, column in done.items()}, list(failed)
+    draws = {name: column.settlement(layered.seed, along_cr) for name, column in done.items()}
     ordered = sorted(spans.values())
     if not layered.spans:
         notes.append(
@@ -51,21 +77,17 @@ def settlement(layered: Layered, loading: Loading, along_cr: bool) -> Settlement
     return Settlement(pd.DataFrame(rows), pd.DataFrame(draws), warn([*layered.notes, *notes]))
 
 
-def _of_layer(ranker: Ranker, layered: Layered, loading: Loading, along_cr: bool) -> tuple[tuple[float, float], Array]:
+def _column(ranker: Ranker, layered: Layered, loading: Loading) -> Column:
     columns = Columns(table := ranker.standing)
     placed = np.isfinite(columns["depth"] + columns["sigma_v_eff"])
     if not placed.any():
         raise InputError(f"A settlement needs depth and sigma_v_eff. {how_to_supply('sigma_v_eff')}")
     # A foundation stands on one column of ground, whose luck does not average out as that of many holes would.
     rows = table[placed].drop(columns=["easting", "northing", "cone_location"], errors="ignore")
-    band = ranker.curve_band(rows.assign(location="\nuntested"), loading, True, "mv")
+    band = curve_band(ranker, rows.assign(location="\nuntested"), loading, "mv")
     at = np.flatnonzero(band.filled)
     depth = columns["depth"][placed][at]
     span = layered.span(band) or (float(depth.min(initial=np.inf)), float(depth.max(initial=0)))
     if not len(at) or span[0] >= span[1]:
         raise InputError("Its thickness is not known. Give its top and base with --define-layer (layers=).")
-    zone = band.layer(at, layered.seed, span)
-    mv = band.along_cr(DRAWS, layered.seed)[:, at] if along_cr else zone.draws
-    # mv in m²/MN times kPa times m is in mm.
-    zone = replace(zone, draws=mv * (band.ranges.high - band.ranges.low)[at])
-    return span, (span[1] - span[0]) * zone.governing(Case.of("mv", "mean", None, 0.5, None))
+    return Column(span, band, at, band.layer(at, layered.seed, span))

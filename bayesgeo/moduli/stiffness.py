@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgeo.comparison.candidates import correlations_for
-from bayesgeo.comparison.ranking import Priors, Question, Ranker
 from bayesgeo.errors import InputError, warn
 from bayesgeo.formatting import Displayed, figure
-from bayesgeo.moduli.layered import Layered, gathered_notes, summary
+from bayesgeo.moduli.layered import Layered, chosen_layer, gathered_notes, summary
 from bayesgeo.moduli.secant import PER_SHEAR_MODULUS, Reduction, Strain
 from bayesgeo.results.band import Band
+from bayesgeo.routes.candidates import correlations_for
+from bayesgeo.routes.ranked import Question
+from bayesgeo.routes.ranker import Priors, Ranker
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import Spans
 from bayesgeo.soil.table import Rows
@@ -36,9 +37,8 @@ class Stiffness(Displayed):
     # The published rules for each layer, uncalibrated and with no band: `from` and `to` in kPa.
     rules: pd.DataFrame
     notes: tuple[str, ...]
-    # Not public.
-    layered: Layered
-    strain: Strain
+    _layered: Layered
+    _strain: Strain
 
     def predict(
         self,
@@ -50,17 +50,19 @@ class Stiffness(Displayed):
         layer: str | None = None,
     ) -> Band:
         """The band of "eu_secant" or "g_secant" at rows of one layer; by default its own, at the table's strain."""
-        asked = self.strain if strain is None and shear_strain is None else Strain.of(strain, shear_strain)
-        return Reduction(*self.layered.holding(rows, layer)).at(asked, quantity)
+        asked = self._strain if strain is None and shear_strain is None else Strain.of(strain, shear_strain)
+        return Reduction(*self._layered.holding(rows, layer)).at(asked, quantity)
 
     def plot(self, ax: Any = None, layer: str | None = None) -> Any:
         """Draw a layer's Eu against strain, with the rules beside it; by default that of the layer with most rows."""
-        from bayesgeo.plots.moduli import plot_stiffness
+        from bayesgeo.plots.moduli import draw_reduction
 
-        return plot_stiffness(self, ax=ax, layer=layer)
+        layer = chosen_layer({name: len(self._layered.rankers[name].data) for name in self.curve["layer"]}, layer)
+        curve, rules = (table[table["layer"] == layer] for table in (self.curve, self.rules))
+        return draw_reduction(curve, rules, layer, ax)
 
     def _display(self) -> tuple[str, pd.DataFrame | None]:
-        return f"Each layer's mean stiffness (kPa) {self.strain}; low and high hold 90%", self.table
+        return f"Each layer's mean stiffness (kPa) {self._strain}; low and high hold 90%", self.table
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ def stiffness(
 
 
 def of_layer(reduction: Reduction, layered: Layered, asked: Strain) -> Found:
-    ranker, band = reduction.ranking.ranker, reduction.at(asked)
+    ranker, band = reduction.ranker, reduction.at(asked)
     su, eu = _strength(ranker, layered), layered.means(band)
 
     def row(draws: np.ndarray) -> dict[str, float]:
@@ -133,8 +135,9 @@ def _rules(ranker: Ranker, su: float) -> Iterator[tuple[str, str, float, float, 
         inputs = {name: su if name == "su" else pd.Series(columns[name]).median() for name in rule.inputs}
         unknown = np.isnan(inputs.get("ocr", 0))
         at = [f"{name} {figure(value, 2)}" for name, value in inputs.items() if np.isfinite(value)]
-        given = {name: np.full(2, value) for name, value in inputs.items()} | (
-            {"ocr": np.array(_ENDS_OF_OCR)} if unknown else {}
-        )
+        given = {name: np.full(2, value) for name, value in inputs.items()}
+        if unknown:
+            given["ocr"] = np.array(_ENDS_OF_OCR)
+            at.append("any ocr")
         if np.isfinite(ends := rule.published(given)).all():
-            yield rule.output, rule.citation, ends[0], ends[1], ", ".join(at + ["any ocr"] * bool(unknown))
+            yield rule.output, rule.citation, ends[0], ends[1], ", ".join(at)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from bayesgeo.comparison.groups import Comparison
-from bayesgeo.comparison.ranking import Ranking
 from bayesgeo.errors import count
 from bayesgeo.fitting.calibration import uncalibrated
 from bayesgeo.plots import bands, style
+from bayesgeo.routes.ranking import Ranking
 
 _MOST_BANDS = 5
 

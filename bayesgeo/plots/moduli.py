@@ -1,6 +1,5 @@
 """A modulus against what it depends on: the stress, or the strain."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,6 @@ import pandas as pd
 from matplotlib.ticker import LogLocator
 
 from bayesgeo.curves.band import CurveBand
-from bayesgeo.errors import InputError, listing
 from bayesgeo.moduli.oedometer import Oedometer
 from bayesgeo.moduli.stiffness import Stiffness
 from bayesgeo.plots import style
@@ -16,14 +14,10 @@ from bayesgeo.plots import style
 
 def plot_oedometer(oedometer: Oedometer, ax: Any = None, layer: str | None = None) -> Any:
     """A layer's modulus against stress, with its specimens' steps; by default the best-tested layer's."""
-    sizes = {name: (len(band.curves.specimens), len(band)) for name, band in oedometer.bands.items()}
-    layer = _chosen(sizes, layer)
-    ax = draw_curves(oedometer.bands[layer], ax)
-    ax.set_title(style.plain(layer), loc="left")
-    return ax
+    return oedometer.plot(ax, layer)
 
 
-def draw_curves(band: CurveBand, ax: Any = None) -> Any:
+def draw_curves(band: CurveBand, layer: str, ax: Any) -> Any:
     """What a new specimen from anywhere in the band's rows would show, and the stresses that were asked for."""
     ax, specimens = style.axes(ax), band.curves.specimens
     asked = band.ranges.low[band.filled].min(), band.ranges.high[band.filled].max()
@@ -41,19 +35,15 @@ def draw_curves(band: CurveBand, ax: Any = None) -> Any:
         look = {"color": style.TESTS, "linewidth": 0.6, "markersize": 3, "alpha": 0.7}
         ax.plot(middle[k], specimens.eoed[k], "o-", label=None if number else "load steps", **look)
     ax.set(xlabel="effective stress, in the middle of a step (kPa)", ylabel="eoed (kPa)")
-    return _finished(ax)
+    return _finished(ax, layer)
 
 
 def plot_stiffness(stiffness: Stiffness, ax: Any = None, layer: str | None = None) -> Any:
     """A layer's Eu against strain, with the rules beside it; by default that of the layer with most rows."""
-    layer = _chosen({name: len(stiffness.layered.rankers[name].data) for name in stiffness.curve["layer"]}, layer)
-    curve, rules = (table[table["layer"] == layer] for table in (stiffness.curve, stiffness.rules))
-    ax = draw_reduction(curve, rules, ax)
-    ax.set_title(style.plain(layer), loc="left")
-    return ax
+    return stiffness.plot(ax, layer)
 
 
-def draw_reduction(curve: pd.DataFrame, rules: pd.DataFrame, ax: Any = None) -> Any:
+def draw_reduction(curve: pd.DataFrame, rules: pd.DataFrame, layer: str, ax: Any) -> Any:
     """One layer's part of a stiffness's `curve` and `rules`."""
     ax = style.axes(ax)
     look = {"color": style.CALIBRATED, "label": "the layer's mean, 5 to 95%"}
@@ -63,19 +53,14 @@ def draw_reduction(curve: pd.DataFrame, rules: pd.DataFrame, ax: Any = None) -> 
         for number, value in enumerate(dict.fromkeys([rule["from"], rule["to"]])):
             ax.axhline(value, color=colour, linestyle="--", label=None if number else f"rule of {rule['rule']}")
     ax.set(xlabel="axial strain (%)", ylabel="eu_secant (kPa)")
-    _finished(ax).xaxis.set_major_locator(LogLocator())
+    _finished(ax, layer).xaxis.set_major_locator(LogLocator())
     return ax
 
 
-def _finished(ax: Any) -> Any:
+def _finished(ax: Any, layer: str) -> Any:
+    ax.set_title(style.plain(layer), loc="left")
     style.logarithmic(ax, "x")
     style.logarithmic(ax, "y")
     ax.tick_params(axis="x", labelsize="small")
     style.legend(ax)
     return ax
-
-
-def _chosen(sizes: Mapping[str, Any], layer: str | None) -> str:
-    if layer is not None and layer not in sizes:
-        raise InputError(f"There is no layer {layer!r}. Use {listing(map(repr, sizes), 'or')}.")
-    return max(sizes, key=lambda name: sizes[name]) if layer is None else layer

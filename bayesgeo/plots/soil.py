@@ -21,11 +21,16 @@ def plot_plasticity(data: pd.DataFrame, ax: Any = None) -> Any:
     for number, (layer, rows) in enumerate(groups(labels(data, "layer")[known]).items()):
         look = {"color": style.GROUPS[number % 7], "marker": style.MARKERS[number % 8], "markersize": 4}
         ax.plot(wl[known[rows]], ip[known[rows]], linestyle="", label=style.plain(layer[:30] or "tests"), **look)
-    ends = np.array([20, 1.05 * wl[known].max(initial=80)])
-    ax.plot(ends, a_line(ends), color=style.PRIOR, label="A-line")
+    draw_a_line(ax, 1.05 * wl[known].max(initial=80))
     ax.set(xlabel="liquid limit, wl (%)", ylabel="plasticity index, ip (%)", xlim=(0, None), ylim=(0, None))
     style.legend(ax)
     return ax
+
+
+def draw_a_line(ax: Any, widest: float) -> None:
+    """From the foot of the plasticity chart to this liquid limit."""
+    ends = np.array([20, widest])
+    ax.plot(ends, a_line(ends), color=style.PRIOR, label="A-line")
 
 
 def plot_checks(fit: Fit, ax: Any = None) -> Any:

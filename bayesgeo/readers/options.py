@@ -60,7 +60,7 @@ class Options:
                     f"{name} is not a reading option.{suggest(name, known)} Use {listing(known, 'or', 30)}."
                 )
             if name in _LISTS:
-                chosen[name] = _texts(value)
+                chosen[name] = tuple(as_texts(value))
             elif name == "leave_out":
                 chosen[name] = _reasons(value)
             elif name in _NUMBERS and not is_number(value):
@@ -95,13 +95,14 @@ def header_in(name: str, file: str, sheet: str) -> str:
     return next((name.removeprefix(start) for start in starts if str(name).startswith(start)), name)
 
 
-def _texts(value: Any) -> tuple[str, ...]:
-    return tuple(map(str, value)) if isinstance(value, list | tuple | set) else (str(value),)
+def as_texts(value: Any) -> list[str]:
+    """Names as a list, where one name may stand for a list of them."""
+    return [str(item) for item in value] if isinstance(value, list | tuple | set) else [str(value)]
 
 
 def _reasons(value: Any) -> dict[str, str]:
     if not isinstance(value, Mapping):
-        return dict.fromkeys(_texts(value), "")
+        return dict.fromkeys(as_texts(value), "")
     if not all(isinstance(reason, str) for reason in value.values()):
         raise InputError(f"leave_out is {value!r}. Give a list of rows, or a table of rows and the reasons as text.")
     return {str(name): reason.strip() for name, reason in value.items()}

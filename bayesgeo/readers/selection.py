@@ -9,9 +9,7 @@ from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.readers.options import Options
 from bayesgeo.soil.layers import below, depth_below, layer_at, layer_names
 from bayesgeo.soil.quantities import Array
-from bayesgeo.soil.table import PLACE_COLUMNS, labels, numbers, row_name
-
-NO_REASON = "by the user"
+from bayesgeo.soil.table import NO_REASON, PLACE_COLUMNS, labels, numbers, row_name
 
 
 def relayered(table: pd.DataFrame, options: Options) -> pd.DataFrame:

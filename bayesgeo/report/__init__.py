@@ -1,1 +1,1 @@
-"""From a site file to a report for a design submission."""
+"""The pages, figures and workbook of a report. They present what `bayesgeo.ground` found."""

@@ -9,18 +9,17 @@ import pandas as pd
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.errors import listing
 from bayesgeo.formatting import figure
+from bayesgeo.ground import Assessment, Estimate
 from bayesgeo.report import words
-from bayesgeo.report.estimates import Estimate
-from bayesgeo.report.findings import Findings
 from bayesgeo.soil.table import measured_columns
 
 # A correlation with a smaller share than this, or fewer tests, is left to the workbook.
 _LISTED, _TELLING = 0.1, 3
 
 
-def content(findings: Findings, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+def content(assessment: Assessment, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     """For the template."""
-    reading, estimates = findings.reading, findings.estimates
+    reading, estimates = assessment.reading, assessment.estimates
     aside = reading.set_aside.groupby(["sheet", "reason"], sort=False)["line"]
     used = {band.correlation.id: band.correlation for each in estimates for band, _ in each.band.parts}
     used |= {x.correlation.id: x.correlation for each in estimates for x in each.band.solutions}
@@ -85,14 +84,15 @@ def _near(row: Mapping[str, Any], column: str) -> bool:
 
 
 def _coefficients(each: Estimate) -> Iterator[dict[str, Any]]:
-    for band, share in words.shares(each) if not each.withheld else ():
+    for band, share in each.shares if not each.withheld else ():
         if share >= _LISTED and len(band.tests) >= _TELLING:
             fit = each.ranking.fit_behind(band)
             found = []
             for own in fit.correlation.coefficients:
                 published, here, low, high = fit.coefficients[own.name]
                 text = f"{own.name.replace('_', '')} {figure(here)} ({figure(low, 2)} to {figure(high, 2)})"
-                found += [text + f", published {figure(published)}" * own.published] * bool(np.isfinite(here))
+                if np.isfinite(here):
+                    found.append(f"{text}, published {figure(published)}" if own.published else text)
             yield {
                 "Layer": each.layer.name,
                 "Correlation": f"{words.formula(fit.correlation, named=True)}; {words.author(fit.correlation)}",

@@ -9,12 +9,9 @@ from bayesgeo.curves.band import CurveBand
 from bayesgeo.design.profile import Line
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
-from bayesgeo.report import cautions, words
-from bayesgeo.report.estimates import Estimate
+from bayesgeo.ground import Estimate, Layer, Working
+from bayesgeo.report import words
 from bayesgeo.report.figures.canvas import name_of
-from bayesgeo.report.ground import Layer
-from bayesgeo.report.project import Project
-from bayesgeo.report.soil import description, soil_classes, unit_weight
 from bayesgeo.soil.table import numbers
 
 # Tests that span less of a layer than this are pointed out.
@@ -63,11 +60,10 @@ class Chapter:
     notes: list[str]
 
 
-def chapter(
-    number: int, layer: Layer, estimates: Mapping[str, Estimate], failed: Mapping[str, str], project: Project
-) -> Chapter:
-    """`failed` has the reason for each property that has no estimate."""
-    weight, weight_from = unit_weight(layer.rows, project.reading.get("unit_weight"))
+def chapter(number: int, work: Working) -> Chapter:
+    """Of the layer in this place from the top, as far as the work on it has come."""
+    layer, estimates = work.layer, work.found
+    weight, weight_from = layer.unit_weight
     return Chapter(
         layer.name,
         listing(x for x in layer.logged_as if x.casefold() not in layer.name.casefold().split(" (")[:1]),
@@ -78,7 +74,7 @@ def chapter(
         " ".join(_about(layer)),
         {name: value_of(estimates[name]) for name in words.in_order(estimates)},
         name_of(number, layer),
-        [*cautions.of_layer(estimates), *_notes(layer, estimates), *lacking(failed)],
+        [*work.cautions, *_notes(layer, estimates), *lacking(work.failed)],
     )
 
 
@@ -118,7 +114,7 @@ def value_of(each: Estimate) -> Value:
 
 def _briefly(each: Estimate) -> str:
     if not isinstance(each.band, CurveBand):
-        return words.condition(each) * (each.quantity in ("su", "eoed"))
+        return words.condition(each) if each.quantity in ("su", "eoed") else ""
     low, high = (ends[each.band.filled] for ends in (each.band.ranges.low, each.band.ranges.high))
     if not np.ptp(low):
         return f"{low[0]:,.0f} to {high[0]:,.0f} kPa"
@@ -151,16 +147,16 @@ def _line(each: Estimate, line: Line, which: str) -> str:
 
 
 def _about(layer: Layer) -> Iterator[str]:
-    if said := description(layer):
+    if said := layer.description:
         yield f"Its thickest stratum is logged as “{said}”."
     if len(layer.strata) and (tops := layer.strata.groupby("location")["depth"].min()).size > 1:
         thickest = (layer.strata["base"] - layer.strata["depth"]).groupby(layer.strata["location"]).sum().max()
         where = _span((tops.min(), tops.max()), "{:.1f}")
         yield f"{count(len(tops), 'hole')} met it, with its top at {where} m, and proved up to {thickest:.1f} m of it."
     elif layer.depths:
-        holes = f", in {count(len(layer.holes), 'hole')}" * bool(layer.holes)
+        holes = f", in {count(len(layer.holes), 'hole')}" if layer.holes else ""
         yield f"It lies at {_span(layer.depths, '{:.1f}')} m{holes}."
-    for row in soil_classes([layer]).to_dict("records"):
+    if row := layer.classes:
         known = [f"{words.symbol(x)} {row[f'{x} (%)']:.0f}%" for x in ("w", "wl", "ip") if np.isfinite(row[f"{x} (%)"])]
         known += [f"IL {row['il']:.2f}".replace("-", "−")] if np.isfinite(row["il"]) else []
         side = {"clay": ", above the A-line", "silt or organic": ", below the A-line"}.get(row["chart"], "")
@@ -173,9 +169,10 @@ def _worth(su: Estimate) -> Iterator[str]:
     now, then = (su.further.set_index("tests").loc[number] for number in (0, 5))
     if (gain := then["characteristic"] / now["characteristic"]) > 1.05:
         ends = dict.fromkeys(f"{end(then['depths']):.0f}" for end in (min, max) if then["depths"])
-        where = f" between {listing(ends)} m" * (len(ends) == 2 and su.layer.datum is None)
+        where = f" between {listing(ends)} m" if len(ends) == 2 and su.layer.datum is None else ""
+        five = "Five more" if su.tests else "Five"
         yield (
-            f"Five {'more ' * bool(su.tests)}strength tests{where} would probably raise the characteristic su to "
+            f"{five} strength tests{where} would probably raise the characteristic su to "
             f"about {words.number('su', gain * su.row['characteristic'])} kPa."
         )
 

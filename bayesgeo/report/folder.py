@@ -7,11 +7,11 @@ from pathlib import Path
 
 from bayesgeo.errors import quietly
 from bayesgeo.files import Writer, csv_writers, write_all
+from bayesgeo.ground import Assessment
 from bayesgeo.pace import briskly
 from bayesgeo.progress import step
 from bayesgeo.report import figures, tables, workbook
 from bayesgeo.report.figures.canvas import name_of
-from bayesgeo.report.findings import Findings
 from bayesgeo.report.page import page
 
 PAGE = "report.html"
@@ -19,28 +19,28 @@ PAGE = "report.html"
 _CONTENTS, _OURS = "contents.txt", re.compile(r"(figures|fits)/[\w-]+\.(png|nc)", re.ASCII)
 
 
-def write_report(findings: Findings, folder: Path) -> Path:
+def write_report(assessment: Assessment, folder: Path) -> Path:
     """Write them all or none, and return the page's path."""
-    write_all(folder, report_writers(findings, folder), findings.reading.files, earlier_files(folder))
+    write_all(folder, report_writers(assessment, folder), assessment.reading.files, earlier_files(folder))
     return folder / PAGE
 
 
-def report_writers(findings: Findings, folder: Path) -> dict[str, Writer]:
+def report_writers(assessment: Assessment, folder: Path) -> dict[str, Writer]:
     """For `write_all`, in this folder."""
-    project = findings.project
+    project = assessment.project
     if not project.files:
         # A table that came from no file is repeated from its tidy copy, which is already converted and selected.
         kept = {key: value for key, value in project.reading.items() if key in ("layers", "by_level")}
         project = replace(project, files=[str(folder / "data.csv")], reading=kept)
     step("Writing the report ...")
     with quietly(), briskly():
-        sheets, pictures = tables.everything(findings), figures.everything(findings)
-        html = page(findings, sheets, pictures)
+        sheets, pictures = tables.everything(assessment), figures.everything(assessment)
+        html = page(assessment, sheets, pictures)
     varying: dict[str, Writer] = {
         f"figures/{name}.png": partial(_write, content) for name, content in pictures.items()
     } | {
         f"fits/{name_of(number, layer)}-{name}.nc": fit.save
-        for number, (layer, estimates) in enumerate(findings.by_layer.items())
+        for number, (layer, estimates) in enumerate(assessment.by_layer.items())
         for each in estimates.values()
         for name, fit in each.ranking.fits.items()
         if fit is each.fit or (fit.sites and (each.quantity == "su" or name in each.heard))
@@ -49,7 +49,7 @@ def report_writers(findings: Findings, folder: Path) -> dict[str, Writer]:
         PAGE: partial(_write, html.encode()),
         "results.xlsx": lambda path: workbook.write_workbook(sheets, path),
         "project.toml": partial(_write, project.text(folder).encode()),
-        **csv_writers({"data": findings.reading.table}),
+        **csv_writers({"data": assessment.reading.table}),
         **varying,
         _CONTENTS: partial(_write, "".join(f"{name}\n" for name in varying).encode()),
     }

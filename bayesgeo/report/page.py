@@ -12,17 +12,17 @@ from markupsafe import Markup, escape
 from bayesgeo.design.code import PARTIAL_FACTORS
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
-from bayesgeo.report import appendix, cautions, words
+from bayesgeo.ground import Assessment
+from bayesgeo.report import appendix, words
 from bayesgeo.report.chapters import chapter
 from bayesgeo.report.figures.canvas import colour
-from bayesgeo.report.findings import Findings
 from bayesgeo.soil.table import labels, not_clay
 
 _WITH_SUBSCRIPTS = "cu cur cv Cc Cr Cα Eu Eu50 Eu10 Eoed Gmax Vs σv0 σ′v0 σ′p e0 IP IL wL wP qt qc"
 _SYMBOL = re.compile(rf"(?<![\w/.-])(?=(?:{_WITH_SUBSCRIPTS.replace(' ', '|')})(?![\w-]|\.\w))(\w′?)(\w+)")
 
 
-def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes]) -> str:
+def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes]) -> str:
     """Fill the template. Every value is escaped."""
     environment = Environment(
         loader=PackageLoader("bayesgeo.report", "templates"),
@@ -31,18 +31,16 @@ def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mappi
         trim_blocks=True,
     )
     environment.filters |= {"cell": _cell, "set": typeset, "plain": lambda text: typeset(words.plain(text))}
-    ground, project, data = findings.ground, findings.project, findings.reading.table
-    chapters = [
-        chapter(number, layer, estimates, findings.failed_in(layer), project)
-        for number, (layer, estimates) in enumerate(findings.by_layer.items())
-    ]
+    ground, project, data = assessment.ground, assessment.project, assessment.reading.table
+    chapters = [chapter(number, work) for number, work in enumerate(assessment.works)]
     soils = [soil for each in ground.omissions if not each.doubtful for soil in not_clay(each.rows) if soil]
     soils += list(filter(None, not_clay(ground.strata)))
     holes = {*labels(data, "location"), *ground.strata["location"]} - {""}
-    factored = {each.quantity: each.row["factor"] for each in findings.estimates}
+    factored = {each.quantity: each.row["factor"] for each in assessment.estimates}
     return environment.get_template("report.html.j2").render(
-        title=listing(filter(None, dict.fromkeys(labels(data, "site"))), most=3) or listing(findings.checksums, most=2),
-        files=listing(findings.checksums, most=4),
+        title=listing(filter(None, dict.fromkeys(labels(data, "site"))), most=3)
+        or listing(assessment.checksums, most=2),
+        files=listing(assessment.checksums, most=4),
         holes=count(len(holes), "hole") if holes else "",
         project=project,
         ground=ground,
@@ -50,15 +48,15 @@ def page(findings: Findings, tables: Mapping[str, pd.DataFrame], pictures: Mappi
         pictures={name: "data:image/png;base64," + base64.b64encode(x).decode() for name, x in pictures.items()},
         colour=colour,
         not_clay=listing(dict.fromkeys(soils)),
-        cautions=list(cautions.of_site(findings.estimates, ground)),
+        cautions=assessment.cautions,
         left_out=tables["Left out"].to_dict("records"),
-        file_notes=list(dict.fromkeys(filter(None, map(words.plain, findings.reading.notes)))),
+        file_notes=list(dict.fromkeys(filter(None, map(words.plain, assessment.reading.notes)))),
         own_factors=listing(
             f"{factor:g} on {words.symbol(name)}"
             for name, factor in factored.items()
             if factor != PARTIAL_FACTORS.get(name, 1)
         ),
-        **appendix.content(findings, tables),
+        **appendix.content(assessment, tables),
     )
 
 

@@ -1,39 +1,18 @@
 """The tables of the workbook, some of which the page shows too."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from bayesgeo.design.testing import readable
-from bayesgeo.readers.selection import NO_REASON
-from bayesgeo.report import cautions, words
-from bayesgeo.report.estimates import Estimate
-from bayesgeo.report.findings import Findings
-from bayesgeo.report.ground import Ground, Layer
-from bayesgeo.report.soil import soil_classes, unit_weight
+from bayesgeo.ground import Assessment, Estimate, Ground
+from bayesgeo.report import words
 from bayesgeo.soil.quantities import QUANTITIES
-from bayesgeo.soil.table import labels, numbers, place
+from bayesgeo.soil.table import NO_REASON, labels, numbers, place
 from bayesgeo.soil.thinning import cone_readings
 from bayesgeo.version import __version__
 
-HEADLINE = [
-    "layer",
-    "property",
-    "unit",
-    "best",
-    "low",
-    "high",
-    "characteristic",
-    "factor",
-    "design",
-    "rests on",
-    "caution",
-]
-# The columns that are left empty where a value, or its line, is not to be designed on.
-_OF_A_VALUE = ("characteristic", "design", "without_wild", "code_formula")
-_OF_A_LINE = ("line_intercept", "line_slope", "line", "design_line")
 _WHERE = ("location", "depth", "sheet", "line")
 # The workbook's copy of the data has no cone readings if there are more than this; data.csv has them all.
 _MOST_READINGS = 20_000
@@ -44,50 +23,9 @@ def _gathered(estimates: Sequence[Estimate], part: Callable[[Estimate], pd.DataF
     """One table from each estimate, under its layer, property and unit."""
     parts = [(each, table) for each in estimates if len(table := part(each))]
     table = pd.concat([table for _, table in parts], ignore_index=True) if parts else pd.DataFrame()
-    owners = pd.DataFrame([_owner(each) for each, _ in parts], columns=["layer", "property", "unit"])
+    owners = pd.DataFrame([each.owner for each, _ in parts], columns=["layer", "property", "unit"])
     owners = owners.loc[owners.index.repeat([len(table) for _, table in parts])].reset_index(drop=True)
     return pd.concat([owners, table.drop(columns="layer", errors="ignore")], axis=1)
-
-
-def _owner(each: Estimate) -> dict[str, str]:
-    return {"layer": each.layer.key, "property": each.quantity, "unit": QUANTITIES[each.quantity].unit}
-
-
-def _blanks(each: Estimate, columns: Iterable[str]) -> dict[str, float]:
-    empty = _OF_A_VALUE * bool(each.withheld) + _OF_A_LINE * (not each.lines)
-    return {name: np.nan for name in columns if name in empty}
-
-
-def values(estimates: Sequence[Estimate]) -> pd.DataFrame:
-    """Best, characteristic and design values."""
-
-    def row(each: Estimate) -> dict[str, Any]:
-        return {
-            **_owner(each),
-            **each.row | _blanks(each, each.row) | ({} if each.lines else {"line": ""}),
-            "caution": cautions.in_brief(each),
-            **{"rests on": each.basis, "correlations": each.band.basis, "route": each.band.route},
-            **{"name": each.layer.name, "low": each.ends[0], "high": each.ends[1]},
-            "needs": each.needs,
-        }
-
-    return pd.DataFrame(map(row, estimates))
-
-
-def layers(findings: Findings) -> pd.DataFrame:
-    """Where each layer lies, and what it weighs."""
-
-    def row(layer: Layer) -> dict[str, Any]:
-        weight, source = unit_weight(layer.rows, findings.project.reading.get("unit_weight"))
-        return {
-            **{"layer": layer.key, "name": layer.name, "logged_as": "; ".join(layer.logged_as)},
-            **dict(zip(("top", "base"), layer.depths or [np.nan] * 2, strict=True)),
-            **dict(zip(("top_level", "base_level"), layer.levels or [np.nan] * 2, strict=True)),
-            **{"holes": len(layer.holes), "unit_weight": weight, "unit_weight_from": source},
-            "datum": np.nan if layer.datum is None else layer.datum,
-        }
-
-    return pd.DataFrame(map(row, findings.by_layer))
 
 
 def left_out(ground: Ground) -> pd.DataFrame:
@@ -104,6 +42,10 @@ def left_out(ground: Ground) -> pd.DataFrame:
     )
 
 
+def _classes(ground: Ground) -> pd.DataFrame:
+    return pd.DataFrame([{"layer": layer.key, **layer.classes} for layer in ground.layers if layer.classes])
+
+
 def _lines(each: Estimate) -> pd.DataFrame:
     top, base = each.layer.extent or (np.nan, np.nan)
     rows = [
@@ -116,7 +58,7 @@ def _lines(each: Estimate) -> pd.DataFrame:
 
 def _profile(each: Estimate) -> pd.DataFrame:
     own = pd.DataFrame(next(iter(each.design.profiles), {}))
-    return own.assign(**_blanks(each, own))
+    return own.assign(**each.blanks(own))
 
 
 def _coefficients(each: Estimate) -> pd.DataFrame:
@@ -163,19 +105,19 @@ def _sources(estimates: Sequence[Estimate]) -> pd.DataFrame:
     return pd.DataFrame(rows.values(), columns=["correlation", "formula", "source", "prior", "trained on"])
 
 
-def _data(findings: Findings) -> pd.DataFrame:
-    table = findings.reading.table.assign(**{"used in": findings.ground.table["layer"].to_numpy()})
+def _data(assessment: Assessment) -> pd.DataFrame:
+    table = assessment.reading.table.assign(**{"used in": assessment.ground.table["layer"].to_numpy()})
     if (readings := cone_readings(table)).sum() > _MOST_READINGS:
         table = table[~readings]
     return table.rename(columns={name: quantity.label for name, quantity in QUANTITIES.items()})
 
 
-def everything(findings: Findings) -> Mapping[str, pd.DataFrame]:
+def everything(assessment: Assessment) -> Mapping[str, pd.DataFrame]:
     """Every table, by its sheet's name."""
-    estimates, reading, project, data = findings.estimates, findings.reading, findings.project, _data(findings)
+    estimates, reading, project, data = assessment.estimates, assessment.reading, assessment.project, _data(assessment)
     record = [("bayesgeo version", __version__), ("seed", str(project.seed))]
-    record += [(f"SHA-256 of {name}", checksum) for name, checksum in findings.checksums.items()]
-    record += [("assumption", text) for text in reading.assumptions] + [("note", text) for text in findings.notes]
+    record += [(f"SHA-256 of {name}", checksum) for name, checksum in assessment.checksums.items()]
+    record += [("assumption", text) for text in reading.assumptions] + [("note", text) for text in assessment.notes]
     if left := len(reading.table) - len(data):
         record.append(("note", f"The sheet Data is without the {left:,} cone readings. They are in data.csv."))
     record += [
@@ -185,21 +127,21 @@ def everything(findings: Findings) -> Mapping[str, pd.DataFrame]:
         name: _of_moduli(estimates, name) for name in dict.fromkeys(name for each in estimates for name in each.tables)
     }
     return {
-        "Design values": values(estimates),
-        "Layers": layers(findings),
+        "Design values": assessment.table,
+        "Layers": assessment.layers,
         "Lines": _gathered(estimates, _lines),
-        "Not estimated": findings.not_estimated,
+        "Not estimated": assessment.not_estimated,
         "Profiles": _gathered(estimates, _profile),
-        "Distributions": pd.DataFrame([_owner(each) | each.design.distribution for each in estimates]),
+        "Distributions": pd.DataFrame([each.owner | each.design.distribution for each in estimates]),
         **of_moduli,
-        "Soil classes": soil_classes(findings.ground.layers),
+        "Soil classes": _classes(assessment.ground),
         "Coefficients": _gathered(estimates, _coefficients),
         "Ranking": _gathered(estimates, lambda each: each.ranking.table.reset_index()),
         "Leave one out": _gathered(estimates, _checks),
         "More tests": _gathered(estimates, _further),
         "Data": data,
         "Set aside": reading.set_aside,
-        "Left out": left_out(findings.ground),
+        "Left out": left_out(assessment.ground),
         "Sources": _sources(estimates),
         "Record": pd.DataFrame(record, columns=["item", "value"]),
     }

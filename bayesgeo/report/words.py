@@ -7,17 +7,15 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
-from bayesgeo.comparison.candidates import is_baseline
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.library import correlation, model_files
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
+from bayesgeo.ground import Estimate
 from bayesgeo.model.priors import shipped_populations
 from bayesgeo.moduli.secant import SecantBand
 from bayesgeo.plots.style import TEST_NAMES
-from bayesgeo.report.estimates import Estimate
-from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES, bound_column
@@ -135,7 +133,7 @@ def _spoken(word: str) -> str:
 
 def author(chosen: Correlation) -> str:
     """'Stroud 1974'; or for a formula with no source, what it is."""
-    if is_baseline(chosen):
+    if chosen.is_baseline:
         return "trend with depth"
     if chosen.citation == "No source":
         kind = "regression on" if shipped_populations(chosen) else "unpublished relation with"
@@ -178,9 +176,10 @@ def rests_on(each: Estimate) -> str:
             return count(len(tests), "oedometer test")
         kinds = Counter(tests_of(tests.table, each.ranking.quantity)[tests.rows]).most_common()
         if "" not in dict(kinds):
-            return listing(f"{n} {TEST_NAMES[kind]}" for kind, n in kinds) + " test" + "s" * (len(tests) > 1)
-        tested = each.ranking.quantity
-        return count(len(tests), "test") + f" of {symbol(tested)}" * (tested != each.quantity)
+            return listing(f"{n} {TEST_NAMES[kind]}" for kind, n in kinds) + (" tests" if len(tests) > 1 else " test")
+        if (tested := each.ranking.quantity) != each.quantity:
+            return f"{count(len(tests), 'test')} of {symbol(tested)}"
+        return count(len(tests), "test")
     if each.through:
         return f"from {listing(map(symbol, each.through))}"
     columns, readings, found = Columns(each.layer.rows), cone_readings(each.layer.rows), dict[str, int]()
@@ -192,40 +191,38 @@ def rests_on(each: Estimate) -> str:
 
 def condition(each: Estimate) -> str:
     """The test, stress or strain that it is for."""
-    if each.condition == f"as {each.test}":
+    if each.test and not each.condition:
         kinds = set(tests_of(each.tests.table, each.quantity)[each.tests.rows])
         return "" if kinds == {each.test} else f"as {TEST_NAMES[each.test]}"
     return each.condition
 
 
-def shares(each: Estimate) -> list[tuple[Band, float]]:
-    """Each correlation's band with its share of the result, directly or through a chain; the largest first."""
-    found: dict[str, tuple[Band, float]] = {}
-    for band, share in each.band.parts:
-        first, before = found.get(band.correlation.id, (band, 0))
-        found[band.correlation.id] = first, before + share
-    return sorted(found.values(), key=lambda part: -part[1])
+def _formulas(chosen: Correlation, here: str) -> list[str]:
+    """The published formula and the calibrated one, as far as there are such."""
+    if chosen.is_baseline:
+        return []
+    if chosen.all_published:
+        return [formula(chosen), f"here {here}"] if here else [formula(chosen)]
+    if here:
+        return [here]
+    return [] if chosen.citation == "No source" else [formula(chosen)]
 
 
 def method(each: Estimate) -> str:
     """The correlations that weigh most, by author and formula."""
-    ordered, said = shares(each), []
+    ordered, said = each.shares, []
     for band, share in [part for part in ordered[:3] if part[1] >= _A_SAY] or ordered[:1]:
         chosen, fit = band.correlation, each.ranking.fit_behind(band)
         here = formula_here(fit) if fit.correlation.id == chosen.id else ""
-        if is_baseline(chosen):
-            formulas = []
-        elif chosen.all_published:
-            formulas = [formula(chosen), *[f"here {here}"] * bool(here)]
-        else:
-            formulas = [here or formula(chosen)] * bool(here or chosen.citation != "No source")
+        formulas = _formulas(chosen, here)
         formulas += [
             f"{symbol(name)} from {author(link.parts[0][0].correlation)}"
             for name, link in band.links.items()
             # The layer's own value has a line of its own.
             if name not in ("su", "cc")
         ]
-        said.append(", ".join([author(chosen), *formulas]) + f" ({share:.0%})" * (share < 0.995))
+        text = ", ".join([author(chosen), *formulas])
+        said.append(f"{text} ({share:.0%})" if share < 0.995 else text)
     words = "; ".join(said)
     if isinstance(each.band, CurveBand):
         return "Janbu's oedometer curve" + (f", through {words}" if each.band.anchored else ", fitted to the tests")

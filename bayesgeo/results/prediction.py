@@ -84,9 +84,10 @@ class Prediction(Band):
     def routes(self) -> list[str]:
         inputs = self.correlation.inputs
         steps = [
-            band.routes[0] + " → ocr" * (name == "sigma_p" and "ocr" in inputs) for name, band in self.upstream.items()
+            f"{band.routes[0]} → ocr" if name == "sigma_p" and "ocr" in inputs else band.routes[0]
+            for name, band in self.upstream.items()
         ]
-        if inputs == ("depth",) and self.targets.solution.tested:
+        if self.correlation.is_baseline and self.targets.solution.tested:
             return [f"{self.quantity} fitted against depth"]
         return [f"{listing(steps or inputs)} → {self.quantity}"]
 

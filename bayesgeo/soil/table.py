@@ -16,6 +16,8 @@ from bayesgeo.soil.settled import recalled, remembered
 
 Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | None
 PLACE_COLUMNS = ("file", "sheet", "line")
+# What the `left_out` column holds for a row that was left out with no reason given.
+NO_REASON = "by the user"
 # Other columns of text that the package writes and reads.
 DESCRIBING = ("layer_name", "soil", "state", "cone_location", "load_steps", "left_out")
 

@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 import bayesgeo as bg
 from bayesgeo.app import choices, steps
 from bayesgeo.app.messages import Speaker
+from bayesgeo.ground import working
 from bayesgeo.readers import units
-from bayesgeo.report import working
 from bayesgeo.soil.quantities import QUANTITIES
 
 CASES = Path(__file__).parents[1] / "fixtures" / "cases"

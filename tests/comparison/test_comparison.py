@@ -7,9 +7,9 @@ from scipy import stats
 from synthetic import cc_sites, proportional, said, shansep_site
 
 import bayesgeo as bg
-from bayesgeo.comparison.stacking import stacking_weights
 from bayesgeo.datasets import dataset_files
 from bayesgeo.results.stack import Stack
+from bayesgeo.routes.stacking import stacking_weights
 
 
 def test_a_planted_difference_is_found():

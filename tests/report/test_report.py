@@ -10,7 +10,8 @@ import pytest
 import tomli_w
 
 import bayesgeo as bg
-from bayesgeo.report import workbook, working
+from bayesgeo.ground import working
+from bayesgeo.report import workbook
 
 MARKUP, FORMULA = "<script>document.title='run'</script><b>$x^{$", "=1+1"
 

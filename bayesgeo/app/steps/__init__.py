@@ -12,7 +12,6 @@ from bayesgeo.app.steps import check, layers, values
 from bayesgeo.app.worker import ARCHIVE, Run
 from bayesgeo.app.workspace import Workspace
 from bayesgeo.errors import count, listing
-from bayesgeo.readers.options import Options
 from bayesgeo.report import words
 
 STEPS = {"files": "Files", "check": "Check", "layers": "Layers", "values": "Values", "take": "Take away"}
@@ -24,7 +23,7 @@ def view(workspace: Workspace, step: str, asked: Mapping[str, str]) -> dict[str,
     version, run = workspace.worker.version, replace(workspace.worker.run)
     files = {path.name: path.stat().st_size if path.exists() else None for path in map(Path, run.project.files)}
     speaker = Speaker(workspace.data)
-    common = {"run": run, "project": run.project, "options": Options.of(run.project.reading), "step": step}
+    common = {"run": run, "project": run.project, "options": run.project.options, "step": step}
     common |= {"files": files, "awaited": [name for name, size in files.items() if size is None]}
     common |= {"say": speaker, "say_of_values": replace(speaker, symbols=True), "is_example": workspace.is_example}
     header = render_template("header.html.j2", **common, steps=STEPS, doing=_doing(run), undo=workspace.can_undo)
@@ -51,8 +50,10 @@ def _content(run: Run, step: str, asked: Mapping[str, str], speaker: Speaker) ->
 
 
 def _doing(run: Run) -> str:
-    layer, colon, rest = run.doing.rpartition(": ")
-    return layer + colon + words.spoken(rest) or "Working ..."
+    for work in run.works or ():
+        if quantity := work.doing:
+            return f"{work.layer.name}: {words.symbol(quantity)} ..."
+    return run.doing or "Working ..."
 
 
 def _summary(run: Run) -> str:

@@ -12,11 +12,11 @@ from bayesgeo.app.messages import Speaker
 from bayesgeo.app.steps import sheets
 from bayesgeo.app.worker import Run
 from bayesgeo.errors import listing
+from bayesgeo.ground import Project
 from bayesgeo.plots.style import TEST_NAMES
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.reading import Log, Reading
 from bayesgeo.report import words
-from bayesgeo.report.project import Project
 from bayesgeo.soil.table import labels, numbers
 
 _ENTRIES = {"columns": "Column", "sheet": "Sheet", "missing": "No value", "beside": "Beside", "leave_out": "Left out"}

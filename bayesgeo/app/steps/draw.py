@@ -51,7 +51,7 @@ def axis(title: str, **look: Any) -> Json:
 
 
 def upright(vertical: Vertical) -> Json:
-    return axis("Depth (m)" if vertical.datum is None else "Level (m)", range=numbers(vertical(vertical.ends)))
+    return axis(vertical.title, range=numbers(vertical(vertical.ends)))
 
 
 def figure(traces: Sequence[Json], **layout: Any) -> Json:

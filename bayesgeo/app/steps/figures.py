@@ -7,10 +7,10 @@ from bayesgeo.app.steps import draw
 from bayesgeo.app.steps.draw import GREY, Json
 from bayesgeo.errors import listing
 from bayesgeo.fitting.calibration import uncalibrated
+from bayesgeo.ground import Estimate
 from bayesgeo.plots import style
 from bayesgeo.plots.bands import sweep
 from bayesgeo.report import words
-from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.figures.canvas import Vertical, tests_in
 from bayesgeo.results.fit import Fit
 

@@ -9,17 +9,14 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.app import choices
-from bayesgeo.app.boundaries import Section
 from bayesgeo.app.steps.draw import GREY
 from bayesgeo.app.steps.site_figure import SiteFigure
 from bayesgeo.app.worker import Run
+from bayesgeo.ground import Estimate, Ground, Omission, Section, Working
 from bayesgeo.readers.selection import rows_at
 from bayesgeo.report import words
 from bayesgeo.report.chapters import Value, lacking, value_of
-from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.figures.canvas import colour
-from bayesgeo.report.ground import Ground, Omission
-from bayesgeo.report.working import Working
 from bayesgeo.soil.quantities import QUANTITIES, bound_column
 from bayesgeo.soil.table import PLACE_COLUMNS, labels, not_clay, numbers, place
 from bayesgeo.soil.thinning import cone_readings
@@ -80,7 +77,7 @@ def _strength(work: Working, run: Run) -> Value | str | None:
 
 def _card(label: str, ground: Ground, works: Sequence[Working], run: Run) -> Card:
     own = {k: work for k, work in enumerate(works) if work.layer.label == label}
-    strengths = [(work.layer.name * (len(own) > 1), _strength(work, run)) for work in own.values()]
+    strengths = [(work.layer.name if len(own) > 1 else "", _strength(work, run)) for work in own.values()]
     why = next((each.reason for each in ground.omissions if each.key == label), "It has no row of clay.")
     return Card(
         label,

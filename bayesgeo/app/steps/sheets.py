@@ -8,10 +8,10 @@ import numpy as np
 
 from bayesgeo.app import choices
 from bayesgeo.errors import count
+from bayesgeo.ground import Project
 from bayesgeo.readers import units
 from bayesgeo.readers.reading import Log, Seen, Sheet
 from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LOAD
-from bayesgeo.report.project import Project
 from bayesgeo.soil.quantities import POSITION, QUANTITIES
 
 _LABELS = {"location": "borehole or sounding", "layer": "layer", "soil": "kind of soil", "test": "type of test"}

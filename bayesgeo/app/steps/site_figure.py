@@ -8,12 +8,9 @@ import pandas as pd
 from bayesgeo.app.steps import draw
 from bayesgeo.app.steps.draw import GREY, Json
 from bayesgeo.errors import count
+from bayesgeo.ground import Estimate, Ground
 from bayesgeo.report import words
-from bayesgeo.report.estimates import Estimate
-from bayesgeo.report.figures.canvas import Vertical, colour
-from bayesgeo.report.figures.sections import holes_of, sticks
-from bayesgeo.report.figures.site import OTHER_GROUND
-from bayesgeo.report.ground import Ground
+from bayesgeo.report.figures.canvas import Vertical, colour, coloured
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.quantities import Array
@@ -31,15 +28,14 @@ class SiteFigure:
         self.ground, self.columns = ground, Columns(table := ground.table)
         self.depth, self.readings = depth_below(table, ground.datum), cone_readings(table)
         self.colours = {layer.key: colour(k) for k, layer in enumerate(ground.layers)}
-        pieces, known = sticks(ground, holes_of(ground)), self.depth[np.isfinite(self.depth)]
+        pieces, known = ground.sticks, self.depth[np.isfinite(self.depth)]
         deepest = max([known.max(initial=0), *(reach[1] for layer in ground.layers if (reach := layer.extent))])
         self.vertical = Vertical(ground.datum, 0, deepest)
         cone = [name for name in ("qt", "qc") if np.isfinite(self.columns[name] + self.depth).any()][:1]
         self.panels = {name: f"x{k + 2}" for k, name in enumerate(filter(None, ["su", *cone, beside]))}
-        self.traces = list(self._holes(pieces))
-        others = set(pieces["soil"][~pieces["layer"].isin(self.colours)].replace("topsoil", "made ground"))
-        # The colours of the ground that gets no values.
-        self.key = {name: own for name, own in OTHER_GROUND.items() if name in others}
+        # The key has the colours of the ground that gets no values.
+        faces, self.key = coloured(pieces, self.colours)
+        self.traces = list(self._holes(pieces, faces))
         for name in self.panels:
             self.traces += [*self._soundings(name), *self._tests(name)]
         self.layout = self._layout(pieces.drop_duplicates("place"))
@@ -68,11 +64,12 @@ class SiteFigure:
     def _values(self, name: str) -> Array:
         return self.columns.with_bounds(name) / words.per(name)
 
-    def _holes(self, pieces: pd.DataFrame) -> Iterator[Json]:
+    def _holes(self, pieces: pd.DataFrame, faces: list[str]) -> Iterator[Json]:
         names = {layer.key: layer.name for layer in self.ground.layers}
-        soils = [soil if soil in OTHER_GROUND else "other" for soil in pieces["soil"]]
-        what = [names.get(key, f"{soil}, no values") for key, soil in zip(pieces["layer"], soils, strict=True)]
-        own = [self.colours.get(key, OTHER_GROUND[soil]) for key, soil in zip(pieces["layer"], soils, strict=True)]
+        what = [
+            names.get(key, f"{soil or 'other'}, no values")
+            for key, soil in zip(pieces["layer"], pieces["soil"], strict=True)
+        ]
         top, base = (self.vertical(pieces[end]) for end in ("top", "base"))
         said = [
             draw.text(f"{hole or 'The tests'}, {upper:.1f} to {lower:.1f} m: {name}")
@@ -82,7 +79,7 @@ class SiteFigure:
             "type": "bar",
             "base": draw.numbers(top),
             "width": 0.8,
-            "marker": {"color": own, "line": {"width": 0}},
+            "marker": {"color": faces, "line": {"width": 0}},
         }
         yield draw.trace(pieces["place"], base - top, hovertext=said, hoverinfo="text", **bars)
 
@@ -128,7 +125,7 @@ class SiteFigure:
                 ).removesuffix(", tests")
                 for k in at
             ]
-            look = {"mode": "markers", "xaxis": self.panels[name], "legendgroup": label * (name == "su")}
+            look = {"mode": "markers", "xaxis": self.panels[name], "legendgroup": label if name == "su" else ""}
             points = {"customdata": at.tolist(), "hovertext": said, "hoverinfo": "text", "marker": marker}
             yield draw.trace(values[at], self.vertical(self.depth[at]), **look, **points)
             if name == "su":

@@ -7,21 +7,17 @@ from typing import Any
 from bayesgeo.app.messages import Speaker
 from bayesgeo.app.steps import figures
 from bayesgeo.app.worker import Run
-from bayesgeo.comparison.candidates import is_baseline
 from bayesgeo.comparison.groups import compare
 from bayesgeo.comparison.placing import among_regions, named_regions
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.design.code import partial_factor
 from bayesgeo.design.testing import readable
 from bayesgeo.errors import count
+from bayesgeo.ground import Estimate, Ground, Project, Working
 from bayesgeo.plots.style import TEST_NAMES
-from bayesgeo.report import cautions, words
+from bayesgeo.report import words
 from bayesgeo.report.chapters import Chapter, chapter
-from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.figures.canvas import colour
-from bayesgeo.report.ground import Ground
-from bayesgeo.report.project import Project
-from bayesgeo.report.working import Working
 from bayesgeo.results.fit import Fit
 
 _HEADLINE = ("su", "eoed", "eu_secant", "cc")
@@ -46,23 +42,22 @@ def content(
         "quantity": quantity,
         "properties": {name: f"{words.title(name)} {words.symbol(name)}" for name in words.in_order(work.results)},
         "usual_factors": {name: f"{partial_factor(name, None):g}" for name in work.results},
-        "cautions": run.recalled("cautions", lambda: list(cautions.of_site(done.estimates, ground))) if done else [],
+        "cautions": done.cautions if done else (),
         "evidence": _evidence(each, asked, run) if each else None,
     }
 
 
 def _chapter(run: Run, number: int, work: Working) -> Chapter:
-    found, failed = work.found, work.failed
-    key = ("chapter", number, *found, *failed)
-    return run.recalled(key, lambda: chapter(number, work.layer, found, failed, run.project))
+    key = ("chapter", number, *work.waiting, work.cautions)
+    return run.recalled(key, lambda: chapter(number, work))
 
 
 def _evidence(each: Estimate, asked: Mapping[str, str], run: Run) -> dict[str, Any]:
     """Unless the user chooses, it shows the formula that has most say, and the prior that knows most regions."""
-    shares = {band.correlation.id: share for band, share in words.shares(each)}
+    shares = {band.correlation.id: share for band, share in each.shares}
     fits = sorted(
         each.ranking.fits.values(),
-        key=lambda x: (not x.sites, is_baseline(x.correlation), -shares.get(x.correlation.id, 0)),
+        key=lambda x: (not x.sites, x.correlation.is_baseline, -shares.get(x.correlation.id, 0)),
     )
     # An oedometer curve that is fitted to the tests alone takes nothing from them.
     heard = not isinstance(each.band, CurveBand) or each.band.anchored
@@ -72,7 +67,8 @@ def _evidence(each: Estimate, asked: Mapping[str, str], run: Run) -> dict[str, A
     return {
         "profile": figures.profile(each),
         "correlations": {
-            x.correlation.id: _named(x) + f", {shares.get(x.correlation.id, 0):.0%} say" * heard for x in fits
+            x.correlation.id: f"{_named(x)}, {shares.get(x.correlation.id, 0):.0%} say" if heard else _named(x)
+            for x in fits
         },
         "regional": {x.correlation.id: _named(x) for x in regional},
         "calibrated": run.recalled(("calibrated", fit), lambda: _calibrated(fit)),
@@ -89,7 +85,7 @@ def _regions(fit: Fit) -> int:
 def _named(fit: Fit) -> str:
     author = words.author(fit.correlation)
     symbols = [words.symbol(name) for name in fit.correlation.inputs]
-    inputs = "" if is_baseline(fit.correlation) or author.endswith(symbols[-1]) else f" ({', '.join(symbols)})"
+    inputs = "" if fit.correlation.is_baseline or author.endswith(symbols[-1]) else f" ({', '.join(symbols)})"
     return f"{author[:1].upper()}{author[1:]}{inputs}: {count(len(fit.tests), 'test')}"
 
 
@@ -99,7 +95,7 @@ def _calibrated(fit: Fit) -> dict[str, Any]:
         **{"id": chosen.id, "figure": figure, "adjusted": adjusted, "tested": bool(fit.sites)},
         "test": TEST_NAMES.get(fit.named_test, ""),
         "published": words.formula(chosen) if chosen.all_published else "",
-        "here": "" if is_baseline(chosen) else words.formula_here(fit),
+        "here": "" if chosen.is_baseline else words.formula_here(fit),
     }
 
 

@@ -1,10 +1,11 @@
 """What the report's figures share. Their layout is fixed, at the printed size, which is far quicker to draw."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
@@ -12,10 +13,9 @@ from PIL import Image
 
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.files import file_name_part
+from bayesgeo.ground import Estimate, Layer
 from bayesgeo.plots import style
 from bayesgeo.report import words
-from bayesgeo.report.estimates import Estimate
-from bayesgeo.report.ground import Layer
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.quantities import Array
@@ -27,11 +27,23 @@ LOOK |= {"legend.frameon": False, "legend.handlelength": 1.6, "legend.columnspac
 LOOK |= {"legend.handletextpad": 0.5, "legend.labelspacing": 0.3}
 _DPI = 170
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#7B4FA3", "#56B4E9", "#8C564B", "#E69F00")
+# The ground that gets no values.
+OTHER_GROUND = {"made ground": "#d9d9d9", "sand": "#f3e7a6", "gravel": "#dcc58a", "peat": "#4d3b2a", "rock": "#8c8c8c"}
+OTHER_GROUND["other"] = "#e3eaee"
 
 
 def colour(number: int) -> str:
     """That of the layer in this place from the top."""
     return _COLOURS[number % len(_COLOURS)]
+
+
+def coloured(sticks: pd.DataFrame, colours: Mapping[str, str]) -> tuple[list[str], dict[str, str]]:
+    """The colour of each of a ground's `sticks`, given each layer's; and the key to those that are in no layer."""
+    soil = sticks["soil"].replace("topsoil", "made ground")
+    soil = soil.where(soil.isin(OTHER_GROUND), "other")
+    present = set(soil[~sticks["layer"].isin(colours)])
+    each = [colours.get(layer, OTHER_GROUND[name]) for layer, name in zip(sticks["layer"], soil, strict=True)]
+    return each, {name: own for name, own in OTHER_GROUND.items() if name in present}
 
 
 def name_of(number: int, layer: Layer) -> str:
@@ -82,16 +94,20 @@ class Vertical:
     def __call__(self, depth: Any) -> Array:
         return np.asarray(depth) if self.datum is None else self.datum - np.asarray(depth)
 
+    @property
+    def title(self) -> str:
+        return "Depth (m)" if self.datum is None else "Level (m)"
+
     def finish(self, ax: Any, text: str, first: bool) -> None:
         ax.set_ylim(*self(self.ends))
         if not first:
             ax.yaxis.set_major_formatter(NullFormatter())
-        label(ax, text, ("Depth (m)" if self.datum is None else "Level (m)") * first)
+        label(ax, text, self.title if first else "")
 
 
 def tests_in(each: Estimate) -> tuple[Array, Array, Array, Array]:
     """Each one's value, depth, bound and type."""
-    table, quantity = each.ranking.ranker.data, each.quantity
+    table, quantity = each.data, each.quantity
     value = Columns(table).with_bounds(quantity)
     if isinstance(each.band, CurveBand):
         value = np.full(len(table), np.nan)

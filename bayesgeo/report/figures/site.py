@@ -11,13 +11,15 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from bayesgeo.ground import Estimate, Ground, Layer
 from bayesgeo.plots import style
 from bayesgeo.plots.bands import draw_by_test
+from bayesgeo.plots.soil import draw_a_line
 from bayesgeo.report import words
-from bayesgeo.report.estimates import Estimate
 from bayesgeo.report.figures.canvas import (
     Vertical,
     colour,
+    coloured,
     label,
     legend,
     new_figure,
@@ -25,32 +27,18 @@ from bayesgeo.report.figures.canvas import (
     short,
     tests_in,
 )
-from bayesgeo.report.figures.sections import sticks
-from bayesgeo.report.ground import Ground, Layer
-from bayesgeo.soil.classes import a_line
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.thinning import thinned
 
-# The ground that gets no values.
-OTHER_GROUND = {
-    "made ground": "#d9d9d9",
-    "topsoil": "#d9d9d9",
-    "sand": "#f3e7a6",
-    "gravel": "#dcc58a",
-    "peat": "#4d3b2a",
-}
-OTHER_GROUND |= {"rock": "#8c8c8c", "other": "#e3eaee"}
 _INDEX_TESTS = {"qt": (1000, "qt (MPa)"), "spt_n": (1, "SPT N"), "w": (1, "w (%)")}
 _MOST_NAMED = 30
 
 
-def against_depth(
-    ground: Ground, holes: pd.DataFrame, by_layer: Mapping[Layer, Mapping[str, Estimate]]
-) -> Figure | None:
+def against_depth(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]]) -> Figure | None:
     """The holes' strata, the strengths with each layer's characteristic line, and the commonest test in the ground."""
-    if (pieces := sticks(ground, holes)).empty:
+    if (pieces := ground.sticks).empty:
         return None
     colours = {layer.key: colour(k) for k, layer in enumerate(by_layer)}
     deepest = max((reach[1] for layer in by_layer if (reach := layer.extent)), default=pieces["base"].max())
@@ -111,15 +99,13 @@ def _index_test(ax: Any, layers: Sequence[Layer], colours: Mapping[str, str], ve
 
 def _section(ax: Any, pieces: pd.DataFrame, colours: Mapping[str, str], vertical: Vertical) -> list[Patch]:
     """Each hole as a column, and the legend's entries for the ground that gets no values."""
-    soil = pieces["soil"].where(pieces["soil"].isin(OTHER_GROUND), "other").replace("topsoil", "made ground")
-    kind, holes = pieces["layer"].map(colours).fillna(soil.map(OTHER_GROUND)), pieces["hole"].nunique()
+    faces, key = coloured(pieces, colours)
+    holes = pieces["hole"].nunique()
     x, half = pieces["place"].to_numpy(), 0.4 if holes < 60 else 0.5
     corners = [
         (x + side * half, vertical(pieces[end])) for side, end in ((-1, "top"), (1, "top"), (1, "base"), (-1, "base"))
     ]
-    ax.add_collection(
-        PolyCollection(list(np.transpose(corners, (2, 0, 1))), facecolors=list(kind), linewidths=0), False
-    )
+    ax.add_collection(PolyCollection(list(np.transpose(corners, (2, 0, 1))), facecolors=faces, linewidths=0), False)
     ax.set(xticks=[], xlim=(-max(0.7, 3 - holes / 2), holes - 1 + max(0.7, 3 - holes / 2)))
     names = pieces.drop_duplicates("place") if holes <= 16 else pieces[:0]
     for place, name in zip(names["place"], names["location"], strict=True):
@@ -127,12 +113,7 @@ def _section(ax: Any, pieces: pd.DataFrame, colours: Mapping[str, str], vertical
         ax.text(place, -0.005, style.plain(name[-7:]), transform=ax.get_xaxis_transform(), **look)
     if names.empty:
         ax.text(0.5, -0.02, f"{holes} holes", transform=ax.transAxes, ha="center", va="top")
-    present = set(soil[~pieces["layer"].isin(colours)])
-    return [
-        Patch(color=own, label=name.replace("other", "other, no values"))
-        for name, own in OTHER_GROUND.items()
-        if name in present
-    ]
+    return [Patch(color=own, label=name.replace("other", "other, no values")) for name, own in key.items()]
 
 
 def plan(holes: pd.DataFrame) -> Figure | None:
@@ -177,7 +158,7 @@ def plasticity(layers: Sequence[Layer]) -> Figure | None:
     for k, (layer, (wl, ip)) in enumerate(zip(layers, limits, strict=True)):
         if np.isfinite(wl + ip).any():
             ax.plot(wl, ip, style.MARKERS[k % 8], color=colour(k), markersize=2.5, label=short(layer.name))
-    ax.plot([20, widest], a_line(np.array([20, widest])), color=style.PRIOR, label="A-line")
+    draw_a_line(ax, widest)
     ax.set(xlim=(0, widest), ylim=(0, None))
     label(ax, "Liquid limit, wL (%)", "Plasticity index, IP (%)")
     figure.legend(handles=ax.get_legend_handles_labels()[0][-12:], loc="upper left", bbox_to_anchor=(0.69, 1))

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from bayesgeo.comparison.ranking import Ranker
 from bayesgeo.errors import InputError, quietly
+from bayesgeo.ground.cautions import of_layer
+from bayesgeo.ground.estimates import Estimate, estimate, standing_rows
+from bayesgeo.ground.model import Layer
+from bayesgeo.ground.project import Project
 from bayesgeo.moduli.layered import Layered
 from bayesgeo.progress import step
-from bayesgeo.report.estimates import Estimate, estimate, standing_rows
-from bayesgeo.report.ground import Layer
-from bayesgeo.report.project import Project
+from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.table import numbers
 from bayesgeo.soil.thinning import thinned
 
@@ -36,6 +37,9 @@ class Working:
         measured = [quantity for quantity in _IF_MEASURED if np.isfinite(numbers(rows, quantity)).any()]
         # Each property's estimate, or why it has none; None while it waits its turn.
         self.results: dict[str, Estimate | str | None] = dict.fromkeys([*_ALWAYS, *measured, *named])
+        # What is peculiar to the layer, as of the last `advance`; and the property that is being estimated.
+        self.cautions: tuple[str, ...] = ()
+        self.doing = ""
         for other in filter(self._asks_the_same_as, alike):
             for quantity, result in other.results.items():
                 if result and other.project.partial_factors.get(quantity) == project.partial_factors.get(quantity):
@@ -60,6 +64,7 @@ class Working:
         layered = Layered({layer.key: self.ranker}, spans, self.project.seed, ())
         try:
             for quantity in (name for name in self.waiting if not last or order.index(name) <= order.index(last)):
+                self.doing = quantity
                 step(f"{layer.name}: {quantity} ...")
                 before = {name: each for name, each in self.found.items() if order.index(name) < order.index(quantity)}
                 try:
@@ -68,7 +73,9 @@ class Working:
                 # One property that fails must not cost the others.
                 except (InputError, np.linalg.LinAlgError, FloatingPointError) as error:
                     self.results[quantity] = str(error)
+            self.cautions = tuple(of_layer(self.found))
         finally:
+            self.doing = ""
             for each in self.found.values():
                 each.band.forget_draws()
             self.ranker.forget_links()

@@ -7,10 +7,9 @@ from readers.files import ags
 from report.checker import text_of
 
 import bayesgeo as bg
+from bayesgeo.ground import Project, ground_model
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.site import read_site
-from bayesgeo.report.ground import ground_model
-from bayesgeo.report.project import Project
 
 # Each hole's ground level, and its strata: top, base, description and code.
 LOGS = {

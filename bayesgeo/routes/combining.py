@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgeo.comparison.candidates import is_baseline, link_of
 from bayesgeo.errors import InputError
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.results.prediction import Prediction
 from bayesgeo.results.stack import Stack
+from bayesgeo.routes.candidates import link_of
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import not_clay
 
@@ -41,7 +41,7 @@ class Members:
         """The clay rows that no member has a band for. A baseline with no tests knows nothing of a row."""
         reached = not_clay(self.rows) != ""
         for band, weight in zip(self.bands, self.weights, strict=True):
-            if len(band.tests) or not is_baseline(band.correlation):
+            if len(band.tests) or not band.correlation.is_baseline:
                 reached |= band.filled & (weight > 0)
         return ~reached
 

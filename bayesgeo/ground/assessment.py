@@ -10,20 +10,35 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, count, listing, warn
 from bayesgeo.formatting import Displayed
+from bayesgeo.ground import cautions, tables
+from bayesgeo.ground.estimates import Estimate
+from bayesgeo.ground.model import Ground, Layer, Omission, ground_model
+from bayesgeo.ground.project import Project, read_project
+from bayesgeo.ground.working import Working
 from bayesgeo.pace import briskly
-from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Reading
 from bayesgeo.readers.site import Source, read_site
-from bayesgeo.report import cautions, tables
-from bayesgeo.report.findings import Findings
-from bayesgeo.report.ground import Ground, Omission, ground_model
-from bayesgeo.report.project import Project, read_project
-from bayesgeo.report.working import Working
+
+_HEADLINE = ["layer", "property", "unit", "best", "low", "high", "characteristic", "factor", "design"]
+_HEADLINE += ["rests on", "caution"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Assessment(Findings, Displayed):
-    """A site's estimates. Get one from `bayesgeo.assess`."""
+class Assessment(Displayed):
+    """A site's estimates, with the choices and the data behind them. Get one from `bayesgeo.assess`."""
+
+    project: Project
+    reading: Reading
+    ground: Ground
+    # Each input's name and SHA-256.
+    checksums: dict[str, str]
+    # The work on each layer that has an estimate, from the top down.
+    works: Sequence[Working]
+    # For each layer and property that has no estimate: why not.
+    not_estimated: pd.DataFrame
+    # Those of the `notes` that are about the values of the whole site.
+    cautions: tuple[str, ...]
+    notes: tuple[str, ...]
 
     @property
     def table(self) -> pd.DataFrame:
@@ -33,7 +48,20 @@ class Assessment(Findings, Displayed):
     @property
     def layers(self) -> pd.DataFrame:
         """Each layer's name in words, its depths and levels, and its unit weight."""
-        return tables.layers(self)
+        return tables.layers(self.by_layer)
+
+    @property
+    def headline(self) -> pd.DataFrame:
+        """The columns of `table` that a terminal has room for."""
+        return self.table[_HEADLINE]
+
+    @property
+    def estimates(self) -> list[Estimate]:
+        return [each for work in self.works for each in work.found.values()]
+
+    @property
+    def by_layer(self) -> dict[Layer, dict[str, Estimate]]:
+        return {work.layer: work.found for work in self.works}
 
     def write(self, folder: str | Path) -> Path:
         """Write the report with its workbook, figures, project file, data and fits, and return the report's path.
@@ -45,7 +73,7 @@ class Assessment(Findings, Displayed):
         return write_report(self, Path(folder))
 
     def _display(self) -> tuple[str, pd.DataFrame | None]:
-        return f"Assessment of {listing(self.checksums)}", self.table[tables.HEADLINE]
+        return f"Assessment of {listing(self.checksums)}", self.headline
 
 
 def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
@@ -62,7 +90,7 @@ def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
     else:
         project = Project(files=[str(source) for source in sources] if paths else ()).changed(choices)
     sources = list(project.files) or sources
-    reading = read_site(sources, Options.of(project.reading))
+    reading = read_site(sources, project.options)
     for source in (source for source in sources if isinstance(source, pd.DataFrame)):
         told = {key: (*source.attrs.get(key, ()), *getattr(reading, key)) for key in ("notes", "assumptions")}
         reading = replace(reading, notes=told["notes"], assumptions=told["assumptions"])
@@ -78,7 +106,7 @@ def assessed(project: Project, reading: Reading, ground: Ground, finished: Seque
     for layer, work in zip(ground.layers, finished, strict=True):
         missing += [(layer.key, quantity, reason) for quantity, reason in work.failed.items()]
         if work.found:
-            own += [f"{layer.name}: {note}" for note in cautions.of_layer(work.found)]
+            own += [f"{layer.name}: {note}" for note in work.cautions]
         else:
             barren.append(Omission(layer.key, layer.name, layer.rows, "No correlation can use its tests"))
     if not estimates:
@@ -94,8 +122,10 @@ def assessed(project: Project, reading: Reading, ground: Ground, finished: Seque
     ground = replace(ground, omissions=[*ground.omissions, *barren])
     not_estimated = pd.DataFrame(missing, columns=["layer", "property", "reason"])
     doubtful = [f"No values for {each.name}. {each.reason}" for each in ground.omissions if each.doubtful]
-    notes = (*reading.notes, *warn([*ground.notes, *doubtful, *cautions.of_site(estimates, ground), *own]))
-    return Assessment(project, reading, ground, checksums, tuple(estimates), not_estimated, notes)
+    general = tuple(cautions.of_site(estimates, ground))
+    notes = (*reading.notes, *warn([*ground.notes, *doubtful, *general, *own]))
+    works = [work for work in finished if work.found]
+    return Assessment(project, reading, ground, checksums, works, not_estimated, general, notes)
 
 
 def _checksums(sources: Sequence[Source]) -> dict[str, str]:

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
-from bayesgeo.readers.options import Options
-from bayesgeo.report.project import Project
+from bayesgeo.ground.project import Project
 from bayesgeo.soil import formations
 from bayesgeo.soil.cone_layers import cone_layers
 from bayesgeo.soil.layers import below, depth_below
@@ -44,11 +43,17 @@ class Origin:
     part: int = 0
 
 
-def parts_of(cuts: Sequence[float], by_level: bool) -> list[str]:
+def _places(cuts: Sequence[float], by_level: bool) -> list[str]:
     """Where each part of a split layer lies, as its name says it. The cuts are from the top down."""
-    level = "level " * by_level
+    level = "level " if by_level else ""
     between = [f"{level}{a:g} to {b:g} m" for a, b in pairwise(cuts)]
     return [f"above {level}{cuts[0]:g} m", *between, f"below {level}{cuts[-1]:g} m"]
+
+
+def part_labels(label: str, name: str, cuts: Sequence[float], by_level: bool) -> list[str]:
+    """The label of each part of a split layer. At a site with one layer, they take its name."""
+    stem = name if label == WHOLE else label
+    return [f"{stem} ({where})" for where in _places(cuts, by_level)]
 
 
 @dataclass
@@ -75,7 +80,7 @@ class Layering:
 
     @classmethod
     def of(cls, table: pd.DataFrame, strata: pd.DataFrame, project: Project, datum: float | None) -> "Layering":
-        defined = Options.of(project.reading).layers
+        defined = project.options.layers
         self = cls(table.assign(layer=labels(table, "layer")), strata[:0] if defined else strata, project, datum)
         self.spans, self.chosen = dict(defined if datum is None else below(datum, defined)), set(defined)
         spelled = self._spellings()
@@ -169,16 +174,18 @@ class Layering:
         cuts, depth, own = sorted(cuts, reverse=by_level), depth_below(self.table, self.datum), layer == label
         self._check_depths(label, unplaced := own & np.isnan(depth))
         if len(members := self.origins.pop(label).members) > 1:
+            at = "at level" if by_level else "at"
             self.notes[label] = (
-                f"{listing(self.first_names[x] for x in members)} are divided by choice at {'level ' * by_level}"
+                f"{listing(self.first_names[x] for x in members)} are divided by choice {at} "
                 f"{listing(f'{cut:g}' for cut in cuts)} m in every hole, in place of their own boundaries."
             )
         edges = [-np.inf, *(cuts if self.datum is None else np.round(self.datum - np.array(cuts), 6)), np.inf]
         whole = self.strata[self.strata["layer"] == label]
         name, span = self.names.pop(label), self.spans.pop(label, None)
         pieces, lift = [self.strata[self.strata["layer"] != label]], depth_below(whole, self.datum) - whole["depth"]
-        for number, (where, (top, base)) in enumerate(zip(parts_of(cuts, by_level), pairwise(edges), strict=True)):
-            part, inside = f"{name if label == WHOLE else label} ({where})", own & (depth >= top) & (depth < base)
+        parts = zip(part_labels(label, name, cuts, by_level), _places(cuts, by_level), pairwise(edges), strict=True)
+        for number, (part, where, (top, base)) in enumerate(parts):
+            inside = own & (depth >= top) & (depth < base)
             if not inside.any():
                 raise InputError(f"The layer {name} has no row {where}. Split it elsewhere.")
             layer[inside | (unplaced & (number == 0))], self.names[part] = part, f"{name} ({where})"

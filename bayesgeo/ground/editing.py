@@ -11,11 +11,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from bayesgeo.app.choices import with_reading
 from bayesgeo.errors import InputError
-from bayesgeo.report.ground import Ground
-from bayesgeo.report.layering import WHOLE, Layering, parts_of
-from bayesgeo.report.project import Project
+from bayesgeo.ground.layering import Layering, part_labels
+from bayesgeo.ground.model import Ground
+from bayesgeo.ground.project import Project
 from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import is_left_out, not_clay, numbers
@@ -106,7 +105,9 @@ class Section:
     def merge(self, one: str, other: str) -> Project:
         (first, k), (second, m) = sorted(map(self._stack, (one, other)), key=self._middle)
         stems = dict.fromkeys(map(_stem, (first.names[k], second.names[m])))
-        name = " and ".join(stems) + " (part 1)" * (len(stems) == 1)
+        name = " and ".join(stems)
+        if len(stems) == 1:
+            name += " (part 1)"
         if first == second and m == k + 1:
             cuts, names = first.cuts[:k] + first.cuts[m:], (*first.names[:k], name, *first.names[m + 1 :])
             return self._with(Stack(first.members, cuts, _renumbered(names)))
@@ -138,7 +139,7 @@ class Section:
             raise InputError("The layers that you defined would be misplaced. Remove them first.")
         level = float(np.nanmedian(numbers(self.ground.table, "ground_level")))
         stacks = [_moved(x, tuple(round(level - cut, 2) for cut in x.cuts)) for x in self._stacks()]
-        return self._project(with_reading(self.project, "by_level", wanted or None), stacks)
+        return self._project(self.project.with_reading("by_level", wanted or None), stacks)
 
     def _shown_as(self, depth: float) -> float:
         """A depth below the datum as the user gives it, and back."""
@@ -183,9 +184,9 @@ class Section:
             if len(stack.members) > 1:
                 merge[whole] = list(stack.members)
             if stack.cuts:
-                split[whole], stem = list(stack.cuts), self.layering.first_names[WHOLE] if whole == WHOLE else whole
-                parts = parts_of(stack.cuts, bool(project.reading.get("by_level")))
-                rename |= {f"{stem} ({where})": name for where, name in zip(parts, stack.names, strict=True)}
+                split[whole], name = list(stack.cuts), self.layering.first_names.get(whole, whole)
+                parts = part_labels(whole, name, stack.cuts, project.options.by_level)
+                rename |= dict(zip(parts, stack.names, strict=True))
             elif len(stack.members) == 1:
                 rename[whole] = stack.names[0]
         return replace(project, merge=merge, split=split, rename=rename)

@@ -4,27 +4,29 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
-from bayesgeo.correlations.library import correlation
+from bayesgeo.correlations.library import correlation, is_file
 from bayesgeo.curves.loading import Loading
 from bayesgeo.design.code import partial_factor
 from bayesgeo.errors import InputError, is_number, listing, suggest
 from bayesgeo.files import read_toml
 from bayesgeo.fitting.calibration import generator
 from bayesgeo.moduli.secant import Strain
-from bayesgeo.readers.options import Options
+from bayesgeo.readers.options import Options, as_texts
 from bayesgeo.results.averages import Case
 from bayesgeo.soil.quantities import QUANTITIES
 
 FORMAT = 1
-MAX_BYTES = 20_000_000
 _TABLES = ("reading", "correlations", "partial_factors", "merge", "split", "rename")
 
 
 @dataclass(frozen=True)
 class Project:
     """docs/report.md explains each choice."""
+
+    # The size of the largest file that is read.
+    MAX_BYTES: ClassVar[int] = 20_000_000
 
     files: Sequence[str] = ()
     reading: Mapping[str, Any] = field(default_factory=dict)
@@ -45,6 +47,11 @@ class Project:
     seed: int = 0
 
     @property
+    def options(self) -> Options:
+        """How its files are read."""
+        return Options.of(self.reading)
+
+    @property
     def local(self) -> bool:
         """Whether a value at a point or over a length governs, and not the layer's mean."""
         return self.kind != "mean" or self.length is not None
@@ -53,6 +60,11 @@ class Project:
     def selects(self) -> bool:
         """Whether only some of the files' rows are used."""
         return any(self.reading.get(name) for name in ("site", "location", "layer", "depth"))
+
+    def with_reading(self, name: str, value: Any) -> "Project":
+        """With another reading option, unchecked. One that is None or empty is taken out."""
+        others = {key: each for key, each in self.reading.items() if key != name}
+        return replace(self, reading=others if value in (None, [], {}) else {**self.reading, name: value})
 
     def changed(self, choices: Mapping[str, Any]) -> "Project":
         """With other choices, checked. A reading option may stand among them."""
@@ -72,9 +84,9 @@ class Project:
         project = replace(self, **{k: x for k, x in given.items() if k in own})
         project = replace(
             project,
-            files=_texts(project.files),
-            correlations={quantity: _texts(names) for quantity, names in project.correlations.items()},
-            merge={str(name): _texts(parts) for name, parts in project.merge.items()},
+            files=as_texts(project.files),
+            correlations={quantity: as_texts(names) for quantity, names in project.correlations.items()},
+            merge={str(name): as_texts(parts) for name, parts in project.merge.items()},
             split={str(name): _cuts(name, cuts) for name, cuts in project.split.items()},
         )
         for name in (*project.merge, *project.rename.values()):
@@ -120,14 +132,14 @@ class Project:
 
 def read_project(path: Path, locate: Callable[[str], str] | None = None) -> Project:
     """A project file. Its paths are relative to its own folder, unless `locate` says where each leads."""
-    content, locate = read_toml(path, MAX_BYTES), locate or (lambda name: str(path.parent / name))
+    content, locate = read_toml(path, Project.MAX_BYTES), locate or (lambda name: str(path.parent / name))
     try:
         if content.pop("format", FORMAT) != FORMAT:
             raise InputError("it is in a later format. Upgrade bayesgeo.")
-        content["files"] = [locate(name) for name in _texts(content.get("files", ()))]
+        content["files"] = [locate(name) for name in as_texts(content.get("files", ()))]
         if isinstance(content.get("correlations"), dict):
             content["correlations"] = {
-                quantity: [locate(name) if is_file(name) else name for name in _texts(names)]
+                quantity: [locate(name) if is_file(name) else name for name in as_texts(names)]
                 for quantity, names in content["correlations"].items()
             }
         if not content["files"]:
@@ -137,17 +149,8 @@ def read_project(path: Path, locate: Callable[[str], str] | None = None) -> Proj
         raise InputError(f"{path}: {error}") from error
 
 
-def _texts(value: Any) -> list[str]:
-    return [str(item) for item in value] if isinstance(value, list | tuple) else [str(value)]
-
-
 def _cuts(name: str, value: Any) -> list[float]:
     cuts = list(value) if isinstance(value, list | tuple) else [value]
     if not (cuts and all(map(is_number, cuts))):
         raise InputError(f"The layer {name} is to be split at {value!r}. Give depths or levels in m, such as [6, 12].")
     return sorted({float(cut) for cut in cuts})
-
-
-def is_file(name: str) -> bool:
-    """Whether a correlation is named by its file, and not by its id."""
-    return name.lower().endswith(".toml")

@@ -25,11 +25,6 @@ _CHEAP = ("w", "wl", "ip", "spt_n", "spt_n60")
 _ELSEWHERE = {"mv": "oedometer", "g_secant": "stiffness", "eu_secant": "stiffness"}
 
 
-def is_baseline(chosen: Correlation) -> bool:
-    """Whether it is only a curve through the tests against depth."""
-    return chosen.inputs == ("depth",)
-
-
 def measured(table: pd.DataFrame, quantity: str) -> bool:
     """Whether any row has the quantity, a bound of it, or its ratio to another."""
     names = [name for name, each in QUANTITIES.items() if each.ratio and each.ratio[0] == quantity]
@@ -122,8 +117,10 @@ def candidates_for(
             left_out[each.id] = "It needs the sampler, which is slow; name it to use it."
         else:
             candidates.append(each)
-    if not all(map(is_baseline, candidates)) and not any(measured(table, name) for name in (quantity, *_CHEAP)):
-        left_out |= {each.id: "It needs tests from this layer." for each in candidates if is_baseline(each)}
+    if not all(each.is_baseline for each in candidates) and not any(
+        measured(table, name) for name in (quantity, *_CHEAP)
+    ):
+        left_out |= {each.id: "It needs tests from this layer." for each in candidates if each.is_baseline}
     return [each for each in candidates if each.id not in left_out], left_out
 
 
@@ -136,7 +133,7 @@ def lean(candidates: Sequence[Correlation], table: pd.DataFrame, left_out: dict[
         candidates, key=lambda c: (c.region.casefold() not in regions - {""}, c.id not in learned, bool(c.region))
     ):
         foreign = each.region and each.region.casefold() not in regions and each.id not in learned
-        if not tested and (foreign or is_baseline(each)):
+        if not tested and (foreign or each.is_baseline):
             left_out[each.id] = "It needs tests from this layer."
         elif (inputs := frozenset(each.inputs)) in chosen:
             left_out[each.id] = f"It is a variant of {chosen[inputs].id}."
@@ -172,7 +169,7 @@ def of_known_stress(
         tests = np.all([tested, *(np.isfinite(columns[name]) for name in each.inputs)], axis=0).sum()
         if not set(INDICES).isdisjoint(each.inputs):
             left_out[each.id] = "Its inputs are an oedometer's results, which the curve takes itself."
-        elif tests >= (1 if is_baseline(each) else 3) or each.states_stress:
+        elif tests >= (1 if each.is_baseline else 3) or each.states_stress:
             kept.append(each)
         else:
             left_out[each.id] = "It is for no stated stress, and has under three tests here."

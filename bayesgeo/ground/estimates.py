@@ -1,15 +1,13 @@
 """One property of one layer, from whatever was measured there."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.comparison.candidates import measured
 from bayesgeo.comparison.placing import place
-from bayesgeo.comparison.ranking import MODULI, Question, Ranker, Ranking
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.curves.loading import Loading
 from bayesgeo.design.code import partial_factor
@@ -18,19 +16,23 @@ from bayesgeo.design.profile import Line
 from bayesgeo.design.testing import worth_of_tests
 from bayesgeo.errors import InputError, count, listing
 from bayesgeo.fitting.calibration import wild_tests, without_weak_tests
+from bayesgeo.ground import sense
+from bayesgeo.ground.model import Layer
+from bayesgeo.ground.project import Project
 from bayesgeo.model.observations import Tests
 from bayesgeo.moduli.layered import Layered
-from bayesgeo.moduli.oedometer import curve_rows
+from bayesgeo.moduli.oedometer import curve_means, curve_rows
 from bayesgeo.moduli.secant import Reduction, Strain
 from bayesgeo.moduli.stiffness import of_layer
-from bayesgeo.report import sense
-from bayesgeo.report.ground import Layer
-from bayesgeo.report.project import Project
 from bayesgeo.results.averages import DRAWS, FEWER_DRAWS, SIDES, Case
 from bayesgeo.results.band import Band
 from bayesgeo.results.capped import Capped
 from bayesgeo.results.envelope import envelope
 from bayesgeo.results.fit import Fit
+from bayesgeo.routes.along_curve import curve_band
+from bayesgeo.routes.candidates import measured
+from bayesgeo.routes.ranked import Question, Ranked
+from bayesgeo.routes.ranker import MODULI, Ranker
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.thinning import thinned
@@ -38,8 +40,12 @@ from bayesgeo.soil.thinning import thinned
 PRIOR_ALONE = "prior alone"
 # These are drawn more often than the rest, whose means are several times as uncertain.
 _STRENGTHS = ("su", "sur")
-PLOTTED = ("su", "eoed", "cc", "eu_secant")
+# These get an `envelope`.
+_PLOTTED = ("su", "eoed", "cc", "eu_secant")
 _MORE_TESTS = (1, 3, 5, 10)
+# The columns that are left empty where a value, or its line, is not to be designed on.
+_OF_A_VALUE = ("characteristic", "design", "without_wild", "code_formula")
+_OF_A_LINE = ("line_intercept", "line_slope", "line", "design_line")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +54,15 @@ class Estimate:
 
     layer: Layer
     quantity: str
+    # The rows that it was fitted to: the layer's, with fewer cone readings.
+    data: pd.DataFrame
     # For eu_secant, that of gmax.
-    ranking: Ranking
+    ranking: Ranked
     band: Band
     # Its rows are those of the unfavourable side, and then of the other.
     design: LayerDesign
     tests: Tests
-    # The test, stress or strain that it is for, in a few words.
+    # The stress or strain that it is for, in a few words; '' for a property that has none, or is for a type of test.
     condition: str
     # Why it is not to be designed on; '' if it is.
     withheld: str
@@ -69,6 +77,19 @@ class Estimate:
     @property
     def row(self) -> dict[str, Any]:
         return self.design.rows[0]
+
+    @property
+    def owner(self) -> dict[str, str]:
+        """The first columns of every table that it has rows in."""
+        return {"layer": self.layer.key, "property": self.quantity, "unit": QUANTITIES[self.quantity].unit}
+
+    def blanks(self, columns: Iterable[str]) -> dict[str, float]:
+        """NaN for those of these columns that are not to be designed on."""
+        return {
+            name: np.nan
+            for name in columns
+            if (name in _OF_A_VALUE and self.withheld) or (name in _OF_A_LINE and not self.lines)
+        }
 
     @property
     def ends(self) -> list[float]:
@@ -97,6 +118,20 @@ class Estimate:
         return self.ranking.fit_behind(self.band)
 
     @property
+    def shares(self) -> list[tuple[Band, float]]:
+        """Each correlation's band with its share of the result, directly or through a chain; the largest first."""
+        found: dict[str, tuple[Band, float]] = {}
+        for band, share in self.band.parts:
+            first, before = found.get(band.correlation.id, (band, 0))
+            found[band.correlation.id] = first, before + share
+        return sorted(found.values(), key=lambda part: -part[1])
+
+    @property
+    def only_bounds(self) -> bool:
+        """Whether it has tests, and none gave more than a bound."""
+        return bool(self.tests and self.tests.bound.all())
+
+    @property
     def heard(self) -> set[str]:
         """The ids of the correlations that have a say in it."""
         return {solution.correlation.id for solution in self.band.solutions}
@@ -110,17 +145,19 @@ class Estimate:
     def through(self) -> list[str]:
         """`links`; and su too where every row has its own test of it, which needs no chain."""
         direct = "su" in self.band.inputs and measured(self.layer.rows, "su")
-        return list(dict.fromkeys([*self.links, *["su"] * direct]))
+        return [*self.links, "su"] if direct and "su" not in self.links else self.links
 
     @property
     def basis(self) -> str:
         """What it rests on, and what it is for."""
         basis = f"{listing(self.links)}, by a chain" if self.links else PRIOR_ALONE
         if self.tests:
-            basis = count(len(self.tests), "test") + f" of {self.ranking.quantity}" * (
-                self.ranking.quantity != self.quantity
-            )
-        return ", ".join(filter(None, [basis, self.condition]))
+            basis = count(len(self.tests), "test")
+            if self.ranking.quantity != self.quantity:
+                basis += f" of {self.ranking.quantity}"
+        if self.condition:
+            return f"{basis}, {self.condition}"
+        return f"{basis}, as {self.test}" if self.test else basis
 
     @property
     def placement(self) -> str:
@@ -151,16 +188,19 @@ def estimate(
     doubted = [name for name in band.inputs if (earlier[name].withheld if name in earlier else name == "su")]
     withheld = sense.why_not_for_design(band, design, bool(tests), layer.rows, doubted)
 
-    further, drawn = pd.DataFrame(), envelope(zone) if quantity in PLOTTED and design.lines else None
+    further, drawn = pd.DataFrame(), envelope(zone) if quantity in _PLOTTED and design.lines else None
     if (tests or not band.tested_quantities) and ranking.quantity == quantity:
         mean = Case.of(quantity, "mean", None, project.probability, None)
         further = worth_of_tests(band, at, zone, _MORE_TESTS, mean)
-    return Estimate(layer, quantity, ranking, band, design, tests, condition, withheld, wild, further, drawn, tables)
+    data = layered.rankers[layer.key].data
+    return Estimate(
+        layer, quantity, data, ranking, band, design, tests, condition, withheld, wild, further, drawn, tables
+    )
 
 
 def _band(
     key: str, quantity: str, layered: Layered, project: Project
-) -> tuple[Ranking, Band, str, dict[str, pd.DataFrame]]:
+) -> tuple[Ranked, Band, str, dict[str, pd.DataFrame]]:
     ranker = layered.rankers[key]
     if quantity == "eu_secant":
         reduction, strain = Reduction(ranker, ranker.standing), Strain.of(project.strain)
@@ -169,15 +209,15 @@ def _band(
         return reduction.ranking, found.band, f"at {strain.axial:.3g}% strain", tables
     if quantity == "eoed" and not _of_unstated_stress(ranker):
         ranking = ranker.rank(Question(quantity, lean=True, stressed=True))
-        curves = ranker.curve_band(ranker.standing, Loading.of(project.load, project.stress), True)
-        numbers = pd.DataFrame(curve_rows(curves, layered)).rename(columns={"property": "parameter", "unit": "in"})
+        curves = curve_band(ranker, ranker.standing, Loading.of(project.load, project.stress))
+        rows = curve_rows(curves, layered, curve_means(curves, layered))
+        numbers = pd.DataFrame(rows).rename(columns={"property": "parameter", "unit": "in"})
         return ranking, curves, curves.ranges.words, {"Oedometer curves": numbers}
     ranking = ranker.rank(Question(quantity, lean=True))
     test, most = ranking.best_fed.named_test, standing_rows(project)
-    band = ranking.combined(
-        thinned(ranker.data, most, most // 2) if quantity not in MODULI else ranker.standing, test or None
-    )
-    return ranking, band, f"as {test}" if test else "at their unstated stress" * (quantity == "eoed"), {}
+    standing = ranker.standing if quantity in MODULI else thinned(ranker.data, most, most // 2)
+    band = ranker.combined(ranking, standing, test or None)
+    return ranking, band, "at their unstated stress" if quantity == "eoed" else "", {}
 
 
 def standing_rows(project: Project) -> int:

@@ -1,13 +1,12 @@
 """What a layer's clay is like: its weight, its index properties and the logs' words for it."""
 
 import re
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count
-from bayesgeo.report.ground import Layer
 from bayesgeo.soil import classes, cone
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.identities import WATER_UNIT_WEIGHT
@@ -15,6 +14,7 @@ from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import labels
 
 _USUAL_GS = 2.7
+_INDEX = ("w", "wl", "ip", "il")
 
 
 def unit_weight(rows: pd.DataFrame, given: float | None) -> tuple[float, str]:
@@ -37,9 +37,9 @@ def unit_weight(rows: pd.DataFrame, given: float | None) -> tuple[float, str]:
     return np.nan, "not measured"
 
 
-def description(layer: Layer) -> str:
-    """The first words of its thickest stratum in the logs."""
-    said = layer.strata[layer.strata["description"] != ""]
+def description(strata: pd.DataFrame) -> str:
+    """The first words of the thickest stratum in the logs."""
+    said = strata[strata["description"] != ""]
     if said.empty:
         return ""
     text = " ".join(said["description"][(said["base"] - said["depth"]).idxmax()].split())
@@ -48,26 +48,19 @@ def description(layer: Layer) -> str:
     return found[0] if found else re.split(r"\. ", text)[0][:200].rstrip(".")
 
 
-def soil_classes(layers: Sequence[Layer]) -> pd.DataFrame:
-    """Each layer's median index properties, and their classes."""
-    rows = []
-    for layer in layers:
-        columns = Columns(layer.rows)
-        known = {
-            name: columns[name][np.isfinite(columns[name])] for name in ("w", "wl", "ip", "il", "activity", "st", "sur")
-        }
-        middle = {name: np.asarray(np.median(values) if len(values) else np.nan) for name, values in known.items()}
-        quick = "YES" if classes.is_quick_clay(known["sur"]).any() else "no" if len(known["sur"]) else "not tested"
-        if any(map(len, known.values())):
-            rows.append(
-                {
-                    "layer": layer.key,
-                    **{QUANTITIES[name].label: float(middle[name]) for name in ("w", "wl", "ip", "il")},
-                    "chart": str(classes.plasticity_chart_class(middle["wl"], middle["ip"])),
-                    "plasticity": str(classes.plasticity_class(middle["ip"])),
-                    "activity": str(classes.activity_class(middle["activity"])),
-                    "sensitivity": str(classes.sensitivity_class(middle["st"])),
-                    "quick clay": quick,
-                }
-            )
-    return pd.DataFrame(rows)
+def soil_classes(rows: pd.DataFrame) -> dict[str, Any]:
+    """The median index properties, and their classes; nothing if none was measured."""
+    columns = Columns(rows)
+    known = {name: columns[name][np.isfinite(columns[name])] for name in (*_INDEX, "activity", "st", "sur")}
+    if not any(map(len, known.values())):
+        return {}
+    middle = {name: np.asarray(np.median(values) if len(values) else np.nan) for name, values in known.items()}
+    quick = "YES" if classes.is_quick_clay(known["sur"]).any() else "no" if len(known["sur"]) else "not tested"
+    return {
+        **{QUANTITIES[name].label: float(middle[name]) for name in _INDEX},
+        "chart": str(classes.plasticity_chart_class(middle["wl"], middle["ip"])),
+        "plasticity": str(classes.plasticity_class(middle["ip"])),
+        "activity": str(classes.activity_class(middle["activity"])),
+        "sensitivity": str(classes.sensitivity_class(middle["st"])),
+        "quick clay": quick,
+    }

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, softmax, stdtrit
 
-from bayesgeo.comparison.stacking import stacking_weights
 from bayesgeo.errors import count, listing
 from bayesgeo.results.band import LEVELS, Band
 from bayesgeo.results.fit import Fit
+from bayesgeo.routes.stacking import stacking_weights
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import measured_columns
 

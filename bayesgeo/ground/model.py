@@ -3,18 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.comparison.candidates import measured
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
+from bayesgeo.ground.holes import holes_of, sticks_of
+from bayesgeo.ground.layering import LENSES, Layering
+from bayesgeo.ground.project import Project
+from bayesgeo.ground.soil import description, soil_classes, unit_weight
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Reading
 from bayesgeo.readers.selection import named_rows
-from bayesgeo.report.layering import LENSES, Layering
-from bayesgeo.report.project import Project
+from bayesgeo.routes.candidates import measured
 from bayesgeo.soil import formations
 from bayesgeo.soil.descriptions import soil_of_layers
 from bayesgeo.soil.layers import clay_layers, depth_below, layer_names
@@ -44,6 +47,8 @@ class Layer:
     # The top and base that the user gave, below the ground model's datum.
     span: tuple[float, float] | None
     datum: float | None
+    # The user's unit weight, for where none is measured.
+    given_weight: float | None
 
     @property
     def label(self) -> str:
@@ -77,6 +82,21 @@ class Layer:
     def holes(self) -> set[str]:
         return {*labels(self.rows, "location"), *self.strata["location"]} - {""}
 
+    @cached_property
+    def unit_weight(self) -> tuple[float, str]:
+        """In kN/m³, and where it is from."""
+        return unit_weight(self.rows, self.given_weight)
+
+    @cached_property
+    def classes(self) -> dict[str, Any]:
+        """Its median index properties and their classes, by the workbook's headers; empty with no index test."""
+        return soil_classes(self.rows)
+
+    @property
+    def description(self) -> str:
+        """The first words of its thickest stratum in the logs."""
+        return description(self.strata)
+
 
 @dataclass(frozen=True)
 class Omission:
@@ -90,6 +110,8 @@ class Omission:
     way_out: str = ""
     # For a layer with no rows: its top and base in m.
     between: tuple[float, float] | None = None
+    # Whether those are levels, and not depths.
+    by_level: bool = False
 
     @property
     def doubtful(self) -> bool:
@@ -100,7 +122,8 @@ class Omission:
     def contents(self) -> str:
         """Where its rows are, and their strengths, so that a weak spot is not lost from sight."""
         if self.between:
-            return f"from {self.between[0]:.1f} to {self.between[1]:.1f} m"
+            start = "from level" if self.by_level else "from"
+            return f"{start} {self.between[0]:.1f} to {self.between[1]:.1f} m"
         depth, su = (x[np.isfinite(x)] for x in (numbers(self.rows, "depth"), numbers(self.rows, "su")))
         words = count(len(self.rows), "reading" if cone_readings(self.rows).all() else "sample")
         if len(depth):
@@ -136,10 +159,21 @@ class Ground:
         """The rows that the user has left out."""
         return self.table[is_left_out(self.table)]
 
+    @cached_property
+    def holes(self) -> pd.DataFrame:
+        """By `hole`: its `location` and coordinates, and whether it is a `sounding`; in order along the site."""
+        return holes_of(self.table, self.strata, self.datum)
+
+    @cached_property
+    def sticks(self) -> pd.DataFrame:
+        """Each hole's strata, from its log or else its rows: its `place` in line, `top`, `base`, `layer` and `soil`."""
+        bases = {layer.key: layer.extent[1] for layer in self.layers if layer.extent}
+        return sticks_of(self.table, self.strata, self.datum, self.holes, bases)
+
 
 def ground_model(reading: Reading, project: Project) -> Ground:
     """Draw the layers, and set aside what is not clay, not logged, or too little tested."""
-    options = Options.of(project.reading)
+    options = project.options
     table, strata = _with_soil(reading.table.reset_index(drop=True)), _with_soil(_chosen_strata(reading, options))
     datum = float(table["ground_level"].max()) if options.by_level and len(table) else None
     if datum is None:
@@ -158,8 +192,11 @@ def ground_model(reading: Reading, project: Project) -> Ground:
         own = strata[
             (strata["layer"] == label) & strata["soil"].isin(_FINE) & ((strata["site"] == site) | (not several))
         ]
-        name = f"{site}: " * several + layering.names.get(label, "Clay in no named layer")
-        layer = Layer(key, name, rows, own, layering.logged_as.get(label, []), layering.spans.get(label), datum)
+        name = layering.names.get(label, "Clay in no named layer")
+        if several:
+            name = f"{site}: {name}"
+        logged_as, span = layering.logged_as.get(label, []), layering.spans.get(label)
+        layer = Layer(key, name, rows, own, logged_as, span, datum, options.unit_weight)
         if len(own) and label not in layering.chosen and _slight(rows) and not all(map(_slight, clay.values())):
             omissions.append(Omission(key, name, rows, "Too little tested", "To use it, merge it in a project file."))
         else:
@@ -248,7 +285,8 @@ def _untested(layering: Layering) -> Iterator[Omission]:
     tested = set(layering.table["layer"][~is_left_out(layering.table)].unique())
     for label in (label for label in spans if label and label not in tested):
         if not formations.is_rock(name := layering.names.get(label, label)):
-            yield Omission(label, name, layering.table[:0], "Not tested", between=spans[label])
+            by_level = datum is not None and label in layering.spans
+            yield Omission(label, name, layering.table[:0], "Not tested", between=spans[label], by_level=by_level)
 
 
 def _not_clay(table: pd.DataFrame, layering: Layering, several: bool) -> Iterator[Omission]:

@@ -8,10 +8,10 @@ from bayesgeo.curves.loading import ASSUMED
 from bayesgeo.engines.convergence import failures
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
+from bayesgeo.ground.estimates import Estimate
+from bayesgeo.ground.model import Ground
 from bayesgeo.model.observations import WILD
 from bayesgeo.model.provenance import UNFAMILIAR
-from bayesgeo.report.estimates import Estimate
-from bayesgeo.report.ground import Ground
 from bayesgeo.soil import classes
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES
@@ -29,15 +29,11 @@ def in_brief(each: Estimate) -> str:
     cautions = [text for text in each.row["caution"].split("; ") if text and "prior alone" not in text]
     first = {
         f"{each.withheld}: test it": each.withheld and each.band.trusted,
-        "the tests give only bounds": only_bounds(each),
+        "the tests give only bounds": each.only_bounds,
         "unlike the soils that the prior saw": _unfamiliar(each),
         "few tests": 0 < len(each.tests) < _FEW_TESTS,
     }
     return "; ".join([*(text for text, holds in first.items() if holds), *cautions])
-
-
-def only_bounds(each: Estimate) -> bool:
-    return bool(each.tests and each.tests.bound.all())
 
 
 def _unfamiliar(each: Estimate) -> bool:
@@ -67,7 +63,7 @@ def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[str]:
             each for each in offered if _unfamiliar(each) and each.quantity != "eu50"
         ],
         "No oedometer test reached the virgin line, so the tests give only lower bounds": [
-            each for each in estimates if each.quantity == "cc" and only_bounds(each)
+            each for each in estimates if each.quantity == "cc" and each.only_bounds
         ],
     }
     for words, which in doubts.items():
@@ -127,7 +123,7 @@ def of_layer(estimates: Mapping[str, Estimate]) -> Iterator[str]:
 def _wild_values(estimates: Mapping[str, Estimate]) -> Iterator[str]:
     """Where each is, and what it costs."""
     for each in (each for each in estimates.values() if not each.withheld or each.quantity in ("su", "sur")):
-        (weak, slips), table, unit = each.wild, each.ranking.ranker.data, f" {QUANTITIES[each.quantity].unit}".rstrip()
+        (weak, slips), table, unit = each.wild, each.data, f" {QUANTITIES[each.quantity].unit}".rstrip()
         if weak:
             counted, spared = each.row["characteristic"], each.row.get("without_wild", np.nan)
             one, flags = len(weak) == 1, leave_out_flags(table, weak)
@@ -141,7 +137,7 @@ def _wild_values(estimates: Mapping[str, Estimate]) -> Iterator[str]:
 
 
 def _pointed_out(each: Estimate, rows: Sequence[int]) -> str:
-    table, unit = each.ranking.ranker.data, f" {QUANTITIES[each.quantity].unit}".rstrip()
+    table, unit = each.data, f" {QUANTITIES[each.quantity].unit}".rstrip()
     value, depth, hole = Columns(table).with_bounds(each.quantity), numbers(table, "depth"), labels(table, "location")
     each_one = [
         f"{figure(value[row])}{unit}" * bool(np.isfinite(value[row]))

@@ -12,11 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayesgeo as bg
-from bayesgeo.app.boundaries import Section
+from bayesgeo.ground import Project, Section, ground_model
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.site import read_site
-from bayesgeo.report.ground import ground_model
-from bayesgeo.report.project import Project
 
 # Two holes, in the second of which the ground is 2 m higher and each layer lies 2 m deeper.
 SITE = pd.DataFrame(

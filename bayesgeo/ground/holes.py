@@ -1,9 +1,10 @@
 """A site's holes, and what each met from the top down."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
-from bayesgeo.report.ground import Ground
 from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.table import labels, numbers
 from bayesgeo.soil.thinning import cone_readings
@@ -21,12 +22,11 @@ def _placed(table: pd.DataFrame, datum: float | None) -> pd.DataFrame:
     return pd.DataFrame({"hole": hole, **text, **position, "top": depth_below(table, datum)})
 
 
-def holes_of(ground: Ground) -> pd.DataFrame:
-    """By `hole`: its `location` and coordinates, and whether it is a `sounding`; in order along the site."""
-    rows = _placed(ground.table, ground.datum).assign(sounding=cone_readings(ground.table))
-    every = (
-        pd.concat([rows, _placed(ground.strata, ground.datum).assign(sounding=False)]) if len(ground.strata) else rows
-    )
+def holes_of(table: pd.DataFrame, strata: pd.DataFrame, datum: float | None) -> pd.DataFrame:
+    """See `Ground.holes`."""
+    every = _placed(table, datum).assign(sounding=cone_readings(table))
+    if len(strata):
+        every = pd.concat([every, _placed(strata, datum).assign(sounding=False)])
     holes = every.groupby("hole", sort=False).agg(
         {"location": "first", "easting": "first", "northing": "first", "sounding": "any"}
     )
@@ -43,15 +43,18 @@ def holes_of(ground: Ground) -> pd.DataFrame:
     return holes.iloc[np.argsort(along, kind="stable")]
 
 
-def sticks(ground: Ground, holes: pd.DataFrame) -> pd.DataFrame:
-    """Each hole's strata, from its log or else its rows: its `place` in line, `top`, `base`, `layer` and `soil`."""
-    logged = _placed(ground.strata, ground.datum)
-    logged["base"] = logged["top"] + (ground.strata["base"] - ground.strata["depth"]).to_numpy(dtype=float)
-    rows = _placed(ground.table, ground.datum).dropna(subset="top")
+def sticks_of(
+    table: pd.DataFrame, strata: pd.DataFrame, datum: float | None, holes: pd.DataFrame, bases: Mapping[str, float]
+) -> pd.DataFrame:
+    """See `Ground.sticks`. `bases` has each layer's, by its key."""
+    logged = _placed(strata, datum)
+    logged["base"] = logged["top"] + (strata["base"] - strata["depth"]).to_numpy(dtype=float)
+    rows = _placed(table, datum).dropna(subset="top")
     rows = rows[~rows["hole"].isin(logged["hole"])].sort_values(["hole", "top"])
     following = rows.groupby("hole")["top"].shift(-1).fillna(rows["top"] + 0.1)
-    deepest = rows["layer"].map({x.key: x.extent[1] + 0.1 for x in ground.layers if x.extent}).astype(float)
-    rows["base"], kind = np.fmin(np.minimum(following, rows["top"] + _REACH), deepest), rows[["hole", "layer", "soil"]]
+    deepest = rows["layer"].map({key: base + 0.1 for key, base in bases.items()}).astype(float)
+    rows["base"] = np.fmin(np.minimum(following, rows["top"] + _REACH), deepest)
+    kind = rows[["hole", "layer", "soil"]]
     run = ((kind != kind.shift()).any(axis=1) | (rows["top"] > rows["base"].shift())).cumsum()
     runs = rows.groupby(run).agg(
         dict.fromkeys(["hole", "location", "layer", "soil", "top"], "first") | {"base": "last"}

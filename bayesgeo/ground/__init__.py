@@ -1,0 +1,33 @@
+"""One site: its project, its layers, and each layer's estimates. Other folders import only the names here.
+
+`assess` is these steps in a row, which a caller may also take one at a time:
+
+    reading = read_site(project.files, project.options)
+    ground = ground_model(reading, project)
+    works = [Working(layer, project).advance() for layer in ground.layers]
+    assessment = assessed(project, reading, ground, works)
+
+A `Section` turns a user's edits of the layers into a new project.
+"""
+
+from bayesgeo.ground.assessment import Assessment, assess, assessed
+from bayesgeo.ground.editing import Section
+from bayesgeo.ground.estimates import Estimate
+from bayesgeo.ground.model import Ground, Layer, Omission, ground_model
+from bayesgeo.ground.project import Project, read_project
+from bayesgeo.ground.working import Working
+
+__all__ = [
+    "Assessment",
+    "Estimate",
+    "Ground",
+    "Layer",
+    "Omission",
+    "Project",
+    "Section",
+    "Working",
+    "assess",
+    "assessed",
+    "ground_model",
+    "read_project",
+]
