@@ -9,6 +9,7 @@ from bayesgeo.datasets import dataset, datasets
 from bayesgeo.errors import DataWarning, InputError
 from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.fitting.training import train
+from bayesgeo.notes import Note
 from bayesgeo.readers.site import read
 from bayesgeo.results.loading import load
 from bayesgeo.version import __version__
@@ -47,6 +48,7 @@ else:
 __all__ = [
     "DataWarning",
     "InputError",
+    "Note",
     "__version__",
     "assess",
     "calibrate",

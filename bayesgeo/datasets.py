@@ -24,7 +24,10 @@ def dataset(name: str) -> pd.DataFrame:
     """A shipped table. Doubtful rows have a `flag`, and `attrs` has the source."""
     files = dataset_files()
     if name not in files:
-        raise InputError(f"No table is named {name!r}.{suggest(name, files)} There are {listing(files, most=20)}.")
+        raise InputError(
+            f"No table is named {name!r}.{suggest(name, files)} There are {listing(files, most=20)}.",
+            kind="unknown-name",
+        )
     table = pd.read_csv(files[name])
     table.attrs = _about(files[name])
     return table

@@ -9,20 +9,63 @@ from numbers import Real
 from pathlib import Path
 from typing import SupportsInt
 
+from bayesgeo.notes import NOWHERE, Gravity, Note, Parts, Place, Remedy, ordered
+
 
 class InputError(ValueError):
-    """Something that the user can put right. The message names the place, the cause and the way out."""
+    """Something that the user can put right. The message names the place, the cause and the way out.
+
+    It is made as a `Note` is, and has one's `kind`, `gravity`, `place`, `remedy` and `remedies`.
+    """
+
+    def __init__(self, *parts: Parts, kind: str = "", place: Place = NOWHERE, advice: Parts = ()) -> None:
+        if not kind and not any(isinstance(part, Note) for part in parts):
+            kind = "bad-choice"
+        self.note = Note(*parts, kind=kind, place=place, advice=advice)
+        super().__init__(self.note)
+
+    @property
+    def kind(self) -> str:
+        return self.note.kind
+
+    @property
+    def gravity(self) -> Gravity:
+        return self.note.gravity
+
+    @property
+    def place(self) -> Place:
+        return self.note.place
+
+    @property
+    def remedy(self) -> Remedy | None:
+        return self.note.remedy
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        return self.note.remedies
 
 
 class DataWarning(UserWarning):
-    """A doubt about the data or the result. The same text is kept in the result's ``notes``."""
+    """A doubt about the data or the result. Its `note` is also kept in the result's `notes`."""
+
+    @property
+    def note(self) -> Note:
+        return self.args[0]
 
 
-def warn(notes: Iterable[str]) -> tuple[str, ...]:
-    """Issue each distinct note as a `DataWarning`, and return them to be kept on the result."""
-    distinct = tuple(dict.fromkeys(notes))
+class _Remark(DataWarning):
+    """One that only informs."""
+
+
+# At the end of the filters, so that a program's own come first.
+warnings.filterwarnings("ignore", category=_Remark, append=True)
+
+
+def warn(notes: Iterable[Note]) -> tuple[Note, ...]:
+    """Issue each distinct note as a `DataWarning`, the gravest first, and return them to be kept on the result."""
+    distinct = ordered(notes)
     for note in distinct:
-        warnings.warn(note, DataWarning, stacklevel=3)
+        warnings.warn(note, _Remark if note.gravity == Gravity.INFORMATION else DataWarning, stacklevel=3)
     return distinct
 
 
@@ -55,7 +98,11 @@ def is_number(value: object) -> bool:
 
 def unreadable(path: str | Path, error: OSError) -> InputError:
     """The error for a file that the system would not open."""
-    return InputError(f"{path}: cannot be read ({error.strerror or error}). Check the file's name and folder.")
+    return InputError(
+        Place(str(path)),
+        f"cannot be read ({error.strerror or error}). Check the file's name and folder.",
+        kind="unreadable-file",
+    )
 
 
 @contextmanager

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, unreadable
+from bayesgeo.notes import Place
 
 _PACKAGE = Path(__file__).resolve().parent
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -40,7 +41,11 @@ def read_toml(path: Path, most_bytes: int) -> dict[str, Any]:
     except OSError as error:
         raise unreadable(path, error) from error
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not a TOML file in UTF-8 ({error}). Correct it in a text editor.") from error
+        raise InputError(
+            Place(str(path)),
+            f"is not a TOML file in UTF-8 ({error}). Correct it in a text editor.",
+            kind="damaged-file",
+        ) from error
 
 
 @contextmanager
@@ -103,7 +108,9 @@ def _swap(changes: Mapping[Path, Path | None]) -> None:
             done.append(target)
     except BaseException as error:
         if stuck := [words for target in done if (words := _put_back(target, spares.pop(target, None)))]:
-            raise InputError(f"The folder could not be written, nor put back as it was: {'; '.join(stuck)}.") from error
+            raise InputError(
+                f"The folder could not be written, nor put back as it was: {'; '.join(stuck)}.", kind="unwritable"
+            ) from error
         raise
     finally:
         for spare in spares.values():
@@ -140,8 +147,10 @@ def _blaming(target: Path, state: str = "nothing was changed") -> Iterator[None]
         if not isinstance(cause, OSError):
             raise
         raise InputError(
-            f"{target}: could not be written ({cause.strerror or cause}); {state}. "
-            f"Close {target.name} if another program has it open, free some space or choose another folder."
+            Place(str(target)),
+            f"could not be written ({cause.strerror or cause}); {state}. "
+            f"Close {target.name} if another program has it open, free some space or choose another folder.",
+            kind="unwritable",
         ) from cause
 
 
@@ -151,7 +160,11 @@ def _beside(target: Path) -> Path:
 
 def _make_room(target: Path) -> None:
     if target.is_dir():
-        raise InputError(f"{target}: is a folder, so the file cannot be written there. Choose another name.")
+        raise InputError(
+            Place(str(target)),
+            "is a folder, so the file cannot be written there. Choose another name.",
+            kind="unwritable",
+        )
     target.parent.mkdir(parents=True, exist_ok=True)
 
 
@@ -198,4 +211,6 @@ def _written(column: pd.Series, write: Callable[[Any], object]) -> pd.Series:
 def check_not_input(output: Path, *inputs: Path) -> None:
     """Refuse to write over a file that is being read."""
     if any(output.resolve() == path.resolve() for path in inputs):
-        raise InputError(f"{output}: is also the input, and would be lost. Choose another --out.")
+        raise InputError(
+            Place(str(output)), "is also the input, and would be lost. Write to another place.", kind="unwritable"
+        )

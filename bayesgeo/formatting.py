@@ -2,9 +2,12 @@
 
 import html
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
+
+from bayesgeo.notes import Note, folded
 
 
 def figure(value: float, digits: int = 3) -> str:
@@ -24,13 +27,18 @@ def printable(text: object) -> str:
     return "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
 
 
+def only_inform(notes: Sequence[Note]) -> str:
+    """What stands for the notes that are folded away."""
+    return "1 note that only informs" if len(notes) == 1 else f"{len(notes):,} notes that only inform"
+
+
 class Displayed:
     """A result that shows a heading, a table and its notes, in a terminal and in a notebook."""
 
     if TYPE_CHECKING:
         # A field or a property will do.
         @property
-        def notes(self) -> tuple[str, ...]: ...
+        def notes(self) -> tuple[Note, ...]: ...
 
     def _display(self) -> tuple[str, pd.DataFrame | None]:
         raise NotImplementedError
@@ -38,10 +46,19 @@ class Displayed:
     def __repr__(self) -> str:
         heading, table = self._display()
         body = [] if table is None else [table.to_string(float_format=figure, na_rep="", max_rows=30)]
-        return "\n".join([heading, *body, *(f"Note: {note}" for note in self.notes)])
+        shown, others = folded(self.notes)
+        lines = [heading, *body, *(f"Note: {note}" for note in shown)]
+        if others:
+            lines.append(f"`notes` also has {only_inform(others)}.")
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         heading, table = self._display()
         body = "" if table is None else table.to_html(float_format=figure, na_rep="", max_rows=30, border=0)
-        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
-        return f"<div><p><b>{html.escape(heading)}</b></p>{body}<ul>{notes}</ul></div>"
+        shown, others = folded(self.notes)
+        more = f"<details><summary>{only_inform(others)}</summary>{_items(others)}</details>" if others else ""
+        return f"<div><p><b>{html.escape(heading)}</b></p>{body}{_items(shown)}{more}</div>"
+
+
+def _items(notes: Sequence[Note]) -> str:
+    return "<ul>" + "".join(f"<li>{html.escape(note)}</li>" for note in notes) + "</ul>"

@@ -1,3 +1,3 @@
 """The release number, recorded in every saved file and report."""
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"

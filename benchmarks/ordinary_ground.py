@@ -84,7 +84,10 @@ def main() -> None:
     for task in options.tasks or ground.TASKS:
         scores, longest = [], 0.0
         for k in sorted(set(fold[ground.rows_of(task, samples).index])):
-            tables, label = research | RECIPE["investigations"](samples[fold != k]), f"{k}{'-alone' * options.alone}"
+            tables, label = (
+                research | RECIPE["investigations"](samples[fold != k]),
+                f"{k}{'-alone' if options.alone else ''}",
+            )
             priors, seconds = priors_for(task, samples, tables, options.keep, label)
             scores.append(scored(task, samples[fold == k], priors))
             longest = max(longest, seconds)

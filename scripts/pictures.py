@@ -38,11 +38,15 @@ def investigation() -> dict[str, list[tuple]]:
         hole, fill, soft = f"BH{k + 1}", about(1, 0.3), round(4.5 + 3 * np.sin(k / 2.4), 1)
         till, base = round(soft + about(1.5, 0.3), 1), round(about(17, 0.1), 1)
         groups["LOCA"].append((hole, 1000 + 45 * k, 2000 + about(60, 0.5) + 12 * k, about(12, 0.03)))
+        # Some logs give the till by its code, and the others in words.
+        words, code = (
+            ("Stiff sandy gravelly CLAY", "GT") if k <= 2 else ("Stiff sandy gravelly CLAY (GLACIAL TILL)", "")
+        )
         groups["GEOL"] += [
             (hole, 0, fill, "MADE GROUND: gravelly clay", ""),
             (hole, fill, soft, "Soft grey silty CLAY (ALLUVIUM)", ""),
             (hole, soft, till, "Dense sandy GRAVEL", ""),
-            (hole, till, base, "Stiff sandy gravelly CLAY" + " (GLACIAL TILL)" * (k > 2), "GT" * (k <= 2)),
+            (hole, till, base, words, code),
         ]
         for z in np.arange(2 + k % 2 / 2, soft - 0.2, 1.5):
             groups["IVAN"].append((hole, z, about(17 + 2.5 * z, 0.2)))

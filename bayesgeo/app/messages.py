@@ -1,96 +1,106 @@
-"""The package's messages on a page: the same words, with each flag as a button or a link to its field."""
+"""A note on a page: its words, with each remedy as a button or as a link to its field."""
 
 import os
-import re
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from urllib.parse import urlencode
 
 from markupsafe import Markup, escape
 
 from bayesgeo.app.choices import place_name
+from bayesgeo.notes import INSPECT, Note, Phrase, Place, Remedy
 from bayesgeo.readers.tables.headers import IGNORE
 from bayesgeo.report import words
 from bayesgeo.report.page import typeset
 
-_FLAG = re.compile(
-    r'(?<![\w-])--(?:(?P<flag>column|missing|beside|as-clay|leave-out) "(?P<quoted>.+?)"(?=[.,]?(?: |$))'
-    r"|(?P<short>decimal|pair-within|pair-distance|as-clay|leave-out|column) "
-    r"(?P<word>all\b|LAYER|HEADER=NAME|[.,](?!\d)|\S*\d\b)"
-    r"|(?P<bare>[a-z]+(?:-[a-z]+)*))|`bayesgeo inspect`"
-)
-# Each flag's field: its label, and the step and pane where it is.
+# Each option's field: its label, and the step and pane where it is.
 _FIELDS = {
-    "water-table": ("Water table", "check"),
-    "unit-weight": ("Unit weight", "check"),
-    "cone-unit-weight": ("Unit weight from the cone", "check"),
-    "area-ratio": ("Area ratio", "check"),
+    "water_table": ("Water table", "check"),
+    "unit_weight": ("Unit weight", "check"),
+    "cone_unit_weight": ("Unit weight from the cone", "check"),
+    "area_ratio": ("Area ratio", "check"),
     "beside": ("Pairs with soundings", "check?pane=pairs"),
     **{name: (name.capitalize(), "check?pane=options") for name in ("encoding", "decimal", "site", "layer")},
     "location": ("Only these holes", "check?pane=options"),
-    "as-clay": ("Take this layer as clay", "check?pane=options"),
-    "define-layer": ("Layers of your own", "layers"),
-    "keep-wild": ("Keep wild values", "values"),
+    "as_clay": ("Take this layer as clay", "check?pane=options"),
+    "layers": ("Layers of your own", "layers"),
 }
-_IN_WORDS = {"column": "the column's list", "sheet": "their tick boxes"}
+# The options that have no one field.
+_IN_WORDS = {"columns": "the column's list", "sheet": "the sheets' tick boxes"}
+# The button that sets an option to one value.
+_SETTING = {
+    "pair_within": "pair up to {:g} m in depth",
+    "pair_distance": "pair up to {:g} m apart",
+    "water_table": "a water table at {:g} m",
+    "one_site": "take all as one site",
+    "cone_unit_weight": "take it from the cone",
+    "keep_wild": "keep wild values",
+    "prior": "start from the {} alone",
+}
 
 
 @dataclass(frozen=True)
 class Speaker:
-    """Turns a message into markup. All that came from the user is escaped."""
+    """Turns a note into markup. All that came from the user is escaped."""
 
     # Its path is of no use to the user.
     folder: Path
-    # The file and sheet whose columns the message is about.
-    place: str = ""
     # The layer that it is about, counted from the top. A row's short name is its own only within that.
     layer: int = 0
     # Whether to write the package's names as symbols, as the report does.
     symbols: bool = False
 
-    def __call__(self, message: str) -> Markup:
-        message, parts, done = message.replace(f"{self.folder}{os.sep}", ""), [], 0
-        for found in _FLAG.finditer(message):
-            before = message[done : found.start()]
-            if found["bare"] not in _FIELDS:
-                before = re.sub(r"\bgive $", "choose ", before)
-            parts += [self._text(" and " if before == " " else before), self._control(found)]
-            done = found.end()
-        return Markup().join([*parts, self._text(message[done:])])
+    def __call__(self, note: Note) -> Markup:
+        parts = []
+        for plain, run in groupby(note.pieces, lambda piece: isinstance(piece, str)):
+            if plain:
+                parts.append(self.text("".join(map(str, run))))
+            else:
+                parts += [self._control(piece, note.place) for piece in run if not isinstance(piece, str)]
+        return Markup().join(parts)
 
-    def _text(self, text: str) -> Markup:
+    def text(self, text: str) -> Markup:
+        text = text.replace(f"{self.folder}{os.sep}", "")
         return typeset(words.spoken(text)) if self.symbols else escape(text)
 
-    def _control(self, found: re.Match[str]) -> Markup:
-        flag, given = found["flag"] or found["short"] or found["bare"], found["quoted"] or found["word"] or ""
-        key, _, value = given.rpartition("=")
-        if not flag:
-            return _link("Check", "check")
-        if flag == "column" and key not in ("", "HEADER"):
-            name, *rest = value.split(":")
-            label = f"leave out “{key}”" if name == IGNORE else f"“{key}” is {' in '.join([name, *rest])}"
-            return _button(label, "enter", name="columns", key=place_name(self.place, key), value=value)
-        if flag == "missing" and given:
-            return _button(f"“{given}” is no value", "enter", name="missing", key=given)
-        if flag == "beside" and given:
-            return _button(f"{value} is beside {key}", "beside", key=key, value=value)
-        if flag == "as-clay" and given not in ("", "LAYER"):
-            return _button(f"take {given} as clay", "enter", name="as_clay", key=given)
-        if flag == "leave-out" and given:
-            return _link(f"Leave out {given}", "layers?" + urlencode({"row": given, "of": self.layer}))
-        if flag == "decimal" and given:
-            return _button(f"a decimal {'point' if given == '.' else 'comma'}", "set", name=flag, value=given)
-        if flag in ("pair-within", "pair-distance") and given:
-            label = f"pair up to {given} m {'in depth' if flag == 'pair-within' else 'apart'}"
-            return _button(label, "set", name=flag.replace("-", "_"), value=given)
-        if flag == "one-site":
-            return _button("take all as one site", "set", name="one_site", value="yes")
-        if flag in _FIELDS:
-            return _link(*_FIELDS[flag], flag.replace("-", "_"))
-        return escape(_IN_WORDS.get(flag, found[0]))
+    def _control(self, piece: Remedy | Phrase, place: Place) -> Markup:
+        if isinstance(piece, Phrase):
+            return _link(piece.app, "check") if piece == INSPECT else escape(piece.app)
+        if piece.value is not None:
+            return Markup(" and ").join(self._offers(piece, place))
+        if piece.option in _FIELDS:
+            return _link(*_FIELDS[piece.option], piece.option)
+        return escape(_IN_WORDS.get(piece.option, piece))
+
+    def _offers(self, remedy: Remedy, place: Place) -> list[Markup]:
+        """What carries out a remedy that has its value."""
+        option, value = remedy.option, remedy.value
+        match option:
+            case "columns":
+                return [_column(header, meaning, place) for header, meaning in value.items()]
+            case "missing":
+                return [_button(f"“{text}” is no value", "enter", name=option, key=text) for text in value]
+            case "as_clay":
+                return [_button(f"take {layer} as clay", "enter", name=option, key=layer) for layer in value]
+            case "beside":
+                return [_button(f"{x} is beside {hole}", "beside", key=hole, value=x) for hole, x in value.items()]
+            case "leave_out":
+                # The user must give a reason, so these lead to the test's own form.
+                return [_link(f"Leave out {x}", f"layers?{urlencode({'row': x, 'of': self.layer})}") for x in value]
+            case "decimal":
+                return [_button(f"a decimal {'point' if value == '.' else 'comma'}", "set", name=option, value=value)]
+        if option not in _SETTING:
+            return [escape(remedy)]
+        return [_button(_SETTING[option].format(value), "set", name=option, value="yes" if value is True else value)]
 
 
-def _button(label: str, action: str, **fields: str) -> Markup:
+def _column(header: str, meaning: str, place: Place) -> Markup:
+    label = f"leave out “{header}”" if meaning == IGNORE else f"“{header}” is {meaning.replace(':', ' in ')}"
+    return _button(label, "enter", name="columns", key=place_name(place.file, place.sheet, header), value=meaning)
+
+
+def _button(label: str, action: str, **fields: object) -> Markup:
     template = Markup('<button type="button" class="offer" data-do="{}" data-fields="{}">{}</button>')
     return template.format(action, urlencode(fields), label)
 

@@ -16,7 +16,9 @@ from bayesgeo.app.messages import Speaker
 from bayesgeo.app.worker import ARCHIVE
 from bayesgeo.app.workspace import Workspace
 from bayesgeo.errors import InputError, count
+from bayesgeo.formatting import only_inform
 from bayesgeo.ground import Section
+from bayesgeo.notes import folded
 from bayesgeo.readers.grids import MAX_BYTES
 from bayesgeo.readers.sources import MOST_FILES
 from bayesgeo.report.folder import PAGE
@@ -33,7 +35,7 @@ def application(workspace: Workspace, quit: Callable[[], None]) -> Flask:
     app = Flask(__name__.rpartition(".")[0], static_folder=None)
     app.config |= {"MAX_CONTENT_LENGTH": uploads.MOST_AT_ONCE, "MAX_FORM_PARTS": MOST_FILES}
     app.jinja_options = {"autoescape": True, "undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.filters |= {"set": typeset, "count": count}
+    app.jinja_env.filters |= {"set": typeset, "count": count, "folded": folded, "only_inform": only_inform}
     plotly = find_spec("plotly")
     assert plotly and plotly.origin
     static = {path.name: path for path in Path(__file__).with_name("static").iterdir()}
@@ -73,7 +75,7 @@ def application(workspace: Workspace, quit: Callable[[], None]) -> Flask:
 
     @app.errorhandler(InputError)
     def refuse(error: InputError) -> tuple[dict[str, str], int]:
-        return {"error": Speaker(workspace.data)(str(error))}, 422
+        return {"error": Speaker(workspace.data)(error.note)}, 422
 
     return app
 

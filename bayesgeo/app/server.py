@@ -20,6 +20,7 @@ from bayesgeo.app.routes import application
 from bayesgeo.app.uploads import MOST_AT_ONCE
 from bayesgeo.app.workspace import Workspace
 from bayesgeo.errors import InputError, quietly
+from bayesgeo.notes import Remedy
 from bayesgeo.pace import briskly
 
 
@@ -52,7 +53,8 @@ def running(port: int = 0) -> Iterator[App]:
             listener = stack.enter_context(socket.create_server((LOOPBACK, port)))
         except OSError as error:
             raise InputError(
-                f"Port {port} cannot be used ({error.strerror}). Give another with --port, or leave it out."
+                f"Port {port} cannot be used ({error.strerror}).",
+                advice=("Give another with ", Remedy("port"), ", or leave it out."),
             ) from error
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory("", "bayesgeo-", ignore_cleanup_errors=True)))
         # The page shows the notes.

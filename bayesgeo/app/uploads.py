@@ -18,6 +18,7 @@ from bayesgeo.correlations.library import is_file, model_files
 from bayesgeo.errors import InputError, listing
 from bayesgeo.files import read_toml
 from bayesgeo.ground import Project, read_project
+from bayesgeo.notes import Place
 from bayesgeo.readers.grids import MAX_BYTES, MAX_UNPACKED
 from bayesgeo.readers.sources import MOST_FILES
 
@@ -57,7 +58,9 @@ def received(dropped: Iterable[tuple[str, IO[bytes]]], within: Path) -> Iterator
         try:
             yield paths
         except InputError as error:
-            raise InputError(str(error).replace(folder + os.sep, "")) from error
+            # The folder's path is of no use to the user.
+            pieces = [x.replace(folder + os.sep, "") if isinstance(x, str) else x for x in error.note.pieces]
+            raise InputError(pieces, kind=error.kind) from error
 
 
 def _copy(stream: IO[bytes], path: Path) -> None:
@@ -65,11 +68,13 @@ def _copy(stream: IO[bytes], path: Path) -> None:
         with path.open("xb") as file:
             while block := stream.read(1 << 20):
                 if file.tell() + len(block) > MAX_BYTES:
-                    raise InputError(f"{path.name}: is over {MAX_BYTES // 10**6} MB. Split it.")
+                    raise InputError(Place(path.name), f"is over {MAX_BYTES // 10**6} MB. Split it.", kind="too-large")
                 file.write(block)
     except OSError as error:
         raise InputError(
-            f"{path.name}: could not be copied ({error.strerror}). Free some space, or rename it."
+            Place(path.name),
+            f"could not be copied ({error.strerror}). Free some space, or rename it.",
+            kind="unwritable",
         ) from error
 
 
@@ -83,14 +88,20 @@ def _unpacked(name: str, stream: IO[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
             data = [each for each in archive.infolist() if each.filename.startswith(f"{DATA}/") and not each.is_dir()]
             members = [archive.getinfo(_PROJECT), *data]
             if len(members) > MOST_FILES or sum(each.file_size for each in members) > MOST_AT_ONCE:
-                raise InputError(f"{name}: unpacks to over {MOST_AT_ONCE // 10**6} MB or {MOST_FILES:,} files.")
+                raise InputError(
+                    Place(name),
+                    f"unpacks to over {MOST_AT_ONCE // 10**6} MB or {MOST_FILES:,} files.",
+                    kind="too-large",
+                )
             for member in members:
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise zipfile.BadZipFile
                 with archive.open(member) as file:
                     yield member.filename.partition("/")[2], io.BytesIO(file.read(member.file_size))
     except (KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"{name}: is not a zip file that this page gave. Unpack it, and drop its files.") from error
+        raise InputError(
+            Place(name), "is not a zip file that this page gave. Unpack it, and drop its files.", kind="damaged-file"
+        ) from error
 
 
 def sorted_out(paths: Mapping[str, Path]) -> tuple[list[str], list[str], Path | None]:
@@ -100,7 +111,11 @@ def sorted_out(paths: Mapping[str, Path]) -> tuple[list[str], list[str], Path | 
     for name in models:
         parent = str(tomls[name].get("extends", name))
         if parent not in model_files() and parent not in models:
-            raise InputError(f"{name}: extends {parent!r}. Name a file that is dropped with it, with no folder.")
+            raise InputError(
+                Place(name),
+                f"extends {parent!r}. Name a file that is dropped with it, with no folder.",
+                kind="bad-model",
+            )
     if len(found := [name for name in tomls if name not in models]) > 1:
         raise InputError(f"{listing(found)} are all taken for project files. Drop one.")
     if models and not found:

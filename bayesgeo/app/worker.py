@@ -12,6 +12,7 @@ from bayesgeo.app import uploads
 from bayesgeo.errors import InputError
 from bayesgeo.files import write_all
 from bayesgeo.ground import Assessment, Ground, Project, Working, assessed, ground_model
+from bayesgeo.notes import Note
 from bayesgeo.readers.reading import Log, Reading
 from bayesgeo.readers.site import read_site
 from bayesgeo.report.folder import earlier_files, report_writers
@@ -40,7 +41,7 @@ class Run:
     to_write: bool = False
     written: bool = False
     # Why it can go no further.
-    error: str = ""
+    error: Note | None = None
     busy: bool = False
     cancelled: bool = False
     doing: str = ""
@@ -111,12 +112,12 @@ class Worker:
             except _Stopped:
                 continue
             except InputError as error:
-                run.error = str(error)
+                run.error = error.note
             # The page must hear of a fault of ours too, and the thread live on.
             except Exception as error:
                 if run is self.run and not self._closed:
                     traceback.print_exc()
-                run.error = f"This is a fault in bayesgeo, not in your data: {error!r}."
+                run.error = Note(f"This is a fault in bayesgeo, not in your data: {error!r}.", kind="fault")
             with self._changed:
                 # The report may have been asked for just now.
                 run.busy = run.busy and run.to_write and not (run.written or run.error)
@@ -130,7 +131,7 @@ class Worker:
                 run.doing = message
                 self._announce()
 
-        project, run.error = run.project, ""
+        project, run.error = run.project, None
         with progress.watched(watch):
             if run.reading is None:
                 run.reading = self._read(run)

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from bayesgeo.cli.notes import Held, worded
 from bayesgeo.errors import DataWarning, InputError
 from bayesgeo.formatting import printable
 from bayesgeo.progress import shown
@@ -24,7 +25,8 @@ class _Commands(click.Group):
     """Loads a subcommand only when it is run, and turns errors and warnings into plain lines on stderr."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
+        # Once the command `list` is loaded, its module takes that name here.
+        return [*COMMANDS]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return importlib.import_module(f"bayesgeo.cli.{cmd_name}").command if cmd_name in COMMANDS else None
@@ -34,21 +36,23 @@ class _Commands(click.Group):
             # A Windows pipe may have no code for a sigma or for a site's name.
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="replace")
-        said: set[str] = set()
+        notes = ctx.ensure_object(Held)
 
-        def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-            if issubclass(category, DataWarning) and str(message) not in said:
-                said.add(str(message))
-                click.echo(f"Note: {printable(message)}", err=True)
+        def hold(message: Warning | str, *_: Any, **__: Any) -> None:
+            if isinstance(message, DataWarning):
+                notes.add(message.note)
 
         with warnings.catch_warnings(), shown():
             warnings.simplefilter("always", DataWarning)
-            warnings.showwarning = show
+            warnings.showwarning = hold
             try:
-                return super().invoke(ctx)
+                result = super().invoke(ctx)
             except InputError as error:
-                click.echo(f"Error: {printable(error)}", err=True)
+                notes.tell()
+                click.echo(f"Error: {printable(worded(error.note))}", err=True)
                 ctx.exit(2)
+        notes.tell()
+        return result
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -8,11 +8,13 @@ import pandas as pd
 
 from bayesgeo.cli import fits, options
 from bayesgeo.cli.inputs import read_files
+from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, say
 from bayesgeo.correlations.library import correlation
 from bayesgeo.files import check_not_input, write_all
 from bayesgeo.fitting.calibration import ENGINES, calibrate
 from bayesgeo.readers.reading import NoRows
+from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 
 
@@ -43,23 +45,24 @@ def command(
         data, inputs = pd.DataFrame(), list(files)
     if out:
         check_not_input(out / "bands.csv", *inputs)
-    present(calibrate(chosen, data, **settings), test, out, as_json)
+    fit = calibrate(chosen, data, **settings)
+    present(fit, *fits.own_bands(fit, test), out, as_json)
 
 
-def present(fit: Fit, test: str | None, out: Path | None, as_json: bool) -> None:
-    """Print a fit with the band at its own rows, and write its files."""
-    table, band = fits.own_bands(fit, test) if len(fit.data) else (pd.DataFrame(), None)
+def present(fit: Fit, table: pd.DataFrame, band: Band | None, out: Path | None, as_json: bool) -> None:
+    """Print a fit with its `own_bands`, and write its files."""
     written = write_all(out, fits.writers(fit, table, band)) if out else []
     if as_json:
         counts = {"rows_used": len(fit.used), "rows_left_out": fit.left_out}
         tables = {"coefficients": fit.summary().reset_index(), "sites": fits.by_site(fit), "bands": table}
         notes = [*fit.data.attrs.get("notes", ()), *(fit if band is None else band).notes]
-        print_json(fits.describe(fit) | counts | tables | {"notes": notes, "files": written})
+        print_json(fits.describe(fit) | counts | tables | for_json(notes) | {"files": written})
         return
     fits.print_fit(fit)
     if len(table):
         fits.print_bands(table, fit.correlation.inputs)
     for line in fit.data.attrs.get("assumptions", ()):
-        say(f"\n{line}")
+        say()
+        say(line)
     if written:
         say("\nWrote " + ", ".join(map(str, written)))

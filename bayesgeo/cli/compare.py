@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayesgeo.cli import fits, options
 from bayesgeo.cli.inputs import read_files
+from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.comparison.groups import Comparison, compare
 from bayesgeo.correlations.library import correlation
@@ -41,7 +42,7 @@ def command(
     tables = {"groups": result.groups.reset_index(), "pairs": result.pairs, "variance": result.variance.reset_index()}
     written = _write(result, tables, out, site.files if site else []) if out else []
     if as_json:
-        told = {"placement": result.placement, "notes": result.notes, "files": written}
+        told = {"placement": result.placement, **for_json(result.notes), "files": written}
         print_json(fits.describe(result.fit) | tables | told)
         return
     say(f"From {result.fit.basis}" if len(result.fit.sites) > 1 else f"The regions of {result.fit.prior.description}")

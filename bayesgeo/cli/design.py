@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayesgeo.cli import fits, layered, options
 from bayesgeo.cli.inputs import read_files
+from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.library import correlation
 from bayesgeo.design.testing import more_tests, readable
@@ -15,6 +16,7 @@ from bayesgeo.design.values import design_values, layer_rows
 from bayesgeo.errors import quietly, warn
 from bayesgeo.files import csv_writers, write_all
 from bayesgeo.fitting.calibration import calibrate
+from bayesgeo.notes import Note
 from bayesgeo.soil.quantities import QUANTITIES, TESTS
 
 
@@ -41,7 +43,8 @@ def command(
     """Give best, characteristic and design values for each layer of FILES, from a correlation or a saved fit."""
     saved = name.lower().endswith(".nc") or Path(name, "fit.nc").is_file()
     if saved and (prior or keep_wild):
-        warn([f"{name} is calibrated already, so --prior and --keep-wild do nothing. Give them to `calibrate`."])
+        words = f"{name} is calibrated already, so --prior and --keep-wild do nothing. Give them to `calibrate`."
+        warn([Note(words, kind="unused-option")])
     fit = fits.load_fit(Path(name)) if saved else None
     site = read_files(files, reading, fit.correlation if fit else correlation(name))
     data, seed = site.annotated, settings["seed"]
@@ -70,15 +73,15 @@ def command(
     )
     if as_json:
         tables = {"layers": design.table, "profile": design.profile, "distributions": design.distributions}
-        print_json(fits.describe(fit) | tables | {"more_tests": further, "notes": design.notes, "files": written})
+        print_json({**fits.describe(fit), **tables, "more_tests": further, **for_json(design.notes), "files": written})
         return
     table, label = design.table, QUANTITIES[band.quantity].label
     say(f"From {band.basis}" + (f"; for {TESTS[test]} tests" if test else ""))
-    shown = ["layer", "top", "base", "tests", "side", "best", "characteristic", "factor", "design", "line"]
-    shown[7:7] = ["without_wild"] * ("without_wild" in table)
+    shown = ["layer", "top", "base", "tests", "side", "best", "characteristic", "without_wild", "factor", "design"]
+    shown = [name for name in (*shown, "line", "probability_below") if name in table]
     kind = f"average over {settings['length']:g} m" if settings["length"] else settings["kind"]
     title = f"{label}: the {kind}, {settings['probability']:.3g} chance of a worse value; z is the depth in m"
-    print_table(table[shown + ["probability_below"] * (settings["threshold"] is not None)], title)
+    print_table(table[shown], title)
     print_table(table[["layer", "side", "characteristic", "code_formula", "published"]], "Beside the usual ways")
     for row in table.itertuples():
         say(f"{row.layer}: {row.why}" + (f" Take care: {row.caution}." if row.caution else ""))

@@ -10,6 +10,7 @@ import pandas as pd
 from bayesgeo.cli.output import print_table, say
 from bayesgeo.errors import InputError, count, quietly, warn
 from bayesgeo.files import Writer, csv_writers
+from bayesgeo.notes import Place
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.results.loading import load
@@ -25,6 +26,8 @@ def with_band(band: Band) -> pd.DataFrame:
 
 def own_bands(fit: Fit, test: str | None) -> tuple[pd.DataFrame, Band | None]:
     """The band at the fit's own rows. Where the tests give only a ratio, it is the band of that ratio."""
+    if not len(fit.data):
+        return pd.DataFrame(), None
     if (ratio := fit.correlation.ratio) and fit.gives_ratio_alone:
         divisor = fit.correlation.typical[ratio[1]]
         with quietly():
@@ -101,6 +104,6 @@ def load_fit(path: Path) -> Fit:
     """A saved fit, with its doubts said again."""
     fit = load(path / "fit.nc" if path.is_dir() else path)
     if not isinstance(fit, Fit):
-        raise InputError(f"{path}: is a population, not a fit. Give it to `bayesgeo calibrate` as --prior.")
+        raise InputError(Place(str(path)), "is a population, not a fit. Give it to `bayesgeo calibrate` as --prior.")
     warn(fit.notes)
     return fit

@@ -7,6 +7,7 @@ import click
 import pandas as pd
 
 from bayesgeo.cli.inputs import read_files
+from bayesgeo.cli.notes import for_json, held
 from bayesgeo.cli.options import files_argument, output_file, reading_options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.coverage import coverage
@@ -21,19 +22,20 @@ from bayesgeo.soil.table import labels, measured_columns
 @reading_options
 def command(files: tuple[Path, ...], reading: dict[str, Any], out: Path | None, as_json: bool) -> None:
     """Show what is understood of FILES, what is set aside, and which correlations they can calibrate."""
+    # To say all is this command's job.
+    held().unfolded = True
     found = read_files(files, reading)
     table, fed = found.table, coverage(found.table)
     quantities = [name for name in measured_columns(table) if table[name].notna().any()]
-    keys = pd.DataFrame(
-        {name: labels(table, name) for name in ("layer", *["layer_name"] * ("layer_name" in table), "soil")}
-    )
+    named = ("layer", "layer_name", "soil") if "layer_name" in table else ("layer", "soil")
+    keys = pd.DataFrame({name: labels(table, name) for name in named})
     counts = pd.concat([keys.assign(rows=1), table[quantities].notna()], axis=1).groupby(list(keys)).sum().reset_index()
     if out:
         out = output_file(out, "tidy.csv", *found.files)
         write_csv(table, out)
     if as_json:
         parts = {"columns": found.columns, "layers": counts, "set_aside": found.set_aside}
-        told = {"assumptions": found.assumptions, "notes": found.notes}
+        told = {"assumptions": found.assumptions, **for_json(found.notes)}
         print_json({"rows": len(table), **parts, "correlations": fed.reset_index(), **told})
         return
     say(f"{listing(path.name for path in found.files)}: {count(len(table), 'row')}")
@@ -44,7 +46,8 @@ def command(files: tuple[Path, ...], reading: dict[str, Any], out: Path | None, 
         aside = grouped.agg(example=("what", "first"), lines=("line", lambda lines: listing(lines, most=100)))
         print_table(aside.reset_index(), "Set aside")
     for assumption in found.assumptions:
-        say(f"\n{assumption}")
+        say()
+        say(assumption)
     if fed["tests"].any():
         ready = fed[fed["tests"] > 0].sort_values("tests", ascending=False, kind="stable")
         print_table(ready[["tests", "rows"]].reset_index(), "Can be calibrated")

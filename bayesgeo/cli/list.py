@@ -24,7 +24,8 @@ def command(files: tuple[Path, ...], wanted: str | None, reading: dict[str, Any]
         known = list(dict.fromkeys([*table["property"], *table["output"]]))
         if wanted not in known:
             raise InputError(
-                f"No correlation gives {wanted!r}.{suggest(wanted, known)} Use {listing(known, 'or', 40)}."
+                f"No correlation gives {wanted!r}.{suggest(wanted, known)} Use {listing(known, 'or', 40)}.",
+                kind="unknown-name",
             )
         table = table[(table["property"] == wanted) | (table["output"] == wanted)]
     if files:

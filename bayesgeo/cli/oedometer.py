@@ -7,9 +7,11 @@ import click
 
 from bayesgeo.cli import layered, options
 from bayesgeo.cli.inputs import read_files
+from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.errors import InputError, warn
 from bayesgeo.moduli.oedometer import oedometer
+from bayesgeo.notes import Note
 
 
 @click.command("oedometer")
@@ -28,11 +30,11 @@ def command(files: tuple[Path, ...], out: Path | None, reading: dict[str, Any], 
             tables["settlement_along_cr"] = result.settlement(along_cr=True).table
             notes += settlement.notes
         except InputError as error:
-            notes += warn([f"There is no settlement. {error}"])
+            notes += warn([Note("There is no settlement. ", error.note)])
     written = layered.write(out, tables, result.plot, list(result.table["layer"].unique()), site)
     tables.pop("settlement_draws", None)
     if as_json:
-        print_json({**tables, "notes": list(dict.fromkeys(notes)), "files": written})
+        print_json({**tables, **for_json(notes), "files": written})
         return
     for name, part in result.table.groupby("layer", sort=False):
         print_table(part.drop(columns=["layer", "route"]), f"{name}: the layer's mean; low and high hold 90%")

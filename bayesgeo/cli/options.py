@@ -10,6 +10,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from bayesgeo.cli.notes import held
 from bayesgeo.errors import InputError
 from bayesgeo.files import check_not_input
 from bayesgeo.readers.options import Options
@@ -24,8 +25,17 @@ def _stack(*options: Callable[[Command], Command]) -> Callable[[Command], Comman
     return lambda command: functools.reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
+def _unfold(_context: click.Context, _option: click.Parameter, wanted: bool) -> None:
+    held().unfolded = wanted
+
+
 files_argument = click.argument("files", type=Path, nargs=-1, required=True)
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON for a program, not tables.")
+notes_option = click.option(
+    "--all-notes", is_flag=True, expose_value=False, callback=_unfold, help="Also show the notes that only inform."
+)
+output_options = _stack(
+    click.option("--json", "as_json", is_flag=True, help="Print JSON for a program, not tables."), notes_option
+)
 prior_option = click.option(
     "--prior", help="literature, world, or a population's name or file. By default world, where one ships."
 )
@@ -123,7 +133,7 @@ def _reading_options(command: Command) -> Command:
 
 
 # For a command that reads a site; for one that fits it too; and for one that calibrates under the user's prior.
-reading_options = _stack(_reading_options, json_option)
+reading_options = _stack(_reading_options, output_options)
 fitting_options = _stack(
     click.option("--keep-wild", is_flag=True, help="Keep what looks like a slip on the favourable side too."),
     click.option("--seed", type=click.IntRange(0), default=0, help="The same seed gives the same answer."),

@@ -13,12 +13,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from bayesgeo.cli.notes import held, worded
 from bayesgeo.formatting import figure, printable
+from bayesgeo.notes import Note
 
 
 def say(text: str = "") -> None:
     """Print one line or paragraph."""
-    click.echo(printable(text))
+    _echo(printable(_words(text)))
 
 
 def print_table(table: pd.DataFrame, title: str = "", most: int | None = None) -> None:
@@ -36,20 +38,30 @@ def print_table(table: pd.DataFrame, title: str = "", most: int | None = None) -
         console.width = 200
     with console.capture() as captured:
         console.print(shown)
-    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    _echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
     if most is not None and len(table) > most:
         say(f"... and {len(table) - most:,} more rows; --out or --json gives them all.")
 
 
 def print_json(content: Any) -> None:
     """Print strict JSON: a table becomes a list of rows, and a missing number null."""
-    click.echo(json.dumps(_plain(content), indent=2, allow_nan=False))
+    _echo(json.dumps(_plain(content), indent=2, allow_nan=False))
+
+
+def _echo(text: str) -> None:
+    """No result is printed before the notes on it."""
+    held().tell()
+    click.echo(text)
+
+
+def _words(value: Any) -> Any:
+    return worded(value) if isinstance(value, Note) else value
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, float | np.floating):
         return figure(float(value))
-    return "" if value is None or value is pd.NA else printable(value)
+    return "" if value is None or value is pd.NA else printable(_words(value))
 
 
 def _plain(content: Any) -> Any:
@@ -66,4 +78,4 @@ def _plain(content: Any) -> Any:
             return None
         case Path():
             return str(content)
-    return None if content is pd.NA else content
+    return None if content is pd.NA else _words(content)

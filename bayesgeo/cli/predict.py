@@ -7,6 +7,7 @@ import click
 
 from bayesgeo.cli import fits, options
 from bayesgeo.cli.inputs import read_files
+from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, say
 from bayesgeo.files import write_csv
 
@@ -29,7 +30,7 @@ def command(
         out = options.output_file(out, "predictions.csv", *site.files, saved)
         write_csv(table, out)
     if as_json:
-        print_json(fits.describe(fit) | {"bands": table, "notes": band.notes})
+        print_json(fits.describe(fit) | {"bands": table, **for_json(band.notes)})
         return
     say(f"From {fit.basis}")
     fits.print_bands(table, fit.correlation.inputs)

@@ -7,6 +7,7 @@ import click
 
 from bayesgeo.cli import fits, options
 from bayesgeo.cli.inputs import read_files
+from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.files import csv_writers, write_all
 from bayesgeo.routes.ranking import rank
@@ -48,7 +49,7 @@ def command(
                 "verdict": ranking.verdict,
                 "route": band.route,
                 **tables,
-                "notes": band.notes,
+                **for_json(band.notes),
                 "files": written,
             }
         )

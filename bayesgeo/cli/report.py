@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from bayesgeo.cli import options
+from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.errors import listing
 from bayesgeo.ground import assess
@@ -29,7 +30,7 @@ def command(files: tuple[Path, ...], out: Path, as_json: bool, **choices: Any) -
             "layers": assessment.layers,
             "not_estimated": assessment.not_estimated,
         }
-        print_json(tables | {"notes": assessment.notes, "report": path})
+        print_json(tables | for_json(assessment.notes) | {"report": path})
         return
     table = assessment.table
     print_table(assessment.headline)

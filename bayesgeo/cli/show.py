@@ -4,7 +4,7 @@ import click
 import pandas as pd
 
 from bayesgeo.cli.fits import prior_summary
-from bayesgeo.cli.options import json_option, pairs, prior_option, test_option
+from bayesgeo.cli.options import output_options, pairs, prior_option, test_option
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.errors import InputError, listing
 from bayesgeo.fitting.calibration import uncalibrated
@@ -18,7 +18,7 @@ from bayesgeo.soil.quantities import QUANTITIES
 @click.argument("words", nargs=-1, metavar="[INPUT=VALUE]...")
 @prior_option
 @test_option
-@json_option
+@output_options
 def command(name: str, words: tuple[str, ...], prior: str | None, test: str | None, as_json: bool) -> None:
     """Show a correlation's formula, source, range and prior; with inputs, its value and prior band."""
     fit = uncalibrated(name, prior)
@@ -42,7 +42,10 @@ def command(name: str, words: tuple[str, ...], prior: str | None, test: str | No
         published = c.evaluate(**{key: text for key, text in inputs.items() if key != "region"})
         band = fit.predict(pd.DataFrame([inputs]), test=test)
         if band.marks["reason"].iloc[0]:
-            raise InputError(f"{c.id} cannot be used: {band.marks['reason'].iloc[0]}. Give every input a value.")
+            raise InputError(
+                f"{c.id} cannot be used: {band.marks['reason'].iloc[0]}. Give every input a value.",
+                kind="missing-input",
+            )
         value = dict(zip(("published", "p05", "p50", "p95"), (published, *band.quantile().iloc[0]), strict=True))
     if as_json:
         print_json(about | {"coefficients": summary, "reasons": reasons, "value": value or None})

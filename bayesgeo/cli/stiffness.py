@@ -7,6 +7,7 @@ import click
 
 from bayesgeo.cli import layered, options
 from bayesgeo.cli.inputs import read_files
+from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.moduli.secant import Strain
 from bayesgeo.moduli.stiffness import stiffness
@@ -25,7 +26,7 @@ def command(files: tuple[Path, ...], out: Path | None, reading: dict[str, Any], 
     tables = {"stiffness": result.table, "curve": result.curve, "rules": result.rules}
     written = layered.write(out, tables, result.plot, list(result.table["layer"].unique()), site)
     if as_json:
-        print_json({"strain": strain.axial, **tables, "notes": result.notes, "files": written})
+        print_json({"strain": strain.axial, **tables, **for_json(result.notes), "files": written})
         return
     print_table(result.table, f"Each layer's mean (kPa); G and Eu are {strain}; low and high hold 90%")
     print_table(result.curve, "eu_secant (kPa) against the axial strain (%)")

@@ -7,6 +7,7 @@ import click
 
 from bayesgeo.cli import fits, options
 from bayesgeo.cli.inputs import read_files
+from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.library import correlation
 from bayesgeo.fitting.calibration import uncalibrated
@@ -32,7 +33,9 @@ def command(
     population.save(out)
     summary = fits.prior_summary(uncalibrated(chosen, population))
     if as_json:
-        about = {key: getattr(population, key) for key in ("name", "sites", "tests", "sources", "notes")}
+        about = {key: getattr(population, key) for key in ("name", "sites", "tests", "sources")} | for_json(
+            population.notes
+        )
         print_json(about | {"correlation": chosen.id, "coefficients": summary, "file": out})
         return
     say(f"{chosen.id}: {population.description}")

@@ -23,6 +23,7 @@ from bayesgeo.model.population import Population
 from bayesgeo.model.priors import PriorLike, resolve
 from bayesgeo.model.sites import joined_inputs
 from bayesgeo.model.terms import UNSTATED
+from bayesgeo.notes import Note, Remedy, ordered
 from bayesgeo.results.coefficients import folded
 from bayesgeo.results.fit import Fit
 from bayesgeo.soil.table import Rows, as_table, labels
@@ -44,7 +45,7 @@ class Comparison(Displayed):
     placement: str
     # The joint fit; with no tests of the user's, the prior alone.
     fit: Fit
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     # What is known of every group; `prior` gives it for one.
     population: Population
 
@@ -52,7 +53,9 @@ class Comparison(Displayed):
         """The prior for a new site in this group, for `calibrate`."""
         if group not in self.groups.index:
             names = list(self.groups.index)
-            raise InputError(f"There is no group {group!r}.{suggest(group, names)} There are {listing(names)}.")
+            raise InputError(
+                f"There is no group {group!r}.{suggest(group, names)} There are {listing(names)}.", kind="unknown-name"
+            )
         return replace(self.population, name=group, home=group)
 
     def plot(self, ax: Any = None) -> Any:
@@ -94,7 +97,10 @@ def compare(
     table = as_table(data)
     if by not in table and by != "region":
         known = [str(name) for name in table]
-        raise InputError(f"The table has no column {by!r} to compare by.{suggest(by, known)} It has {listing(known)}.")
+        raise InputError(
+            f"The table has no column {by!r} to compare by.{suggest(by, known)} It has {listing(known)}.",
+            kind="unknown-name",
+        )
     group, site = labels(table, by), labels(table, "site")
     # A site that two groups share, such as one with two layers, is a site in each.
     nested = table.assign(region=group, site=np.where((site == "") | (site == group), group, group + ": " + site))
@@ -104,17 +110,23 @@ def compare(
         if len(set(site[used])) > 1 or by != "region" or (len(table) and not len(used)):
             raise InputError(
                 f"The tests of {chosen.output} fall in {count(len(names), 'group')} of {by}, and a comparison needs "
-                "two. Choose another column with --by, such as site or layer."
+                "two.",
+                kind="too-few-tests",
+                advice=("Choose another column with ", Remedy("by"), ", such as site or layer."),
             )
         return _among_regions(chosen, table, prior, margin, seed, keep_wild)
     if len(names) > _MOST_GROUPS:
-        raise InputError(f"{by} has {len(names)} groups. Compare up to {_MOST_GROUPS}, by a column of labels.")
-    notes = [f"{count(n, 'test')} with no {by} left out."] if (n := int((group[used] == "").sum())) else []
+        raise InputError(
+            f"{by} has {len(names)} groups. Compare up to {_MOST_GROUPS}, by a column of labels.", kind="too-large"
+        )
+    notes = []
+    if ungrouped := int((group[used] == "").sum()):
+        notes.append(Note(f"{count(ungrouped, 'test')} with no {by} left out.", kind="set-aside"))
     fit = calibrate(chosen, nested[group != ""], prior or "literature", seed=seed, keep_wild=keep_wild)
     return _among_groups(fit, margin, rng, notes)
 
 
-def _among_groups(fit: Fit, margin: float, rng: np.random.Generator, notes: list[str]) -> Comparison:
+def _among_groups(fit: Fit, margin: float, rng: np.random.Generator, notes: list[Note]) -> Comparison:
     """From a joint fit whose regions are the groups."""
     chosen, population, sites = fit.correlation, fit.population, [each.site for each in fit.forecasts]
     members = defaultdict(list)
@@ -131,16 +143,19 @@ def _among_groups(fit: Fit, margin: float, rng: np.random.Generator, notes: list
         scatter = np.exp(np.mean([np.log(each.posterior.scatter).mean() for each in forecasts]))
         groups.append(Group(name, shifts, joined_inputs(own), scatter, len(own), sum(map(len, own))))
     if not regional:
-        notes.append("Each group is a single site, so this compares those sites, and says little of their regions.")
+        words = "Each group is a single site, so this compares those sites, and says little of their regions."
+        notes.append(Note(words, kind="few-sites"))
     elif single := [group.name for group in groups if group.sites == 1]:
-        notes.append(f"A single site stands for {listing(single)}, whose interval is wide and drawn towards the rest.")
+        words = f"A single site stands for {listing(single)}, whose interval is wide and drawn towards the rest."
+        notes.append(Note(words, kind="few-sites"))
     design = np.vstack([site.linear[:, : len(population.terms)] for site in sites])
     pairs = contrasts.pair_table(chosen, groups, margin, regional)
     if apart := int((~pairs["overlap"]).sum()):
-        notes.append(f"In {count(apart, 'pair')} of groups the inputs do not overlap, so the ratio extrapolates.")
+        words = f"In {count(apart, 'pair')} of groups the inputs do not overlap, so the ratio extrapolates."
+        notes.append(Note(words, kind="extrapolated"))
     variance = contrasts.variance_table(population, design)
     return Comparison(
-        contrasts.group_table(chosen, groups), pairs, variance, "", fit, (*fit.notes, *warn(notes)), population
+        contrasts.group_table(chosen, groups), pairs, variance, "", fit, ordered([*fit.notes, *warn(notes)]), population
     )
 
 
@@ -151,8 +166,9 @@ def _among_regions(
     regions = named_regions(population)
     if len(regions) < 2:
         raise InputError(
-            f"The {population.name} prior of {chosen.id} has no regions to compare. "
-            "Give a table with two groups or more, and name their column with --by."
+            f"The {population.name} prior of {chosen.id} has no regions to compare.",
+            kind="bad-prior",
+            advice=("Give a table with two groups or more, and name their column with ", Remedy("by"), "."),
         )
     fit = (
         calibrate(chosen, table, population, seed=seed, keep_wild=keep_wild)

@@ -12,6 +12,7 @@ import pandas as pd
 from bayesgeo.correlations.expression import Expression
 from bayesgeo.correlations.scales import Scale
 from bayesgeo.errors import InputError, count, listing, suggest, warn
+from bayesgeo.notes import Note, Parts, Place
 from bayesgeo.soil.filling import Columns, how_to_supply
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import Rows, place
@@ -131,7 +132,8 @@ class Correlation:
         for name in inputs:
             if name not in QUANTITIES:
                 raise InputError(
-                    f"{name} is not a quantity.{suggest(name, QUANTITIES)} {self.id} takes {listing(self.inputs)}."
+                    f"{name} is not a quantity.{suggest(name, QUANTITIES)} {self.id} takes {listing(self.inputs)}.",
+                    kind="unknown-name",
                 )
         series = [value for value in inputs.values() if isinstance(value, pd.Series)]
         if any(not other.index.equals(series[0].index) for other in series):
@@ -149,11 +151,12 @@ class Correlation:
         if len(undefined):
             shown = listing(f"{name} = {value[undefined[0]]:g}" for name, value in values.items())
             raise InputError(
-                f"{place(table, undefined[0])}: {self.id} gives no possible {self.output} at {shown}. "
-                "Check the units, or leave that row out."
+                place(table, undefined[0]),
+                f"{self.id} gives no possible {self.output} at {shown}. Check the units, or leave that row out.",
+                kind="impossible-value",
             )
         warn(
-            f"{self.id} was published for {r}, and is used outside that."
+            self._note(f"was published for {r}, and is used outside that.", kind="outside-published")
             for r in self.ranges
             if r.outside(columns).any()
         )
@@ -174,7 +177,9 @@ class Correlation:
         columns = Columns(table, [self.output], given, takes)
         for name in self.inputs:
             if name != optional and not columns.reachable(name):
-                raise InputError(f"{self.id} needs {name}. {how_to_supply(name, [self.output])}")
+                raise InputError(
+                    self._note(f"needs {name}. ", how_to_supply(name, [self.output]), kind="missing-input")
+                )
         return columns
 
     @cached_property
@@ -183,12 +188,16 @@ class Correlation:
         blows = {"spt_n": ("spt_n", "spt_n60")} if "spt_n" in self.inputs and self.output != "spt_n60" else {}
         return {**blows, **{name: (other, name) for name, other in self.prefers.items()}}
 
-    def fallbacks(self, columns: Columns, rows: Array, noun: str) -> Iterator[str]:
+    def fallbacks(self, columns: Columns, rows: Array, noun: str) -> Iterator[Note]:
         """Notes on the rows that lack the quantity which the correlation is made for."""
         for name, (best, other) in self.takes.items():
             if number := sum(at[rows].sum() for each, at in columns.taken(name).items() if each == other):
                 wanted, used = (_SPOKEN.get(each, each) for each in (best, other))
-                yield f"{self.id} takes {wanted}, and falls back on {used} in {count(number, noun)} with none."
+                words = f"takes {wanted}, and falls back on {used} in {count(number, noun)} with none."
+                yield self._note(words, kind="fallback")
+
+    def _note(self, *parts: Parts, kind: str) -> Note:
+        return Note(f"{self.id} ", *parts, kind=kind, place=Place(correlations=(self.id,)))
 
     def published(self, inputs: Mapping[str, Array]) -> Array:
         """The published value, NaN where an input is missing or the formula gives nothing that a soil can have."""

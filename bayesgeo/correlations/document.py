@@ -11,6 +11,7 @@ from bayesgeo.correlations.definition import STATES, Check, Coefficient, Correla
 from bayesgeo.correlations.expression import FUNCTIONS, Expression, parse
 from bayesgeo.correlations.scales import COEFFICIENT_SCALES, OUTPUT_SCALES, Scale
 from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.notes import Place
 from bayesgeo.soil.quantities import LABELS, QUANTITIES, TESTS
 
 FORMAT = 1
@@ -34,16 +35,16 @@ class _Section:
 
     def __init__(self, content: Any, path: str, keys: Collection[str] | None = None) -> None:
         if not isinstance(content, Mapping):
-            raise InputError(f"{path} must be a table, written [{path}].")
+            raise InputError(f"{path} must be a table, written [{path}].", kind="bad-model")
         self.content, self.prefix = content, f"{path}." if path else ""
         if keys is None and len(content) > MAX_ENTRIES:
-            raise InputError(f"{path} has over {MAX_ENTRIES} entries. Split the model.")
+            raise InputError(f"{path} has over {MAX_ENTRIES} entries. Split the model.", kind="bad-model")
         for key in content:
             if keys is not None and key not in keys:
                 raise self.error(key, f"is not a known key.{suggest(key, keys)} Use {listing(keys, 'or', 30)}")
 
     def error(self, key: str, problem: str) -> InputError:
-        return InputError(f"{self.prefix}{key} {problem}.")
+        return InputError(f"{self.prefix}{key} {problem}.", kind="bad-model")
 
     def get(self, key: str, default: Any = None) -> Any:
         if key not in self.content and default is None:
@@ -75,7 +76,7 @@ class _Section:
         try:
             expression = parse(text)
         except InputError as error:
-            raise InputError(f"{self.prefix}{key}: {error}") from error
+            raise InputError(f"{self.prefix}{key}: ", error.note) from error
         for name in expression.names:
             if name not in known:
                 raise self.error(
@@ -105,7 +106,7 @@ def build(document: Mapping[str, Any], where: str) -> Correlation:
         correlation = _build(_Section(document, "", _KEYS))
         _verify(correlation)
     except InputError as error:
-        raise InputError(f"{where}: {error}") from error
+        raise InputError(Place(where), error.note, kind="bad-model") from error
     return correlation
 
 
@@ -234,8 +235,11 @@ def _verify(correlation: Correlation) -> None:
         if not math.isclose(value, check.value, rel_tol=CHECK_TOLERANCE, abs_tol=1e-9):
             gives = f"gives {value:.5g}" if math.isfinite(value) else f"gives no possible {correlation.output}"
             raise InputError(
-                f"checks: at {dict(check.inputs)} the formula {gives}, not {check.value:g}. Correct one of them."
+                f"checks: at {dict(check.inputs)} the formula {gives}, not {check.value:g}. Correct one of them.",
+                kind="bad-model",
             )
     typical = {name: np.asarray(x) for name, x in correlation.typical.items()}
     if not np.isfinite(correlation.centre(typical)):
-        raise InputError("pivot: the formula is undefined there, or the first coefficient has no effect. Move it.")
+        raise InputError(
+            "pivot: the formula is undefined there, or the first coefficient has no effect. Move it.", kind="bad-model"
+        )

@@ -67,21 +67,23 @@ class Expression:
 def parse(text: str) -> Expression:
     """Check a formula's text. Anything but arithmetic and the listed functions is an `InputError`."""
     if len(text) > MAX_LENGTH:
-        raise InputError(f"the formula has over {MAX_LENGTH} characters. Name its parts under [terms].")
+        raise InputError(
+            f"the formula has over {MAX_LENGTH} characters. Name its parts under [terms].", kind="bad-model"
+        )
     if "#" in text:
-        raise InputError(f"'#' is not allowed in a formula. {_ALLOWED}")
+        raise InputError(f"'#' is not allowed in a formula. {_ALLOWED}", kind="bad-model")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             tree = ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-        raise InputError(f"{text!r} is not a formula. {_ALLOWED}") from error
+        raise InputError(f"{text!r} is not a formula. {_ALLOWED}", kind="bad-model") from error
     return Expression(text, tuple(dict.fromkeys(_check(tree, 0))), tree)
 
 
 def _check(node: ast.expr, depth: int) -> list[str]:
     if depth > MAX_DEPTH:
-        raise InputError("the formula is nested too deeply. Name its parts under [terms].")
+        raise InputError("the formula is nested too deeply. Name its parts under [terms].", kind="bad-model")
     match node:
         case ast.Constant(value=int() | float() as value) if not isinstance(value, bool) and value < 1e300:
             return []
@@ -96,9 +98,9 @@ def _check(node: ast.expr, depth: int) -> list[str]:
         case ast.Call(func=ast.Name(id=name), args=children, keywords=[]) if name in FUNCTIONS:
             wanted = FUNCTIONS[name].__code__.co_argcount - 1
             if len(children) != wanted:
-                raise InputError(f"{name} takes {wanted} value(s), and has {len(children)} here.")
+                raise InputError(f"{name} takes {wanted} value(s), and has {len(children)} here.", kind="bad-model")
         case _:
-            raise InputError(f"{_shown(node)} is not allowed in a formula. {_ALLOWED}")
+            raise InputError(f"{_shown(node)} is not allowed in a formula. {_ALLOWED}", kind="bad-model")
     return [name for child in children for name in _check(child, depth + 1)]
 
 

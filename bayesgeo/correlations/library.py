@@ -11,6 +11,7 @@ from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.document import build
 from bayesgeo.errors import InputError, suggest
 from bayesgeo.files import read_toml, shipped
+from bayesgeo.notes import CATALOGUE, Place
 
 MAX_BYTES = 200_000
 CorrelationLike = str | Path | Correlation
@@ -68,8 +69,9 @@ def _locate(name: str, folder: Path) -> Path:
     if is_file(name):
         return folder / name
     raise InputError(
-        f"No correlation has the id {name!r}.{suggest(name, model_files())} "
-        "`bayesgeo list` shows them all; a file of your own must end in .toml."
+        f"No correlation has the id {name!r}.{suggest(name, model_files())} ",
+        (CATALOGUE, " shows them all; a file of your own must end in .toml."),
+        kind="unknown-name",
     )
 
 
@@ -80,11 +82,13 @@ def _document(path: Path, children: tuple[Path, ...] = ()) -> dict[str, Any]:
     if "extends" not in document:
         return document
     if path.resolve() in children or len(children) > 10:
-        raise InputError(f"{path}: extends itself, through other files or directly. Remove one `extends`.")
+        raise InputError(
+            Place(str(path)), "extends itself, through other files or directly. Remove one `extends`.", kind="bad-model"
+        )
     try:
         parent_path = _locate(str(document.pop("extends")), path.parent)
     except InputError as error:
-        raise InputError(f"{path}: extends: {error}") from error
+        raise InputError(Place(str(path)), "extends: ", error.note, kind="bad-model") from error
     parent = _document(parent_path, (*children, path.resolve()))
     # A variant is named and cited for itself.
     return _laid_over({key: value for key, value in parent.items() if key not in ("name", "notes", "source")}, document)

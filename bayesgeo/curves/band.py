@@ -13,10 +13,10 @@ from bayesgeo.curves.sites import AS_NORMAL, Curves, Drawn
 from bayesgeo.curves.specimens import Specimens
 from bayesgeo.errors import count, warn
 from bayesgeo.model.observations import Tests
+from bayesgeo.notes import Note, of_kind, ordered
 from bayesgeo.results.averages import FEWER_DRAWS
 from bayesgeo.results.band import LEVELS, Band, Refit
 from bayesgeo.results.derived import Derived
-from bayesgeo.results.prediction import STRESS_NOTE
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import labels
 
@@ -26,7 +26,6 @@ _ALIKE = 0.7
 _LEARNED_TO = 2500
 # So many curves are kept, since a layer's modulus and its numbers come from the same ones.
 _KEPT = 300_000
-ON_NO_CURVE = "with no eoed_stress, they fit on no curve"
 RangesOf = Callable[[pd.DataFrame], Ranges]
 
 
@@ -44,25 +43,28 @@ class CurveBand(Derived):
         self.anchored = anchored
         self.curves, self._ranges_of, self.ranges = curves, ranges, ranges(rows)
         tests = count(len(curves.specimens), "specimen") if len(curves.specimens) else "no specimens"
-        basis = f"the oedometer curve with {tests}" + f", through {level.basis}" * self.anchored
-        # Unless the curves pass through their band, the correlations only say which rows are clay, and where.
-        heard = [note for note in level.notes if anchored or "left empty" in note or ON_NO_CURVE in note]
-        inherited = [note for note in heard if STRESS_NOTE not in note]
+        basis = f"the oedometer curve with {tests}"
+        if anchored:
+            basis += f", through {level.basis}"
+            inherited = tuple(note for note in level.notes if note.kind != "modulus-stress")
+        else:
+            # The correlations then only say which rows are clay, and where.
+            inherited = of_kind(level.notes, "rows-without-band", "on-no-curve")
         super().__init__(level, quantity, basis, ())
         self.rows, placed = rows, np.isfinite(self.ranges.high)
-        own = [f"{quantity} is the secant {self.ranges.words}.", *self.ranges.notes]
+        own = [Note(f"{quantity} is the secant {self.ranges.words}.", kind="condition"), *self.ranges.notes]
         if unplaced := np.count_nonzero(self.filled & ~placed):
-            own.append(f"{count(unplaced, 'row')} left empty: no depth or sigma_v_eff, so the stress is not known.")
+            words = f"{count(unplaced, 'row')} left empty: no depth or sigma_v_eff, so the stress is not known."
+            own.append(Note(words, kind="rows-without-band"))
         self.marks["reason"] = np.where(self.filled & ~placed, "no stress", self.marks["reason"])
         if not self.anchored:
             self.marks[["new_site", "outside_published", "outside_calibrated"]] = False
         reach = np.nanmax(curves.specimens.high) if curves.specimens.steps.any() else _LEARNED_TO
         if (beyond := self.filled & (self.ranges.high > 1.01 * reach)).any():
-            own.append(
-                f"{count(beyond.sum(), 'row')} loaded past the {reach:,.0f} kPa of the tests: the curve extrapolates."
-            )
+            rows_past = f"{count(beyond.sum(), 'row')} loaded past the {reach:,.0f} kPa of the tests"
+            own.append(Note(f"{rows_past}: the curve extrapolates.", kind="extrapolated"))
             self.marks["outside_calibrated"] |= beyond
-        self.notes = (*inherited, *warn(own))
+        self.notes = ordered([*inherited, *warn(own)])
 
     def remade(self, refit: Refit, at: Array | slice = slice(None)) -> Band:
         level = self.source.remade(refit, at)

@@ -10,6 +10,7 @@ import pandas as pd
 from bayesgeo.curves.janbu import step_about
 from bayesgeo.errors import InputError, count, is_number
 from bayesgeo.formatting import figure
+from bayesgeo.notes import TO_READ, WATER_AND_WEIGHT, Note
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.identities import WATER_UNIT_WEIGHT
 from bayesgeo.soil.quantities import QUANTITIES, Array
@@ -17,7 +18,6 @@ from bayesgeo.soil.table import not_clay
 
 # In kPa, and in kN/m³ for a table that has no unit weight.
 _USUAL_LOAD, _USUAL_RANGE, _USUAL_WEIGHT = 100.0, (100.0, 200.0), 18.0
-ASSUMED = "is taken for a water table at the surface"
 _MOST = QUANTITIES["eoed_stress"].high
 
 
@@ -29,7 +29,7 @@ class Ranges:
     high: Array
     # The ranges in words, and what was assumed for them.
     words: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def middle(self) -> Array:
@@ -98,7 +98,8 @@ class OwnStress:
         stress = Columns(table)["eoed_stress"]
         lacking, stress = np.isnan(stress), np.where(np.isnan(stress), self.usual, stress)
         words = f"at {self.usual:.0f} kPa" if lacking.all() else f"at each row's eoed_stress ({_span(stress)} kPa)"
-        words += f", or at {self.usual:.0f} kPa where it has none" * bool(lacking.any() and not lacking.all())
+        if lacking.any() and not lacking.all():
+            words += f", or at {self.usual:.0f} kPa where it has none"
         return Ranges(*step_about(stress), words)
 
 
@@ -108,7 +109,7 @@ def _span(values: Array) -> str:
     return " to ".join(dict.fromkeys(ends))
 
 
-def _in_the_ground(table: pd.DataFrame) -> tuple[Array, tuple[str, ...]]:
+def _in_the_ground(table: pd.DataFrame) -> tuple[Array, tuple[Note, ...]]:
     """sigma_v_eff; where a row has none, that under a water table at the surface, which is the least usual."""
     columns = Columns(table)
     stress, weights = columns["sigma_v_eff"], columns["unit_weight"][np.isfinite(columns["unit_weight"])]
@@ -116,8 +117,10 @@ def _in_the_ground(table: pd.DataFrame) -> tuple[Array, tuple[str, ...]]:
     if not lacking.any():
         return stress, ()
     weight = max(np.median(weights) if len(weights) else _USUAL_WEIGHT, WATER_UNIT_WEIGHT + 1)
-    note = (
-        f"The stress in the ground is not known in {count(lacking.sum(), 'row')}, and {ASSUMED} "
-        f"and a unit weight of {weight:.0f} kN/m³. Give --water-table and --unit-weight."
+    note = Note(
+        f"The stress in the ground is not known in {count(lacking.sum(), 'row')}, and is taken for a water table at "
+        f"the surface and a unit weight of {weight:.0f} kN/m³.",
+        kind="assumed-stress",
+        advice=("Give ", WATER_AND_WEIGHT, TO_READ, "."),
     )
     return np.where(lacking, (weight - WATER_UNIT_WEIGHT) * columns["depth"], stress), (note,)

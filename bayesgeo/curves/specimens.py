@@ -85,7 +85,7 @@ def _curve(table: pd.DataFrame, rows: Array, text: Array, modulus: Array, stress
         try:
             low, high, strain = _merged(*Steps.parse(text[row]).increments())
         except InputError as error:
-            raise InputError(f"{place(table, row)}: {error}") from error
+            raise InputError(place(table, row), error.note) from error
         # A step in which the specimen swelled, or did not move, has no modulus.
         if (strain > 0).any():
             return low[strain > 0], high[strain > 0], (high - low)[strain > 0] / strain[strain > 0]

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from bayesgeo.errors import InputError, warn
+from bayesgeo.notes import Note, Remedy
 from bayesgeo.results.averages import Case
 from bayesgeo.soil.quantities import Array
 
@@ -38,14 +39,18 @@ def characteristic_value(
     try:
         sample = np.asarray(values, dtype=float).ravel()
     except (TypeError, ValueError) as error:
-        raise InputError(f"The values must all be numbers ({error}).") from error
+        raise InputError(f"The values must all be numbers ({error}).", kind="not-a-number") from error
     if distribution not in ("normal", "lognormal"):
         raise InputError(f"The distribution is {distribution!r}. Use 'normal' or 'lognormal'.")
     logarithmic = distribution == "lognormal"
     if not np.isfinite(sample).all() or (logarithmic and (sample <= 0).any()):
-        raise InputError(f"A value is missing{' or not above zero' * logarithmic}. Correct it or leave it out.")
+        fault = "missing or not above zero" if logarithmic else "missing"
+        raise InputError(f"A value is {fault}. Correct it or leave it out.", kind="impossible-value")
     if len(sample) < (2 if cov is None else 1):
-        raise InputError("The formula needs two values, or one and an assumed `cov` (0.3 to 0.5 is usual for su).")
+        raise InputError(
+            "The formula needs two values, or one and an assumed `cov` (0.3 to 0.5 is usual for su).",
+            kind="too-few-tests",
+        )
     for name, number in (("cov", 1 if cov is None else cov), ("fluctuation", fluctuation)):
         if not (isinstance(number, Real) and 0 < number < (3 if name == "cov" else np.inf)):
             raise InputError(f"{name} is {number!r}. Give a number above zero; a cov of 30% is 0.3.")
@@ -57,9 +62,12 @@ def characteristic_value(
     reduction = min(fluctuation / case.length, 1) if case.length else float(case.kind == "point")
     value = x.mean() + c * sd * np.sqrt(reduction + 1 / len(x))
     if np.ptp(x) == 0 and cov is None:
-        warn(["The values are all the same, so the formula adds no caution. Give an assumed `cov`."])
+        words = "The values are all the same, so the formula adds no caution."
+        warn([Note(words, kind="same-values", advice=("Give an assumed ", Remedy("cov"), "."))])
     if not logarithmic and value <= 0 < sample.min():
-        warn(["The values scatter so much that the normal formula gives no positive value. Use the lognormal one."])
+        words = "The values scatter so much that the normal formula gives no positive value."
+        advice = ("Use the lognormal one: ", Remedy("distribution", "lognormal"), ".")
+        warn([Note(words, kind="no-positive-value", advice=advice)])
     return float(np.exp(value) if logarithmic else value)
 
 

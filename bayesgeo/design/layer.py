@@ -11,6 +11,7 @@ from bayesgeo.design.profile import Line, best_line, may_fall, profile, safe_lin
 from bayesgeo.errors import count, quietly
 from bayesgeo.formatting import figure
 from bayesgeo.model.observations import WILD, Tests
+from bayesgeo.notes import Note, Place, Remedy
 from bayesgeo.results.averages import DRAWS, FEW_ROWS, Case, Zone
 from bayesgeo.results.band import Band
 from bayesgeo.soil.layers import depth_below
@@ -43,6 +44,8 @@ class LayerDesign:
     draws: Array
     # By side; with both, the "best" one too. Empty where a row has no depth.
     lines: Mapping[str, Line]
+    # For each row, what its `caution` is made of.
+    cautions: list[list[Note]]
 
 
 def layer_design(
@@ -52,7 +55,7 @@ def layer_design(
     tests: Tests,
     span: tuple[float, float] | None,
     brief: Brief,
-    weak: tuple[Band, list[str]] | None,
+    weak: tuple[Band, list[Place]] | None,
     reach: tuple[float, float] | None = None,
 ) -> tuple[LayerDesign, Zone]:
     """The rows `at` as one layer, and their draws.
@@ -66,8 +69,10 @@ def layer_design(
     reach = (min(span[0], reach[0]), max(span[1], reach[1])) if reach else span
     # A saved fit may be asked for other rows than its tests.
     falling = may_fall(quantity, [(tests.table, tests.rows), (band.rows, at)], brief.datum)
-    rows, profiles, lines, best, published = [], [], {}, float(np.median(governing)), band.published()[at] @ weight
-    for case in brief.cases:
+    best, published = float(np.median(governing)), band.published()[at] @ weight
+    cautions = [list(_cautions(band, at, weight, len(tests), case)) for case in brief.cases]
+    rows, profiles, lines = [], [], {}
+    for case, own in zip(brief.cases, cautions, strict=True):
         value = np.quantile(governing, case.level)
         row = {
             **{"layer": name, "top": span[0], "base": span[1], "rows": len(at), "tests": len(tests)},
@@ -87,7 +92,7 @@ def layer_design(
             columns = {"depth": levels, "best": median, "characteristic": cautious, "line": line(levels)}
             columns["design_line"] = code.design_value(quantity, line(levels), brief.factor, case.side)
             profiles.append({"layer": name, "side": case.side, **columns})
-        rows.append(row | {"caution": "; ".join(_cautions(band, at, weight, len(tests), case)), "why": _why(row)})
+        rows.append(row | {"caution": "; ".join(note.cause for note in own), "why": _why(row)})
     if len(lines) == 2:
         lines["best"] = best_line(zone, best, lines["low"], lines["high"], reach, falling)
     return LayerDesign(
@@ -96,6 +101,7 @@ def layer_design(
         {"layer": name, **_distribution(governing, zone, band.fluctuation_in(at))},
         governing[:: len(governing) // brief.draws],
         lines,
+        cautions,
     ), zone
 
 
@@ -124,24 +130,26 @@ def _distribution(governing: Array, zone: Zone, fluctuation: float) -> dict[str,
     }
 
 
-def _cautions(band: Band, at: Array, weight: Array, tests: int, case: Case) -> Iterator[str]:
+def _cautions(band: Band, at: Array, weight: Array, tests: int, case: Case) -> Iterator[Note]:
+    """Each is a clause."""
     marks = {name: flag[at] for name, flag in band.flags.items()}
     if not band.trusted:
-        yield "the calculation failed its checks, so do not use this value"
+        yield Note("the calculation failed its checks, so do not use this value", kind="untrusted")
     if not band.tests:
-        yield "rests on the prior alone"
+        yield Note("rests on the prior alone", kind="prior-alone")
     elif marks["new_site"].all():
-        yield "rests on other sites alone"
+        yield Note("rests on other sites alone", kind="new-site")
     elif not tests:
-        yield "rests on tests in other layers"
+        yield Note("rests on tests in other layers", kind="extrapolated")
     elif (share := marks["outside_calibrated"] @ weight) > 0.2:
-        yield f"{share:.0%} of the thickness is extrapolated beyond the tests"
+        yield Note(f"{share:.0%} of the thickness is extrapolated beyond the tests", kind="extrapolated")
     if (share := marks["outside_published"] @ weight) > 0.2:
-        yield f"{share:.0%} is outside the published range"
+        yield Note(f"{share:.0%} is outside the published range", kind="outside-published")
     if case.side != QUANTITIES[band.quantity].unfavourable and WILD in band.reasons_left_out:
-        yield f"a wild value on the {case.side} side was left out; keep it with --keep-wild"
+        advice = ("(keep it with ", Remedy("keep_wild", True), ")")
+        yield Note(f"a wild value on the {case.side} side was left out", kind="slip", advice=advice)
     if case.kind != "point" and len(at) < FEW_ROWS:
-        yield f"only {count(len(at), 'row')} to average"
+        yield Note(f"only {count(len(at), 'row')} to average", kind="few-rows")
 
 
 def _why(row: Mapping[str, Any]) -> str:

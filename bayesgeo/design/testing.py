@@ -87,4 +87,4 @@ def worth_of_tests(band: Band, rows: Array, zone: Zone, counts: Sequence[int], c
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     """A table of `more_tests` with its depths as text."""
     counted = [Counter(f"{depth:.1f}" for depth in depths).items() for depths in table["depths"]]
-    return table.assign(depths=[", ".join(z + f" (×{n})" * (n > 1) for z, n in each) for each in counted])
+    return table.assign(depths=[", ".join(f"{z} (×{n})" if n > 1 else z for z, n in each) for each in counted])

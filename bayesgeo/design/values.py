@@ -15,6 +15,7 @@ from bayesgeo.files import Writer, csv_writers, write_all
 from bayesgeo.fitting.calibration import without_weak_tests
 from bayesgeo.formatting import Displayed, figure
 from bayesgeo.model.observations import WILD, Tests
+from bayesgeo.notes import Note, Place, joined, ordered
 from bayesgeo.results.averages import SIDES, Case, check_threshold
 from bayesgeo.results.band import Band
 from bayesgeo.soil.layers import Spans, checked_layers, layer_at, layer_names
@@ -34,7 +35,7 @@ class Design(Displayed):
     # For reliability tools: each layer's distribution, and draws of its governing value.
     distributions: pd.DataFrame
     draws: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the profile, the lines and the tests on matplotlib axes, and return them."""
@@ -55,8 +56,8 @@ class Design(Displayed):
         return csv_writers(tables | {"draws": self.draws}) | picture
 
     def _display(self) -> tuple[str, pd.DataFrame | None]:
-        shown = ["layer", "top", "base", "tests", "side", "best", "characteristic", "design", "line", "caution"]
-        shown[7:7] = ["without_wild"] * ("without_wild" in self.table)
+        shown = ["layer", "top", "base", "tests", "side", "best", "characteristic", "without_wild", "design", "line"]
+        shown = [name for name in (*shown, "caution") if name in self.table]
         return f"Design values of {QUANTITIES[self.band.quantity].label}, from {self.band.basis}", self.table[shown]
 
 
@@ -91,7 +92,10 @@ def design_values(
     ]
     rows = [row for part in parts for row in part.rows]
     notes += [note for row in rows if weak for note in _cost(row, weak[1], quantity)]
-    notes += [f"{row['layer']}: {row['caution']}." for row in rows if row["caution"]]
+    for part in parts:
+        # The gravest of a layer's cautions gives its kind to the note that has them all.
+        whole = [Note(joined(own, "; "), ".", kind=ordered(own)[0].kind) for own in part.cautions if own]
+        notes += [note.in_layer(part.rows[0]["layer"]) for note in whole]
     profiles = [pd.DataFrame(columns) for part in parts for columns in part.profiles]
     return Design(
         band,
@@ -99,7 +103,7 @@ def design_values(
         pd.concat(profiles, ignore_index=True) if profiles else pd.DataFrame(),
         pd.DataFrame([part.distribution for part in parts]),
         pd.DataFrame({part.rows[0]["layer"]: part.draws for part in parts}),
-        (*band.notes, *warn(notes)),
+        ordered([*band.notes, *warn(notes)]),
     )
 
 
@@ -114,7 +118,7 @@ def _several_sites(band: Band) -> bool:
     return len(set(labels(band.rows, "site"))) > 1
 
 
-def _layers(band: Band, spans: Spans) -> tuple[list[tuple[str, str, Array]], list[str]]:
+def _layers(band: Band, spans: Spans) -> tuple[list[tuple[str, str, Array]], list[Note]]:
     """Each layer's name, label and rows, from the top down."""
     names, layer = _keys(band.rows, spans, _several_sites(band))
     depth, inputs = numbers(band.rows, "depth"), listing(band.correlation.inputs)
@@ -122,10 +126,11 @@ def _layers(band: Band, spans: Spans) -> tuple[list[tuple[str, str, Array]], lis
         if not (band.filled & (layer == label)).any():
             raise InputError(
                 f"The layer {label} ({top:g} to {base:g} m) is empty: no row in it has a depth and {inputs}. "
-                "Add rows there, or change its depths."
+                "Add rows there, or change its depths.",
+                kind="bad-layers",
             )
     if not band.filled.any():
-        raise InputError(f"The layer is empty: no row is clay with {inputs}. Add such rows.")
+        raise InputError(f"The layer is empty: no row is clay with {inputs}. Add such rows.", kind="no-value")
     found, empty = [], []
     for name in filter(None, dict.fromkeys(names[np.argsort(depth, kind="stable")])):
         at = np.flatnonzero((names == name) & band.filled)
@@ -133,9 +138,13 @@ def _layers(band: Band, spans: Spans) -> tuple[list[tuple[str, str, Array]], lis
             found.append((name, layer[at[0]], at))
         else:
             empty.append(name)
-    notes = [f"No value for {listing(empty)}: no row there is clay with {inputs}."] if empty else []
+    notes = []
+    if empty:
+        words = f"No value for {listing(empty)}: no row there is clay with {inputs}."
+        notes.append(Note(words, kind="no-value", place=Place(layers=tuple(empty))))
     if outside := np.count_nonzero(band.filled & (names == "")):
-        notes.append(f"{count(outside, 'row')} in none of the layers, and not used for design values.")
+        words = f"{count(outside, 'row')} in none of the layers, and not used for design values."
+        notes.append(Note(words, kind="rows-without-band"))
     return found, notes
 
 
@@ -152,14 +161,15 @@ def _tests_in(band: Band, name: str, label: str, spans: Spans) -> Tests:
     return tests.select(at_site & (layer[tests.rows] == label) if spans or label or layer.any() else at_site)
 
 
-def _cost(row: Mapping[str, Any], weak: list[str], quantity: str) -> list[str]:
+def _cost(row: Mapping[str, Any], weak: list[Place], quantity: str) -> list[Note]:
     """What the wild values that count do to a characteristic value, if that is more than the draws' own noise."""
     if abs(row["without_wild"] - row["characteristic"]) < 0.03 * abs(row["characteristic"]):
         return []
     counted, spared = (
         f"{figure(row[key], 3)} {QUANTITIES[quantity].unit}".strip() for key in ("characteristic", "without_wild")
     )
-    return [
-        f"{row['layer']}: the characteristic {quantity} is {counted} with {count(len(weak), WILD)} "
+    words = (
+        f"the characteristic {quantity} is {counted} with {count(len(weak), WILD)} "
         f"({listing(weak, most=3)}), and would be {spared} without."
-    ]
+    )
+    return [Note(words, kind="weak-value", place=weak[0]).in_layer(row["layer"])]

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bayesgeo.notes import Note
 from bayesgeo.soil.quantities import Array
 
 MOST_RHAT = 1.05
 # With this many independent draws, a 5% line is known to about 2% of the band's width.
 LEAST_EFFECTIVE = 200
 MOST_DIVERGENT = 0.002
-UNTRUSTED = "Do not trust this result"
 
 
 @dataclass(frozen=True)
@@ -42,18 +42,14 @@ class Diagnostics:
         return found
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         if not self.problems:
             return []
-        return [
-            f"{UNTRUSTED}: even with safer settings, {' and '.join(self.problems)}. The band may be too narrow. "
-            "Check the tests for slips and for mixed soils, or use a simpler correlation."
-        ]
-
-
-def failures(notes: Iterable[str]) -> tuple[str, ...]:
-    """The notes which say that a sampler failed its checks."""
-    return tuple(note for note in notes if note.startswith(UNTRUSTED))
+        words = (
+            f"Do not trust this result: even with safer settings, {' and '.join(self.problems)}. The band may be too "
+            "narrow. Check the tests for slips and for mixed soils, or use a simpler correlation."
+        )
+        return [Note(words, kind="untrusted")]
 
 
 def mixing(chains: Array) -> tuple[Array, Array]:

@@ -68,7 +68,8 @@ class ScatterLikelihood:
         shape = self.pull.shape[:2]
         low, high = np.full(shape, centre - 12 * sd), np.full(shape, centre + 12 * sd)
         # Each pass narrows the grid; a sharp likelihood needs a second.
-        for size in (_SEARCH_POINTS, *[_POINTS] * (len(self.site) > 30), _POINTS):
+        passes = (_SEARCH_POINTS, _POINTS, _POINTS) if len(self.site) > 30 else (_SEARCH_POINTS, _POINTS)
+        for size in passes:
             points = low[..., None] + (high - low)[..., None] * np.linspace(0, 1, size)
             step = (high - low) / (size - 1)
             log_weight = self(points) - 0.5 * ((points - centre) / sd) ** 2 + np.log(step)[..., None]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Integral
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -22,6 +21,7 @@ from bayesgeo.model.observations import WILD, Observations, observe
 from bayesgeo.model.population import Population
 from bayesgeo.model.priors import PriorLike, resolve
 from bayesgeo.model.sites import Site, sites_of, suited
+from bayesgeo.notes import Note, Place
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.results.solution import Solution
@@ -29,9 +29,6 @@ from bayesgeo.soil.settled import settled
 from bayesgeo.soil.table import Rows, as_table, place
 
 ENGINES = ("auto", "pymc")
-# Each fit's weak tests, and the fit without some of them: one fit of su stands behind several properties' bands.
-_WEAK: WeakKeyDictionary[Solution, list[int]] = WeakKeyDictionary()
-_SPARED: WeakKeyDictionary[Solution, dict[tuple[int, ...], Solution]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -40,9 +37,9 @@ class Prepared:
 
     observations: Observations
     pool: Pool
-    notes: list[str]
+    notes: list[Note]
     # The rows of the wild values that count.
-    weak: Sequence[int] = ()
+    weak: tuple[int, ...] = ()
 
 
 def calibrate(
@@ -74,9 +71,7 @@ def fitted(
     prepared = prepare(population, observe(population.correlation, table), keep_wild)
     result, used = _solved(prepared.pool, engine, rng)
     notes += prepared.notes + (result.diagnostics.notes if result.diagnostics else [])
-    solution = Solution(prepared.observations, prepared.pool, result, used, int(seed), warn(notes))
-    _WEAK[solution] = list(prepared.weak)
-    return Fit(solution)
+    return Fit(Solution(prepared.observations, prepared.pool, result, used, int(seed), warn(notes), prepared.weak))
 
 
 def _solved(pool: Pool, engine: str, rng: np.random.Generator) -> tuple[Result, str]:
@@ -111,9 +106,8 @@ def prepare(population: Population, observations: Observations, keep_wild: bool)
     notes = screening.wild_notes(observations, wild, weak, keep_wild)
     if not keep_wild:
         observations, sites = _without(observations, sites, [row for row in wild if row not in weak])
-    return Prepared(
-        observations, Pool(population, sites), notes + screening.doubts(population, observations, sites), list(weak)
-    )
+    notes += screening.doubts(population, observations, sites)
+    return Prepared(observations, Pool(population, sites), notes, tuple(weak))
 
 
 def _without(observations: Observations, sites: Sequence[Site], rows: list[int]) -> tuple[Observations, list[Site]]:
@@ -121,12 +115,13 @@ def _without(observations: Observations, sites: Sequence[Site], rows: list[int])
     return observations.leaving_out(dict.fromkeys(rows, WILD)) if rows else observations, kept
 
 
-def _weak(solution: Solution) -> list[int]:
-    if solution not in _WEAK:
-        prior = solution.pool.prior
-        wild = {row: x for site in solution.pool.sites for row, x in screening.wild_values(prior, site).items()}
-        _WEAK[solution] = list(screening.unfavourable(solution.observations, wild, prior.tail_side))
-    return _WEAK[solution]
+def _weak(solution: Solution) -> Sequence[int]:
+    """Those that it keeps; for a fit that was saved without them, those that its sites show."""
+    if solution.weak is not None:
+        return solution.weak
+    prior = solution.pool.prior
+    wild = {row: x for site in solution.pool.sites for row, x in screening.wild_values(prior, site).items()}
+    return list(screening.unfavourable(solution.observations, wild, prior.tail_side))
 
 
 def wild_tests(band: Band, quantity: str) -> tuple[list[int], list[int]]:
@@ -136,9 +131,9 @@ def wild_tests(band: Band, quantity: str) -> tuple[list[int], list[int]]:
     return sorted({row for solution in own for row in _weak(solution)}), sorted(slips)
 
 
-def without_weak_tests(band: Band) -> tuple[Band, list[str]] | None:
+def without_weak_tests(band: Band) -> tuple[Band, list[Place]] | None:
     """The band as it would be without the wild values on the unfavourable side, and their places; None with none."""
-    named: dict[str, None] = {}
+    named: dict[Place, None] = {}
     for solution in band.solutions:
         named |= dict.fromkeys(place(solution.observations.table, row) for row in _weak(solution))
     if not named:
@@ -147,14 +142,14 @@ def without_weak_tests(band: Band) -> tuple[Band, list[str]] | None:
     def refit(solution: Solution) -> Solution:
         observed = solution.observations
         rows = [row for row in observed.used if place(observed.table, row) in named]
-        if tuple(rows) in (earlier := _SPARED.setdefault(solution, {})):
-            return earlier[tuple(rows)]
         if not rows or any(set(site.rows) <= set(rows) for site in solution.pool.sites):
             return solution
-        observed, sites = _without(observed, solution.pool.sites, rows)
-        pool = Pool(solution.pool.prior, sites)
-        result = _solved(pool, "pymc" if solution.engine == "pymc" else "auto", generator(solution.seed))[0]
-        return earlier.setdefault(tuple(rows), replace(solution, observations=observed, pool=pool, result=result))
+        if (key := tuple(rows)) not in solution.spared:
+            observed, sites = _without(observed, solution.pool.sites, rows)
+            pool = Pool(solution.pool.prior, sites)
+            result, _ = _solved(pool, "pymc" if solution.engine == "pymc" else "auto", generator(solution.seed))
+            solution.spared[key] = replace(solution, observations=observed, pool=pool, result=result, weak=())
+        return solution.spared[key]
 
     with quietly():
         return band.remade(refit), list(named)

@@ -103,12 +103,16 @@ def _candidates(correlation: Correlation) -> list[str]:
     output = correlation.output
     if output in _INDEX_OUTPUTS:
         return []
-    names = (
-        ["w", "wl", "ip", "spt_n"] + ["su"] * (output in _FROM_STRENGTH) + ["eoed_stress"] * (output in ("eoed", "cv"))
-    )
+    names = ["w", "wl", "ip", "spt_n"]
+    if output in _FROM_STRENGTH:
+        names.append("su")
+    if output in ("eoed", "cv"):
+        names.append("eoed_stress")
     if {"qc", "qt"} & set(correlation.inputs):
+        names += ["qc", "fs", "u2"]
         # The moduli that stand beside a cone have a unit weight, and no water content.
-        names += ["qc", "fs", "u2"] + ["unit_weight"] * (output == "eoed")
+        if output == "eoed":
+            names.append("unit_weight")
     return [name for name in names if not output.startswith(name)]
 
 

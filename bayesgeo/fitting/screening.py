@@ -1,6 +1,6 @@
 """Look at a site's tests before they are fitted: wild values, and doubts that the user should hear."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,11 +15,11 @@ from bayesgeo.model.observations import SAME_SAMPLE, WILD, Observations
 from bayesgeo.model.population import Population
 from bayesgeo.model.provenance import region_notes, unfamiliar_soil
 from bayesgeo.model.sites import Site
+from bayesgeo.notes import CHOOSE, TO_READ, Note, Parts, Place, Remedy
 from bayesgeo.results.forecast import Forecast, NewRows
 from bayesgeo.soil.quantities import TESTS, Array
-from bayesgeo.soil.table import labels, leave_out_flags, place, places
+from bayesgeo.soil.table import labels, leaving_out, place, places
 
-COUNTED_TWICE = "they count twice and the band is too narrow"
 # A wild value is over this many times the expected one, or under its reciprocal ...
 _WILD_FACTOR = 4
 # ... and is better explained as a slip, which one test in 200 is, to anywhere within a factor of 100.
@@ -83,93 +83,117 @@ def unfavourable(observations: Observations, wild: dict[int, float], side: int) 
     return {row: expected for row, expected in wild.items() if side * (observations.measured[row] - expected) > 0}
 
 
-def wild_notes(observations: Observations, wild: dict[int, float], weak: dict[int, float], kept: bool) -> list[str]:
+def wild_notes(observations: Observations, wild: dict[int, float], weak: dict[int, float], kept: bool) -> list[Note]:
     """Point out the wild values, of which `weak` are on the unfavourable side."""
-    notes, table = [], observations.table
+    notes = []
     if weak:
-        flags = leave_out_flags(table, weak)
+        remedy = leaving_out(observations.table, weak)
+        way = (CHOOSE, remedy, TO_READ) if remedy else "drop that row"
         notes.append(
-            f"{_pointed_out(observations, weak)} It counts, since a weak spot is what a design must allow for. If it "
-            f"is a slip or a spoilt sample, correct it, or {f'give {flags}' if flags else 'drop that row'}."
+            Note(
+                _pointed_out(observations, weak),
+                " It counts, since a weak spot is what a design must allow for.",
+                kind="weak-value",
+                advice=("If it is a slip or a spoilt sample, correct it, or ", way, "."),
+            )
         )
-    if slips := {row: expected for row, expected in wild.items() if row not in weak}:
-        action = (
-            "Kept, as you asked, which widens the band."
-            if kept
-            else "Left out: correct it, or keep it with --keep-wild (keep_wild=True) if the soil really is so."
-        )
-        notes.append(f"{_pointed_out(observations, slips)} {action}")
+    slips = {row: expected for row, expected in wild.items() if row not in weak}
+    if slips and kept:
+        action = " Kept, as you asked, which widens the band."
+        notes.append(Note(_pointed_out(observations, slips), action, kind="kept-wild"))
+    elif slips:
+        advice = ("Correct it, or keep it with ", Remedy("keep_wild", True), " if the soil really is so.")
+        notes.append(Note(_pointed_out(observations, slips), " Left out.", kind="slip", advice=advice))
     return notes
 
 
-def _pointed_out(observations: Observations, wild: dict[int, float]) -> str:
+def _pointed_out(observations: Observations, wild: dict[int, float]) -> Parts:
     correlation, row = observations.correlation, next(iter(wild))
     name = correlation.ratio[0] if observations.ratio_only[row] and correlation.ratio else correlation.output
     per = observations.divisor[row]
     more = f" So too {places(observations.table, list(wild)[1:])}." if len(wild) > 1 else ""
     return (
-        f"{place(observations.table, row)}: {name} is {observations.measured[row] / per:g} where the other tests "
-        f"suggest about {figure(wild[row] / per, 2)}: a wild value.{more}"
+        place(observations.table, row),
+        f"{name} is {observations.measured[row] / per:g} where the other tests "
+        f"suggest about {figure(wild[row] / per, 2)}: a wild value.{more}",
     )
 
 
-def doubts(prior: Population, observations: Observations, sites: Sequence[Site]) -> list[str]:
+def doubts(prior: Population, observations: Observations, sites: Sequence[Site]) -> Iterator[Note]:
     """What the user should know about these tests under this prior."""
     table, used, correlation = observations.table, observations.used, prior.correlation
     if not sites:
-        return [f"No test has a measured {correlation.output} and all the inputs: the band rests on the prior alone."]
-    notes = list(correlation.fallbacks(observations.columns, used, "test"))
+        words = f"No test has a measured {correlation.output} and all the inputs: the band rests on the prior alone."
+        yield Note(words, kind="prior-alone")
+        return
+    yield from correlation.fallbacks(observations.columns, used, "test")
     unusable = np.flatnonzero((observations.reason != "") & np.isfinite(observations.measured))
     for reason in dict.fromkeys(observations.reason[unusable]):
         rows = unusable[observations.reason[unusable] == reason]
         if reason not in (WILD, SAME_SAMPLE):
-            notes.append(f"{count(len(rows), 'measured value')} left out ({reason}): {places(table, rows)}.")
+            words = f"{count(len(rows), 'measured value')} left out ({reason}): {places(table, rows)}."
+            yield Note(words, kind="set-aside", place=place(table, rows[0]))
     for published in correlation.ranges:
-        outside = used[published.outside(observations.columns)[used]]
-        if len(outside):
-            notes.append(f"{count(len(outside), 'test')} outside the published range ({published}), and still used.")
+        if len(outside := used[published.outside(observations.columns)[used]]):
+            words = f"{count(len(outside), 'test')} outside the published range ({published}), and still used."
+            yield Note(words, kind="outside-published", place=place(table, outside[0]))
     if censored := np.count_nonzero(observations.bound[used]):
-        notes.append(f"{count(censored, 'censored test')} (such as '>110') used as a bound, not as a measurement.")
-    layers = [layer for layer in dict.fromkeys(labels(table, "layer")[used]) if layer]
+        words = f"{count(censored, 'censored test')} (such as '>110') used as a bound, not as a measurement."
+        yield Note(words, kind="censored")
+    yield from _of_mixing(observations, sites)
+    yield from _against_prior(prior, observations, sites)
+
+
+def _of_mixing(observations: Observations, sites: Sequence[Site]) -> Iterator[Note]:
+    """What is fitted together, and may not belong together."""
+    layers = tuple(layer for layer in dict.fromkeys(labels(observations.table, "layer")[observations.used]) if layer)
     if len(layers) > 1:
-        notes.append(f"The layers {listing(layers)} are fitted as one soil. Choose one with --layer if they differ.")
-    if len(sites) > 1 and any(not site.name for site in sites):
-        notes.append("The tests that name no site are taken as one site of their own.")
-    if repeated := [site for site in sites if (site.bound == 0).sum() > 2 and np.ptp(site.value[site.bound == 0]) == 0]:
-        notes.append(
-            f"All measured values{_at(repeated)} are the same. If they are rounded, copied or at the "
-            "instrument's limit, the band is too narrow: enter each test once, as it was measured."
+        yield Note(
+            f"The layers {listing(layers)} are fitted as one soil.",
+            kind="mixed-layers",
+            place=Place(layers=layers),
+            advice=("If they differ, give ", Remedy("layer"), TO_READ, " to choose one."),
         )
-    mixed = [name for name in dict.fromkeys(observations.test[used]) if name in TESTS]
+    if len(sites) > 1 and any(not site.name for site in sites):
+        yield Note("The tests that name no site are taken as one site of their own.", kind="guessed-site")
+    if repeated := [site for site in sites if (site.bound == 0).sum() > 2 and np.ptp(site.value[site.bound == 0]) == 0]:
+        yield Note(
+            f"All measured values{_at(repeated)} are the same. If they are rounded, copied or at the "
+            "instrument's limit, the band is too narrow: enter each test once, as it was measured.",
+            kind="same-values",
+        )
+    mixed = [name for name in dict.fromkeys(observations.test[observations.used]) if name in TESTS]
     if len(mixed) > 1:
-        notes.append(f"The tests are of several types ({listing(mixed)}); the differences between them are fitted too.")
-    return notes + _against_prior(prior, observations, sites)
+        words = f"The tests are of several types ({listing(mixed)}); the differences between them are fitted too."
+        yield Note(words, kind="mixed-tests")
 
 
-def _against_prior(prior: Population, observations: Observations, sites: Sequence[Site]) -> list[str]:
-    notes = []
+def _against_prior(prior: Population, observations: Observations, sites: Sequence[Site]) -> Iterator[Note]:
     if conflicts := [(site, off) for site in sites if (off := _conflict(prior, site))]:
         off, name = conflicts[0][1], prior.correlation.output
         how = f"{off:+.2g} from" if prior.correlation.scale.name == "linear" else f"{figure(np.exp(off), 2)} times"
-        notes.append(
+        yield Note(
             f"The tests{_at([site for site, _ in conflicts])} disagree strongly with the {prior.name} prior: {name} is "
-            f"about {how} what it expects. The band follows the tests. Check their units and the soil type."
+            f"about {how} what it expects. The band follows the tests. Check their units and the soil type.",
+            kind="disagreement",
         )
     if prior.provenance.fingerprints:
         found = [overlap.seen(prior.provenance.fingerprints, overlap.keys(observations, site.rows)) for site in sites]
         if twice := [site for site, hits in zip(sites, found, strict=True) if hits.sum() >= max(3, 0.6 * len(hits))]:
-            notes.append(
-                f"The {prior.name} prior seems to have been trained on the tests{_at(twice) or ' of this site'}, so "
-                + (
-                    f"they count twice. Among {count(prior.sites, 'site')}, that narrows the band a little."
-                    if prior.sites >= _MANY_SITES
-                    else f"{COUNTED_TWICE}. Use the literature prior (--prior literature)."
-                )
-            )
-    notes += region_notes(prior, [site.region for site in sites if site.region])
+            yield _trained_on(prior, twice)
+    yield from region_notes(prior, [site.region for site in sites if site.region])
     for site in sites:
-        notes += unfamiliar_soil(prior, {name: observations.known(name)[site.rows] for name in prior.provenance.ranges})
-    return notes
+        soil = {name: observations.known(name)[site.rows] for name in prior.provenance.ranges}
+        yield from unfamiliar_soil(prior, soil)
+
+
+def _trained_on(prior: Population, sites: Sequence[Site]) -> Note:
+    which = _at(sites) or " of this site"
+    cause = f"The {prior.name} prior seems to have been trained on the tests{which}, so they count twice"
+    if prior.sites >= _MANY_SITES:
+        return Note(f"{cause}. Among {count(prior.sites, 'site')}, that narrows the band a little.", kind="seen-before")
+    advice = ("Use the literature prior (", Remedy("prior", "literature"), ").")
+    return Note(f"{cause} and the band is too narrow.", kind="counted-twice", advice=advice)
 
 
 def _conflict(prior: Population, site: Site) -> float:

@@ -23,6 +23,7 @@ from bayesgeo.model.priors import PriorLike, resolve
 from bayesgeo.model.provenance import recorded
 from bayesgeo.model.sites import Site, sites_of, suited
 from bayesgeo.model.terms import UNSTATED
+from bayesgeo.notes import Note
 from bayesgeo.progress import step
 from bayesgeo.soil.table import Rows, as_table, labels
 
@@ -51,7 +52,8 @@ def train(
     if len(sites) < 2:
         raise InputError(
             f"Training needs tests of {population.correlation.output} from two sites or more, and the table has "
-            f"{count(len(sites), 'such site')}. Name each row's site in a `site` column; for one site, use calibrate."
+            f"{count(len(sites), 'such site')}. Name each row's site in a `site` column; for one site, use calibrate.",
+            kind="too-few-tests",
         )
     start = population if population.sites else suited(extended(population, observations), observations)
     prepared = prepare(start.whole, observations, keep_wild)
@@ -64,14 +66,16 @@ def train(
     keys = [set(overlap.keys(observations, rows)) for _, rows in sites.values()]
     times = Counter(key for own in keys for key in own)
     if twice := sum(len(own) > 3 and all(times[key] > 1 for key in own) for own in keys):
-        notes.append(f"{count(twice, 'site')} had only tests that other sites have too. Remove any copy, and retrain.")
+        words = f"{count(twice, 'site')} had only tests that other sites have too. Remove any copy, and retrain."
+        notes.append(Note(words, kind="repeats"))
     if learned.sites < _FEW_SITES:
-        notes.append(f"With {count(learned.sites, 'site')}, the differences between sites are mostly the prior's.")
+        words = f"With {count(learned.sites, 'site')}, the differences between sites are mostly the prior's."
+        notes.append(Note(words, kind="few-sites"))
     warn(notes + prepared.notes + failures)
     return replace(learned, name=name, notes=(*population.notes, *failures))
 
 
-def _learned(prepared: Prepared, sources: Sequence[str], rng: np.random.Generator) -> tuple[Population, list[str]]:
+def _learned(prepared: Prepared, sources: Sequence[str], rng: np.random.Generator) -> tuple[Population, list[Note]]:
     """The population after these sites, and the notes of a sampler that failed."""
     pool, observations = prepared.pool, prepared.observations
     fresh = not pool.prior.sites
@@ -96,7 +100,7 @@ def _learned(prepared: Prepared, sources: Sequence[str], rng: np.random.Generato
 
 
 def _with_kinds(
-    whole: Population, start: Population, prepared: Prepared, rng: np.random.Generator, failures: list[str]
+    whole: Population, start: Population, prepared: Prepared, rng: np.random.Generator, failures: list[Note]
 ) -> Population:
     """With a kind for each region that has enough sites with named boreholes, trained on those sites alone."""
     observations, sites = prepared.observations, prepared.pool.sites

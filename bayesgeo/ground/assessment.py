@@ -15,6 +15,7 @@ from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.model import Ground, Layer, Omission, ground_model
 from bayesgeo.ground.project import Project, read_project
 from bayesgeo.ground.working import Working
+from bayesgeo.notes import INSPECT, Note, Place, joined, ordered
 from bayesgeo.pace import briskly
 from bayesgeo.readers.reading import Reading
 from bayesgeo.readers.site import Source, read_site
@@ -37,8 +38,8 @@ class Assessment(Displayed):
     # For each layer and property that has no estimate: why not.
     not_estimated: pd.DataFrame
     # Those of the `notes` that are about the values of the whole site.
-    cautions: tuple[str, ...]
-    notes: tuple[str, ...]
+    cautions: tuple[Note, ...]
+    notes: tuple[Note, ...]
 
     @property
     def table(self) -> pd.DataFrame:
@@ -92,8 +93,7 @@ def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
     sources = list(project.files) or sources
     reading = read_site(sources, project.options)
     for source in (source for source in sources if isinstance(source, pd.DataFrame)):
-        told = {key: (*source.attrs.get(key, ()), *getattr(reading, key)) for key in ("notes", "assumptions")}
-        reading = replace(reading, notes=told["notes"], assumptions=told["assumptions"])
+        reading = reading.after(source)
     ground = ground_model(reading, project)
     with briskly():
         return assessed(project, reading, ground, [Working(layer, project).advance() for layer in ground.layers])
@@ -101,31 +101,33 @@ def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
 
 def assessed(project: Project, reading: Reading, ground: Ground, finished: Sequence[Working]) -> Assessment:
     """The work on each of the ground's layers, put together."""
-    checksums, estimates = _checksums(reading.sources), [each for work in finished for each in work.found.values()]
-    missing, own, barren = [(each.key, "all", each.reason) for each in ground.omissions], list[str](), []
-    for layer, work in zip(ground.layers, finished, strict=True):
-        missing += [(layer.key, quantity, reason) for quantity, reason in work.failed.items()]
-        if work.found:
-            own += [f"{layer.name}: {note}" for note in work.cautions]
-        else:
-            barren.append(Omission(layer.key, layer.name, layer.rows, "No correlation can use its tests"))
-    if not estimates:
-        why = [f"{layer}, {quantity}: {reason}" for layer, quantity, reason in missing]
-        why = list(cautions.of_the_cone(ground)) or why[len(ground.omissions) :] or why
-        cause = "no value could be reached for its clay" if ground.layers else "there is no test on clay"
-        if reading.table.empty and (holes := reading.strata["location"].nunique()):
-            cause += f", only the logs of {count(holes, 'hole')}"
-        raise InputError(
-            f"{listing(checksums)}: nothing can be estimated, since {cause}. "
-            + " ".join([*why[:3], "`bayesgeo inspect` shows what was read."])
-        )
-    ground = replace(ground, omissions=[*ground.omissions, *barren])
-    not_estimated = pd.DataFrame(missing, columns=["layer", "property", "reason"])
-    doubtful = [f"No values for {each.name}. {each.reason}" for each in ground.omissions if each.doubtful]
-    general = tuple(cautions.of_site(estimates, ground))
-    notes = (*reading.notes, *warn([*ground.notes, *doubtful, *general, *own]))
-    works = [work for work in finished if work.found]
+    checksums, works = _checksums(reading.sources), [work for work in finished if work.found]
+    failed = [(work.layer.key, quantity, reason) for work in finished for quantity, reason in work.failed.items()]
+    omitted = [(each.key, "all", each.reason) for each in ground.omissions]
+    if not works:
+        raise _nothing_estimated(listing(checksums), reading, ground, failed or omitted)
+    barren = [work.layer for work in finished if not work.found]
+    omissions = [Omission(x.key, x.name, x.rows, "No correlation can use its tests") for x in barren]
+    ground = replace(ground, omissions=[*ground.omissions, *omissions])
+    # As objects, the reasons stay notes.
+    not_estimated = pd.DataFrame([*omitted, *failed], columns=["layer", "property", "reason"], dtype=object)
+    general = ordered(cautions.of_site([each for work in works for each in work.found.values()], ground))
+    doubtful = [Note(f"No values for {each.name}. ", each.reason) for each in ground.omissions if each.doubtful]
+    own = [note.in_layer(work.layer.key, work.layer.name) for work in works for note in work.cautions]
+    notes = ordered([*reading.notes, *warn([*ground.notes, *doubtful, *general, *own])])
     return Assessment(project, reading, ground, checksums, works, not_estimated, general, notes)
+
+
+def _nothing_estimated(
+    files: str, reading: Reading, ground: Ground, missing: Sequence[tuple[str, str, Note]]
+) -> InputError:
+    why = list(cautions.of_the_cone(ground))
+    why = why or [Note(f"{layer}, {quantity}: ", reason) for layer, quantity, reason in missing]
+    cause = "no value could be reached for its clay" if ground.layers else "there is no test on clay"
+    if reading.table.empty and (holes := reading.strata["location"].nunique()):
+        cause += f", only the logs of {count(holes, 'hole')}"
+    words = joined([f"nothing can be estimated, since {cause}.", *why[:3]])
+    return InputError(Place(files), words, kind="no-value", advice=(INSPECT, " shows what was read."))
 
 
 def _checksums(sources: Sequence[Source]) -> dict[str, str]:

@@ -4,29 +4,35 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from bayesgeo.curves.loading import ASSUMED
-from bayesgeo.engines.convergence import failures
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.model import Ground
 from bayesgeo.model.observations import WILD
-from bayesgeo.model.provenance import UNFAMILIAR
+from bayesgeo.notes import CHOOSE, WATER_AND_WEIGHT, Note, Place, Remedy, of_kind
 from bayesgeo.soil import classes
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES
-from bayesgeo.soil.table import labels, leave_out_flags, numbers, place
+from bayesgeo.soil.table import labels, leaving_out, numbers, place
 
 _FEW_TESTS, _FEW_READINGS = 3, 5
 # The strengths, in kPa, that a log's words have traditionally stood for.
 _FIRMNESS = {"soft": (0, 40), "firm": (40, 75), "stiff": (75, np.inf)}
 # A difference under this share of a characteristic value may be the draws' own noise.
 _NOISE = 0.03
+_GIVE_STRESSES = ("Give ", WATER_AND_WEIGHT, ".")
+# By kind, what is said before the properties and layers that share a doubt.
+_SHARED = {
+    "disagreement": "The tests disagree strongly with those of like soils elsewhere, so check their units and the logs",
+    "prior-alone": "These rest on the prior alone, that is on other sites, and are for early design only",
+    "unfamiliar-soil": "The soil is unlike those that the correlations were learned from",
+    "lower-bound": "No oedometer test reached the virgin line, so the tests give only lower bounds",
+}
 
 
 def in_brief(each: Estimate) -> str:
     """The `caution` of the table of values."""
-    cautions = [text for text in each.row["caution"].split("; ") if text and "prior alone" not in text]
+    cautions = [note.cause for note in each.design.cautions[0] if note.kind != "prior-alone"]
     first = {
         f"{each.withheld}: test it": each.withheld and each.band.trusted,
         "the tests give only bounds": each.only_bounds,
@@ -37,54 +43,67 @@ def in_brief(each: Estimate) -> str:
 
 
 def _unfamiliar(each: Estimate) -> bool:
-    return not each.tests and any(UNFAMILIAR in note for note in each.band.notes)
+    return not each.tests and bool(of_kind(each.band.notes, "unfamiliar-soil"))
 
 
-def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[str]:
+def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[Note]:
     """A doubt that several layers or properties share is one note, which names them."""
     if quick := int(classes.is_quick_clay(Columns(ground.table)["sur"]).sum()):
-        yield f"Quick clay: sur is under 0.5 kPa in {count(quick, 'row')}. Progressive failure is not covered."
+        words = f"Quick clay: sur is under 0.5 kPa in {count(quick, 'row')}. Progressive failure is not covered."
+        yield Note(words, kind="quick-clay")
     if left := len(ground.left_out):
-        yield f"{count(left, 'row')} of the data {'is' if left == 1 else 'are'} left out by choice."
-    yield from dict.fromkeys(note for each in estimates for note in failures(each.band.notes))
-    if any(ASSUMED in note for each in estimates if each.quantity == "eoed" for note in each.band.notes):
-        yield f"For eoed, the stress in the ground {ASSUMED}. Give --water-table and --unit-weight."
+        words = f"{count(left, 'row')} of the data {'is' if left == 1 else 'are'} left out by choice."
+        yield Note(words, kind="left-out", place=place(ground.left_out, 0))
+    yield from (note for each in estimates for note in of_kind(each.band.notes, "untrusted"))
+    if assumed := [x for x in estimates if x.quantity == "eoed" and of_kind(x.band.notes, "assumed-stress")]:
+        yield Note(
+            "For eoed, the stress in the ground is taken for a water table at the surface.",
+            kind="assumed-stress",
+            place=_layers(assumed),
+            advice=_GIVE_STRESSES,
+        )
     yield from of_the_cone(ground)
-    offered = [each for each in estimates if not each.withheld]
-    doubts = {
-        "The tests disagree strongly with those of like soils elsewhere, so check their units and the logs": [
-            each for each in estimates if each.tests and any("disagree strongly" in x for x in each.fit.notes)
-        ],
-        "These rest on the prior alone, that is on other sites, and are for early design only": [
-            each for each in offered if not each.tests and not each.through
-        ],
-        # The last note says as much of eu50.
-        "The soil is unlike those that the correlations were learned from": [
-            each for each in offered if _unfamiliar(each) and each.quantity != "eu50"
-        ],
-        "No oedometer test reached the virgin line, so the tests give only lower bounds": [
-            each for each in estimates if each.quantity == "cc" and each.only_bounds
-        ],
-    }
-    for words, which in doubts.items():
-        if which:
-            yield f"{words}: {_named(which)}."
-    if silty := [x.name for x in ground.layers if (labels(x.rows, "soil") == "silt").mean() > 0.3]:
-        yield f"Much of {listing(silty)} is logged as silt. The correlations are for clay."
-    if any(each.quantity == "eu50" and not each.tests for each in offered):
-        yield (
+    yield from _shared(estimates)
+    if silty := [x for x in ground.layers if (labels(x.rows, "soil") == "silt").mean() > 0.3]:
+        words = f"Much of {listing(x.name for x in silty)} is logged as silt. The correlations are for clay."
+        yield Note(words, kind="guessed-soil", place=Place(layers=tuple(x.key for x in silty)))
+    if untested := [x for x in estimates if x.quantity == "eu50" and not x.tests and not x.withheld]:
+        yield Note(
             "eu50 is a laboratory's value, and with no test of it rests on soft clays of Japan, the Netherlands and "
-            "Norway. For the ground at working strain, use eu_secant."
+            "Norway. For the ground at working strain, use eu_secant.",
+            kind="laboratory-modulus",
+            place=_layers(untested),
         )
 
 
-def of_the_cone(ground: Ground) -> Iterator[str]:
-    columns = [Columns(layer.rows) for layer in ground.layers]
-    if any(np.isfinite(each["qt"]).any() and np.isnan(each["sigma_v"]).all() for each in columns):
-        yield (
-            "The cone gives no strength without the stress in the ground, which needs a water table and a unit weight. "
-            "Give --water-table and --unit-weight."
+def _shared(estimates: Sequence[Estimate]) -> Iterator[Note]:
+    offered = [each for each in estimates if not each.withheld]
+    having = {
+        "disagreement": [each for each in estimates if each.tests and of_kind(each.fit.notes, "disagreement")],
+        "prior-alone": [each for each in offered if not each.tests and not each.through],
+        # Its own note says as much of eu50.
+        "unfamiliar-soil": [each for each in offered if _unfamiliar(each) and each.quantity != "eu50"],
+        "lower-bound": [each for each in estimates if each.quantity == "cc" and each.only_bounds],
+    }
+    for kind, which in having.items():
+        if which:
+            yield Note(f"{_SHARED[kind]}: {_named(which)}.", kind=kind, place=_layers(which))
+
+
+def of_the_cone(ground: Ground) -> Iterator[Note]:
+    columns = {layer.key: Columns(layer.rows) for layer in ground.layers}
+    unstressed = [key for key, x in columns.items() if np.isfinite(x["qt"]).any() and np.isnan(x["sigma_v"]).all()]
+    if unstressed:
+        yield Note(
+            "The cone gives no strength without the stress in the ground, which needs a water table and a unit weight.",
+            kind="no-stress",
+            place=Place(layers=tuple(unstressed)),
+            advice=_GIVE_STRESSES,
         )
+
+
+def _layers(estimates: Sequence[Estimate]) -> Place:
+    return Place(layers=tuple(dict.fromkeys(each.layer.key for each in estimates)))
 
 
 def _named(estimates: Sequence[Estimate]) -> str:
@@ -98,53 +117,70 @@ def _named(estimates: Sequence[Estimate]) -> str:
     return "; ".join(f"{names} in {listing(layers, most=60)}" for names, layers in by_names.items())
 
 
-def of_layer(estimates: Mapping[str, Estimate]) -> Iterator[str]:
+def of_layer(estimates: Mapping[str, Estimate]) -> Iterator[Note]:
     """What is peculiar to one layer."""
     if not estimates:
         return
     yield from _wild_values(estimates)
     columns = Columns(next(iter(estimates.values())).layer.rows)
     if (light := (columns["qt"] <= columns["sigma_v"]).sum()) > _FEW_READINGS:
-        yield (
+        yield Note(
             f"In {count(light, 'reading')}, qt is under the weight of the ground above, and gives no strength. "
-            "The clay there may be weaker than these values. Check the cone's zero and area ratio, and the unit weight."
+            "The clay there may be weaker than these values. Check the cone's zero and area ratio, and the unit "
+            "weight.",
+            kind="set-aside",
         )
     if (su := estimates.get("su")) and su.tests:
         firmness = su.layer.name.lower().removesuffix(" clay").removesuffix(" silt")
         low, high = _FIRMNESS.get(firmness, (0, np.inf)) if len(su.layer.strata) else (0, np.inf)
         if (weaker := su.row["best"] < 0.85 * low) or su.ends[0] > high:
             usual = f"{low:g} kPa or more" if weaker else f"{high:g} kPa or less"
-            yield (
+            yield Note(
                 f"The logs call it {firmness}, which suggests {usual}, and the tests give {figure(su.row['best'], 2)} "
-                "kPa. The values follow the tests, so check the quality of the samples."
+                "kPa. The values follow the tests, so check the quality of the samples.",
+                kind="disagreement",
             )
 
 
-def _wild_values(estimates: Mapping[str, Estimate]) -> Iterator[str]:
+def _wild_values(estimates: Mapping[str, Estimate]) -> Iterator[Note]:
     """Where each is, and what it costs."""
     for each in (each for each in estimates.values() if not each.withheld or each.quantity in ("su", "sur")):
-        (weak, slips), table, unit = each.wild, each.data, f" {QUANTITIES[each.quantity].unit}".rstrip()
+        weak, slips = each.wild
         if weak:
-            counted, spared = each.row["characteristic"], each.row.get("without_wild", np.nan)
-            one, flags = len(weak) == 1, leave_out_flags(table, weak)
-            words = f"{_pointed_out(each, weak)}. {'It counts' if one else 'They count'} in full"
-            if not each.withheld and abs(spared / counted - 1) > _NOISE:
-                words += f": the characteristic value is {figure(counted)}{unit}"
-                words += f", and would be {figure(spared)}{unit} without"
-            yield f"{words}." + f" If a sample was spoilt, give {flags}." * bool(flags)
+            yield _weak(each, weak)
         if slips:
-            yield f"{_pointed_out(each, slips)}, left out as a likely slip. If the soil really is so, give --keep-wild."
+            yield Note(
+                f"{_pointed_out(each, slips)}, left out as a likely slip.",
+                kind="slip",
+                place=place(each.data, slips[0]),
+                advice=("If the soil really is so, ", CHOOSE, Remedy("keep_wild", True), "."),
+            )
+
+
+def _weak(each: Estimate, rows: Sequence[int]) -> Note:
+    counted, spared = each.row["characteristic"], each.row.get("without_wild", np.nan)
+    words = f"{_pointed_out(each, rows)}. {'It counts' if len(rows) == 1 else 'They count'} in full"
+    if not each.withheld and abs(spared / counted - 1) > _NOISE:
+        words += f": the characteristic value is {_with_unit(each, counted)}"
+        words += f", and would be {_with_unit(each, spared)} without"
+    remedy = leaving_out(each.data, rows)
+    advice = ("If a sample was spoilt, ", CHOOSE, remedy, ".") if remedy else ()
+    return Note(f"{words}.", kind="weak-value", place=place(each.data, rows[0]), advice=advice)
+
+
+def _with_unit(each: Estimate, value: float) -> str:
+    return f"{figure(value)} {QUANTITIES[each.quantity].unit}".rstrip()
 
 
 def _pointed_out(each: Estimate, rows: Sequence[int]) -> str:
-    table, unit = each.data, f" {QUANTITIES[each.quantity].unit}".rstrip()
+    table, each_one = each.data, []
     value, depth, hole = Columns(table).with_bounds(each.quantity), numbers(table, "depth"), labels(table, "location")
-    each_one = [
-        f"{figure(value[row])}{unit}" * bool(np.isfinite(value[row]))
-        + f" at {depth[row]:g} m" * bool(np.isfinite(depth[row]))
-        + f" in {hole[row]}" * bool(hole[row])
-        + f" ({place(table, row)})"
-        for row in rows
-    ]
+    for row in rows:
+        words = _with_unit(each, value[row]) if np.isfinite(value[row]) else ""
+        if np.isfinite(depth[row]):
+            words += f" at {depth[row]:g} m"
+        if hole[row]:
+            words += f" in {hole[row]}"
+        each_one.append(f"{words} ({place(table, row)})")
     what = f"is a {WILD}" if len(rows) == 1 else f"are {WILD}s"
     return f"{each.quantity} of {listing(each_one, most=4)} {what}, over four times from what the other tests suggest"

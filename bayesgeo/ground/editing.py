@@ -87,7 +87,9 @@ class Section:
         """In the middle of its rows, from where the user moves it."""
         stack, part = self._stack(label)
         if len(depths := np.unique(self._depths(label))) < 2:
-            raise InputError(f"{stack.names[part]} has clay at under two depths, so it cannot be split.")
+            raise InputError(
+                f"{stack.names[part]} has clay at under two depths, so it cannot be split.", kind="bad-layers"
+            )
         upper, lower = np.quantile(depths, 0.45, method="lower"), np.quantile(depths, 0.55, method="higher")
         roundest = (round(self._shown_as((upper + lower) / 2), digits) for digits in range(7))
         at = next(cut for cut in roundest if upper < self._shown_as(cut) <= lower)
@@ -119,7 +121,9 @@ class Section:
         crossing += [cut for cut in under if (depths >= self._shown_as(cut)).any()]
         if first == second or crossing:
             cut = (*crossing, *first.cuts[k:], 0)[0]
-            raise InputError(f"Your boundary at {cut:g} m would run through the merged layer. Remove it first.")
+            raise InputError(
+                f"Your boundary at {cut:g} m would run through the merged layer. Remove it first.", kind="bad-layers"
+            )
         names = (*first.names[:k], *second.names[:m], name, *first.names[k + 1 :], *second.names[m + 1 :])
         return self._with(Stack(first.members + second.members, (*over, *under), _renumbered(names)))
 
@@ -127,7 +131,7 @@ class Section:
         """A layer that has a name from the user gets values however little it holds."""
         stack, part = self._stack(label)
         if not name.strip():
-            raise InputError("A layer needs a name. Type one.")
+            raise InputError("A layer needs a name. Type one.", kind="bad-layers")
         names = (*stack.names[:part], " ".join(name.split()), *stack.names[part + 1 :])
         return self._with(Stack(stack.members, stack.cuts, names))
 
@@ -136,7 +140,7 @@ class Section:
         if wanted == (self.ground.datum is not None):
             return self.project
         if self.project.reading.get("layers"):
-            raise InputError("The layers that you defined would be misplaced. Remove them first.")
+            raise InputError("The layers that you defined would be misplaced. Remove them first.", kind="bad-layers")
         level = float(np.nanmedian(numbers(self.ground.table, "ground_level")))
         stacks = [_moved(x, tuple(round(level - cut, 2) for cut in x.cuts)) for x in self._stacks()]
         return self._project(self.project.with_reading("by_level", wanted or None), stacks)
@@ -161,7 +165,7 @@ class Section:
 
     def _stack(self, label: str) -> tuple[Stack, int]:
         if label not in self.layering.origins:
-            raise InputError(f"There is no layer {label!r} any more. Choose again.")
+            raise InputError(f"There is no layer {label!r} any more. Choose again.", kind="unknown-name")
         origin, chosen = self.layering.origins[label], label in self.layering.chosen
         names = tuple(self.layering.names[each] for each in self.labels[origin.members])
         return Stack(origin.members, origin.cuts, names, chosen), origin.part
@@ -169,12 +173,17 @@ class Section:
     def _with(self, new: Stack) -> Project:
         for upper, lower in pairwise(new.cuts):
             if self._shown_as(upper) >= self._shown_as(lower):
-                raise InputError(f"The boundaries at {upper:g} and {lower:g} m would cross. Remove one of them first.")
+                raise InputError(
+                    f"The boundaries at {upper:g} and {lower:g} m would cross. Remove one of them first.",
+                    kind="bad-layers",
+                )
         others = [stack for stack in self._stacks() if stack.members[0] not in new.members]
         for name in new.names:
             taken = [*new.names, *(each for stack in others for each in stack.names)]
             if sum(each.casefold() == name.casefold() for each in taken) > 1:
-                raise InputError(f"There would be two layers named {name}. Merge them, or give one another name.")
+                raise InputError(
+                    f"There would be two layers named {name}. Merge them, or give one another name.", kind="bad-layers"
+                )
         return self._project(self.project, [*others, new])
 
     def _project(self, project: Project, stacks: Sequence[Stack]) -> Project:

@@ -237,5 +237,5 @@ def _within_range(band: Band) -> Array:
         bool(band.tested_quantities) | isinstance(band, CurveBand) | ~band.flags["outside_published"]
     )
     if not inside.any():
-        raise InputError("It has no test, and the soil is outside the range of the correlations.")
+        raise InputError("It has no test, and the soil is outside the range of the correlations.", kind="no-value")
     return np.flatnonzero(inside)

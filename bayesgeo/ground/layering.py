@@ -9,6 +9,7 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.ground.project import Project
+from bayesgeo.notes import CHOOSE, Place
 from bayesgeo.soil import formations
 from bayesgeo.soil.cone_layers import cone_layers
 from bayesgeo.soil.layers import below, depth_below
@@ -17,10 +18,11 @@ from bayesgeo.soil.table import (
     groups,
     is_left_out,
     labels,
-    leave_out_flags,
+    leaving_out,
     measured_columns,
     not_clay,
     numbers,
+    place,
     places,
 )
 from bayesgeo.soil.thinning import cone_readings
@@ -146,7 +148,8 @@ class Layering:
     def _merge(self, name: str, parts: Sequence[str]) -> None:
         if name in self.names and name not in parts and parts:
             raise InputError(
-                f"The project names a layer {name!r}, and there is one already. Merge them, or name it anew."
+                f"The project names a layer {name!r}, and there is one already. Merge them, or name it anew.",
+                kind="bad-layers",
             )
         if parts:
             parts = list(dict.fromkeys(parts))
@@ -187,7 +190,7 @@ class Layering:
         for number, (part, where, (top, base)) in enumerate(parts):
             inside = own & (depth >= top) & (depth < base)
             if not inside.any():
-                raise InputError(f"The layer {name} has no row {where}. Split it elsewhere.")
+                raise InputError(f"The layer {name} has no row {where}. Split it elsewhere.", kind="bad-layers")
             layer[inside | (unplaced & (number == 0))], self.names[part] = part, f"{name} ({where})"
             self.logged_as[part], self.origins[part] = self.logged_as.get(label, []), Origin(members, (*cuts,), number)
             self.spans |= {part: (max(span[0], top), min(span[1], base))} if span else {}
@@ -204,10 +207,12 @@ class Layering:
         table = self.table
         counts = table[measured_columns(table)].notna().any(axis=1) & ~is_left_out(table)
         if len(rows := np.flatnonzero(unplaced & counts)):
-            flags = leave_out_flags(table, rows)
+            remedy = leaving_out(table, rows)
             raise InputError(
-                f"The layer {self.names[label]} cannot be split, since there is no depth at {places(table, rows)}. "
-                f"Add it{f', or give {flags}' * bool(flags)}."
+                f"The layer {self.names[label]} cannot be split, since there is no depth at {places(table, rows)}.",
+                kind="bad-layers",
+                place=place(table, rows[0]) | Place(layers=(label,)),
+                advice=("Add it, or ", CHOOSE, remedy, ".") if remedy else "Add it.",
             )
 
     def _find(self, name: str, choice: str) -> str:
@@ -225,7 +230,8 @@ class Layering:
         known = list(self.names.values())
         raise InputError(
             f"`{choice}` names the layer {name!r}, and there is none.{suggest(name, known)} "
-            f"There are {listing(known, most=20)}."
+            f"There are {listing(known, most=20)}.",
+            kind="unknown-name",
         )
 
 

@@ -1,6 +1,6 @@
 """The ground model: the layers that get values, where they lie, and what is left out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,19 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import count, listing
+from bayesgeo.errors import count
 from bayesgeo.formatting import figure
 from bayesgeo.ground.holes import holes_of, sticks_of
 from bayesgeo.ground.layering import LENSES, Layering
 from bayesgeo.ground.project import Project
 from bayesgeo.ground.soil import description, soil_classes, unit_weight
+from bayesgeo.notes import CHOOSE, Note, Parts, Place, Remedy
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Reading
 from bayesgeo.readers.selection import named_rows
 from bayesgeo.routes.candidates import measured
 from bayesgeo.soil import formations
 from bayesgeo.soil.descriptions import soil_of_layers
-from bayesgeo.soil.layers import clay_layers, depth_below, layer_names
+from bayesgeo.soil.layers import clay_layers, depth_below, layer_names, not_clay_note
 from bayesgeo.soil.quantities import SOILS, Array
 from bayesgeo.soil.settled import settled
 from bayesgeo.soil.table import groups, is_left_out, labels, not_clay, numbers
@@ -107,7 +108,7 @@ class Omission:
     rows: pd.DataFrame
     # Why, and the way out; '' where it is simply not clay.
     cause: str = ""
-    way_out: str = ""
+    way_out: Parts = ()
     # For a layer with no rows: its top and base in m.
     between: tuple[float, float] | None = None
     # Whether those are levels, and not depths.
@@ -133,10 +134,16 @@ class Omission:
         return words
 
     @property
-    def reason(self) -> str:
-        if self.doubtful:
-            return f"{self.cause} ({self.contents}). {self.way_out}".strip()
-        return f"{count(len(self.rows), 'row')} of {listing(dict.fromkeys(not_clay(self.rows)))} left out: not clay."
+    def reason(self) -> Note:
+        own = Place(layers=(self.key,))
+        if not self.doubtful:
+            return Note(not_clay_note(not_clay(self.rows)), place=own)
+        return Note(f"{self.cause} ({self.contents}).", kind="ground-without-values", place=own, advice=self.way_out)
+
+    @property
+    def advice(self) -> Note:
+        """The way out alone."""
+        return Note(self.way_out, kind="ground-without-values")
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +157,7 @@ class Ground:
     strata: pd.DataFrame
     # The level that lines are measured from; None where the work is by depth.
     datum: float | None
-    notes: list[str]
+    notes: list[Note]
     # Every layer by its label, with or without values.
     layering: Layering
 
@@ -205,9 +212,17 @@ def ground_model(reading: Reading, project: Project) -> Ground:
     in_layer, in_strata = np.full(len(table), "", dtype=object), pd.Series("", strata.index, dtype=object)
     for layer in layers:
         in_layer[layer.rows.index], in_strata[layer.strata.index] = layer.key, layer.key
-    notes = list(dict.fromkeys(filter(None, (layering.notes.get(x.label) for x in layers))))
     table, strata = settled(table.assign(layer=in_layer)), strata.assign(layer=in_strata)
-    return Ground(layers, omissions, table, strata, datum, notes, layering)
+    return Ground(layers, omissions, table, strata, datum, _origins(layers, layering), layering)
+
+
+def _origins(layers: Sequence[Layer], layering: Layering) -> list[Note]:
+    """How these layers came to be, where that needs saying."""
+    keys: dict[str, list[str]] = {}
+    for layer in layers:
+        if words := layering.notes.get(layer.label):
+            keys.setdefault(words, []).append(layer.key)
+    return [Note(words, kind="layering", place=Place(layers=tuple(own))) for words, own in keys.items()]
 
 
 def _chosen_strata(reading: Reading, options: Options) -> pd.DataFrame:
@@ -241,7 +256,8 @@ def _not_soil(table: pd.DataFrame, layering: Layering, as_clay: set[str]) -> Ite
         rows, name = table.iloc[at[not_clay(table)[at] == ""]], layering.names.get(label, label)
         if rows.empty or label in as_clay or label in layering.chosen:
             continue
-        way, described = f'If it is clay, give --as-clay "{label}".', np.isin(soil[at], _FINE).any()
+        way = ("If it is clay, ", CHOOSE, Remedy("as_clay", [label]), ".")
+        described = np.isin(soil[at], _FINE).any()
         if not label:
             unseen = rows[rows["soil"] == ""]
             # Where the unlabelled rows hold most of the tests, the labels only mark the exceptions.
@@ -251,7 +267,9 @@ def _not_soil(table: pd.DataFrame, layering: Layering, as_clay: set[str]) -> Ite
                 and _strengths(unseen) <= _strengths(table) / 2
                 and _any_clay(table, at)
             ):
-                yield Omission("no layer", "Unlogged ground", unseen, _UNSEEN, "To use it, give --define-layer.")
+                yield Omission(
+                    "no layer", "Unlogged ground", unseen, _UNSEEN, ("To use it, give ", Remedy("layers"), ".")
+                )
         elif label == LENSES:
             yield Omission(label, formations.in_words(label), rows, "Too thin to be a layer")
         elif label in logged and formations.is_rock(name):

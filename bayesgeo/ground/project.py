@@ -13,6 +13,7 @@ from bayesgeo.errors import InputError, is_number, listing, suggest
 from bayesgeo.files import read_toml
 from bayesgeo.fitting.calibration import generator
 from bayesgeo.moduli.secant import Strain
+from bayesgeo.notes import Place, job
 from bayesgeo.readers.options import Options, as_texts
 from bayesgeo.results.averages import Case
 from bayesgeo.soil.quantities import QUANTITIES
@@ -73,7 +74,10 @@ class Project:
         for name, value in given.items():
             if name not in (*own, *reading):
                 known = [*own, *reading]
-                raise InputError(f"{name} is not a choice.{suggest(name, known)} Use {listing(known, 'or', 30)}.")
+                raise InputError(
+                    f"{name} is not a choice.{suggest(name, known)} Use {listing(known, 'or', 30)}.",
+                    kind="unknown-name",
+                )
             if name in _TABLES and not isinstance(value, Mapping):
                 raise InputError(f"{name} is {value!r}. Give a table of names and their values.")
         options = {**self.reading, **given.get("reading", {}), **{k: x for k, x in given.items() if k in reading}}
@@ -91,20 +95,28 @@ class Project:
         )
         for name in (*project.merge, *project.rename.values()):
             if not (isinstance(name, str) and name.strip() == name != ""):
-                raise InputError(f"A layer is to be named {name!r}. Give a name as text, with no space at either end.")
+                raise InputError(
+                    f"A layer is to be named {name!r}. Give a name as text, with no space at either end.",
+                    kind="bad-layers",
+                )
         if not isinstance(project.merge_alike, bool):
             raise InputError(f"merge_alike is {project.merge_alike!r}. Give true or false.")
         Options.of(project.reading)
         Case.of("su", project.kind, None, project.probability, project.length)
         if callable(Loading.of(project.load, project.stress).load):
-            raise InputError("A report takes one load, in kPa. For a load that falls with depth, use `oedometer`.")
+            raise InputError(
+                "A report takes one load, in kPa.",
+                advice=("For a load that falls with depth, use ", job("oedometer"), "."),
+            )
         Strain.of(project.strain)
         generator(project.seed)
         if project.prior not in (None, "literature"):
             raise InputError(f"The prior is {project.prior!r}. A report takes 'literature', or none to choose by soil.")
         for quantity in (*project.correlations, *project.partial_factors):
             if quantity not in QUANTITIES:
-                raise InputError(f"{quantity} is not a quantity.{suggest(quantity, QUANTITIES)} Correct it.")
+                raise InputError(
+                    f"{quantity} is not a quantity.{suggest(quantity, QUANTITIES)} Correct it.", kind="unknown-name"
+                )
             partial_factor(quantity, project.partial_factors.get(quantity))
             for name in project.correlations.get(quantity, ()):
                 if (gives := correlation(name).output) != quantity:
@@ -135,7 +147,7 @@ def read_project(path: Path, locate: Callable[[str], str] | None = None) -> Proj
     content, locate = read_toml(path, Project.MAX_BYTES), locate or (lambda name: str(path.parent / name))
     try:
         if content.pop("format", FORMAT) != FORMAT:
-            raise InputError("it is in a later format. Upgrade bayesgeo.")
+            raise InputError("it is in a later format. Upgrade bayesgeo.", kind="later-format")
         content["files"] = [locate(name) for name in as_texts(content.get("files", ()))]
         if isinstance(content.get("correlations"), dict):
             content["correlations"] = {
@@ -146,11 +158,14 @@ def read_project(path: Path, locate: Callable[[str], str] | None = None) -> Proj
             raise InputError('it names no data. Add files = ["site.ags"].')
         return Project().changed(content)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise InputError(Place(str(path)), error.note) from error
 
 
 def _cuts(name: str, value: Any) -> list[float]:
     cuts = list(value) if isinstance(value, list | tuple) else [value]
     if not (cuts and all(map(is_number, cuts))):
-        raise InputError(f"The layer {name} is to be split at {value!r}. Give depths or levels in m, such as [6, 12].")
+        raise InputError(
+            f"The layer {name} is to be split at {value!r}. Give depths or levels in m, such as [6, 12].",
+            kind="bad-layers",
+        )
     return sorted({float(cut) for cut in cuts})

@@ -47,7 +47,12 @@ _SETTLED_BY = {
 
 def settled_by(quantity: str, tested: bool = False) -> str:
     """The tests that would give it."""
-    return "more " * tested + _SETTLED_BY.get(quantity, f"tests of {quantity}")
+    tests = _SETTLED_BY.get(quantity, f"tests of {quantity}")
+    return f"more {tests}" if tested else tests
+
+
+def _too_few_tests(cause: str, quantity: str, tested: bool) -> InputError:
+    return InputError(cause, kind="too-few-tests", advice=f"A value would need {settled_by(quantity, tested)}.")
 
 
 def check_enough(quantity: str, rows: pd.DataFrame) -> None:
@@ -56,7 +61,7 @@ def check_enough(quantity: str, rows: pd.DataFrame) -> None:
         measured = Columns(rows).with_bounds(quantity)
         if 0 < len(values := np.sort(measured[np.isfinite(measured)])) < _ENOUGH:
             found = f"{listing(figure(x, 2) for x in values)} {QUANTITIES[quantity].unit}".strip()
-            raise InputError(f"{count(len(values), 'test')} gave {found}. It needs {settled_by(quantity, True)}.")
+            raise _too_few_tests(f"{count(len(values), 'test')} gave {found}.", quantity, tested=True)
 
 
 def why_not_for_design(
@@ -99,4 +104,4 @@ def check_possible(quantity: str, design: LayerDesign, tests: Tests, rows: pd.Da
     seen = tests.measured[np.isfinite(tests.measured) & ~tests.ratio_only]
     low, high = min(low, seen.min(initial=np.inf) / 3), max(high, 3 * seen.max(initial=0))
     if not all(low <= row[name] <= high for row in design.rows for name in ("best", "characteristic")):
-        raise InputError(f"The data leave it wide open. It needs {settled_by(quantity, bool(tests))}.")
+        raise _too_few_tests("The data leave it wide open.", quantity, bool(tests))

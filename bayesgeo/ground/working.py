@@ -12,6 +12,7 @@ from bayesgeo.ground.estimates import Estimate, estimate, standing_rows
 from bayesgeo.ground.model import Layer
 from bayesgeo.ground.project import Project
 from bayesgeo.moduli.layered import Layered
+from bayesgeo.notes import Note, Place, ordered
 from bayesgeo.progress import step
 from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.table import numbers
@@ -36,22 +37,22 @@ class Working:
         rows, named = self.ranker.data, [quantity for quantity in project.correlations if quantity != "g_ratio"]
         measured = [quantity for quantity in _IF_MEASURED if np.isfinite(numbers(rows, quantity)).any()]
         # Each property's estimate, or why it has none; None while it waits its turn.
-        self.results: dict[str, Estimate | str | None] = dict.fromkeys([*_ALWAYS, *measured, *named])
+        self.results: dict[str, Estimate | Note | None] = dict.fromkeys([*_ALWAYS, *measured, *named])
         # What is peculiar to the layer, as of the last `advance`; and the property that is being estimated.
-        self.cautions: tuple[str, ...] = ()
+        self.cautions: tuple[Note, ...] = ()
         self.doing = ""
         for other in filter(self._asks_the_same_as, alike):
             for quantity, result in other.results.items():
                 if result and other.project.partial_factors.get(quantity) == project.partial_factors.get(quantity):
-                    self.results[quantity] = result if isinstance(result, str) else replace(result, layer=layer)
+                    self.results[quantity] = result if isinstance(result, Note) else replace(result, layer=layer)
 
     @property
     def found(self) -> dict[str, Estimate]:
         return {quantity: each for quantity, each in self.results.items() if isinstance(each, Estimate)}
 
     @property
-    def failed(self) -> dict[str, str]:
-        return {quantity: each for quantity, each in self.results.items() if isinstance(each, str)}
+    def failed(self) -> dict[str, Note]:
+        return {quantity: each for quantity, each in self.results.items() if isinstance(each, Note)}
 
     @property
     def waiting(self) -> list[str]:
@@ -71,9 +72,11 @@ class Working:
                     with quietly():
                         self.results[quantity] = estimate(layer, quantity, layered, self.project, before)
                 # One property that fails must not cost the others.
-                except (InputError, np.linalg.LinAlgError, FloatingPointError) as error:
-                    self.results[quantity] = str(error)
-            self.cautions = tuple(of_layer(self.found))
+                except InputError as error:
+                    self.results[quantity] = Note(error.note, place=Place(layers=(layer.key,)))
+                except (np.linalg.LinAlgError, FloatingPointError) as error:
+                    self.results[quantity] = Note(str(error), kind="untrusted", place=Place(layers=(layer.key,)))
+            self.cautions = ordered(of_layer(self.found))
         finally:
             self.doing = ""
             for each in self.found.values():

@@ -119,8 +119,10 @@ class Observations:
             if len(named) > 1:
                 which = f"site {site}" if site else "the rows that name no site"
                 raise InputError(
-                    f"{place(self.table, rows[0])}: {which} lies in several regions, {listing(named.values())}. "
-                    "Give each site a name of its own in a site column."
+                    place(self.table, rows[0]),
+                    f"{which} lies in several regions, {listing(named.values())}. "
+                    "Give each site a name of its own in a site column.",
+                    kind="odd-labels",
                 )
             result[site] = (next(iter(named.values()), ""), rows)
         return result

@@ -10,6 +10,7 @@ from bayesgeo.correlations.definition import Correlation
 from bayesgeo.errors import count, listing
 from bayesgeo.model.depth import Kernels
 from bayesgeo.model.predictors import Joint, Predictors
+from bayesgeo.notes import Note
 from bayesgeo.soil.quantities import QUANTITIES, Array
 
 # How the terms begin that are measured from the middle of a site's tests.
@@ -125,7 +126,8 @@ class Population:
     # The test that a band refers to when nothing else says.
     test: str = ""
     provenance: Provenance = field(default_factory=Provenance)
-    notes: tuple[str, ...] = ()
+    # Only that a sampler failed its checks in training it.
+    notes: tuple[Note, ...] = ()
     # The ordinary investigations of each region, as populations with the same terms; see `kinds`.
     kinds: tuple["Population", ...] = ()
     likeness: Likeness | None = None

@@ -18,6 +18,7 @@ from bayesgeo.model import tails
 from bayesgeo.model.depth import Kernels
 from bayesgeo.model.population import Index, Likeness, Population, Provenance, Region, Spread
 from bayesgeo.model.predictors import MEASURES, Joint, Predictors
+from bayesgeo.notes import Note, Place
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.version import __version__
 
@@ -70,9 +71,13 @@ def _content(population: Population) -> dict[str, Any]:
 def check_format(document: Mapping[str, Any], kind: str, newest: int, where: str) -> None:
     """Refuse a file of another kind, or one from a later release."""
     if document.get("kind") != kind:
-        raise InputError(f"{where}: is not a {kind}. Give a file that bayesgeo saved.")
+        raise InputError(Place(where), f"is not a {kind}. Give a file that bayesgeo saved.", kind="damaged-file")
     if int(document["format"]) > newest:
-        raise InputError(f"{where}: was saved by a later bayesgeo ({document.get('bayesgeo')}). Upgrade to open it.")
+        raise InputError(
+            Place(where),
+            f"was saved by a later bayesgeo ({document.get('bayesgeo')}). Upgrade to open it.",
+            kind="later-format",
+        )
 
 
 def from_document(document: Mapping[str, Any], where: str) -> Population:
@@ -140,7 +145,7 @@ def _population(document: Mapping[str, Any], correlation: Correlation) -> Popula
             {QUANTITIES[name].name: (float(low), float(high)) for name, (low, high) in document["ranges"].items()},
             tuple(document["fingerprints"]),
         ),
-        notes=tuple(map(str, document["notes"])),
+        notes=tuple(Note(str(text), kind="untrusted") for text in document["notes"]),
         kernels=kernels,
         scatter_factors={
             terms[terms.index(t, size)]: float(_array(x, ())) for t, x in document["scatter_factors"].items()
@@ -204,7 +209,9 @@ def read_population(path: str | Path) -> Population:
         raise unreadable(path, error) from error
     except DAMAGE as error:
         raise InputError(
-            f"{path}: is damaged, or is not a population that bayesgeo saved. Restore it from a copy, or train again."
+            Place(str(path)),
+            "is damaged, or is not a population that bayesgeo saved. Restore it from a copy, or train again.",
+            kind="damaged-file",
         ) from error
 
 

@@ -10,6 +10,7 @@ from bayesgeo.files import shipped
 from bayesgeo.model.literature import literature
 from bayesgeo.model.population import Population
 from bayesgeo.model.population_file import read_population
+from bayesgeo.notes import Note
 
 PriorLike = str | Path | Population | None
 
@@ -25,7 +26,7 @@ def _shipped_files() -> list[tuple[str, str, Path]]:
     return [(path.stem.rpartition(".")[0], path.stem.rpartition(".")[2], path) for path in paths]
 
 
-def resolve(correlation: Correlation, prior: PriorLike) -> tuple[Population, list[str]]:
+def resolve(correlation: Correlation, prior: PriorLike) -> tuple[Population, list[Note]]:
     """The population, and any doubts about it. None is `world` where one ships, else the literature."""
     names = shipped_populations(correlation) if prior is None or isinstance(prior, str) else {}
     if prior is None:
@@ -45,7 +46,8 @@ def resolve(correlation: Correlation, prior: PriorLike) -> tuple[Population, lis
         shown = f"prior named {prior!r}" if isinstance(prior, str) else f"use for a {type(prior).__name__} as a prior"
         raise InputError(
             f"{correlation.id} has no {shown}.{suggest(prior, known)} "
-            f"Use {listing([*known, 'a population of your own (.json)'], 'or')}."
+            f"Use {listing([*known, 'a population of your own (.json)'], 'or')}.",
+            kind="unknown-name",
         )
     notes = list(population.notes)
     if _form(population.correlation) == _form(correlation):
@@ -53,11 +55,15 @@ def resolve(correlation: Correlation, prior: PriorLike) -> tuple[Population, lis
     if population.correlation.id != correlation.id:
         raise InputError(
             f"The prior {population.name} was trained for {population.correlation.id}, not {correlation.id}. "
-            f"Train one for {correlation.id}, or use the literature prior."
+            f"Train one for {correlation.id}, or use the literature prior.",
+            kind="bad-prior",
         )
     notes.append(
-        f"The model file of {correlation.id} has changed since the prior {population.name} was trained. "
-        "The formula saved with the prior is used."
+        Note(
+            f"The model file of {correlation.id} has changed since the prior {population.name} was trained. "
+            "The formula saved with the prior is used.",
+            kind="changed-model",
+        )
     )
     return population, notes
 

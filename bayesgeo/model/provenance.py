@@ -10,10 +10,10 @@ from bayesgeo.formatting import figure
 from bayesgeo.model import overlap
 from bayesgeo.model.observations import Observations
 from bayesgeo.model.population import Population, Provenance
+from bayesgeo.notes import Note
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import labels
 
-UNFAMILIAR = "lies outside those"
 # What tells one kind of clay from another, beside a correlation's own inputs and output.
 _SOIL = ("w", "wl", "ip", "il", "ocr")
 
@@ -42,7 +42,7 @@ def recorded(population: Population, observations: Observations, sources: Sequen
     return replace(population, provenance=provenance)
 
 
-def region_notes(prior: Population, regions: Sequence[str]) -> list[str]:
+def region_notes(prior: Population, regions: Sequence[str]) -> list[Note]:
     """Say which regions a learned population has not seen."""
     new = [name for name in dict.fromkeys(regions) if name and not prior.region(name).sites]
     if not new or not prior.sites:
@@ -51,20 +51,22 @@ def region_notes(prior: Population, regions: Sequence[str]) -> list[str]:
         listing(sorted(name for name, region in prior.regions.items() if name and region.sites), most=40)
         or "none by name"
     )
-    return [f"The {prior.name} prior has not seen the region {listing(new)}, which is taken as new. It knows {known}."]
+    words = f"The {prior.name} prior has not seen the region {listing(new)}, which is taken as new. It knows {known}."
+    return [Note(words, kind="new-region")]
 
 
-def leaning_notes(prior: Population) -> list[str]:
+def leaning_notes(prior: Population) -> list[Note]:
     """For a band with no tests: say so if it rests mostly on regions that the site is not known to be in."""
     if sum(weight for region, weight in prior.leaning.items() if region.casefold() != prior.home.casefold()) < 0.5:
         return []
-    return [
+    words = (
         f"With no tests, the band leans on {prior.leans_on or 'investigations of like soil'}. Elsewhere it may be too "
         "narrow: name the site's country in a region column, or test it."
-    ]
+    )
+    return [Note(words, kind="leaning")]
 
 
-def unfamiliar_soil(prior: Population, values: dict[str, Array]) -> list[str]:
+def unfamiliar_soil(prior: Population, values: dict[str, Array]) -> list[Note]:
     """Say so if a third or more of a site's rows lie outside the soils that the population saw."""
     outside = []
     for name, (low, high) in prior.provenance.ranges.items():
@@ -73,7 +75,8 @@ def unfamiliar_soil(prior: Population, values: dict[str, Array]) -> list[str]:
             outside.append(f"{name} from {figure(low, 2)} to {figure(high, 2)} {QUANTITIES[name].unit}".strip())
     if not outside:
         return []
-    return [
-        f"This soil {UNFAMILIAR} that the {prior.name} prior saw ({listing(outside)}). It borrows from the "
+    words = (
+        f"This soil lies outside those that the {prior.name} prior saw ({listing(outside)}). It borrows from the "
         "nearest, which may mislead: rely on the site's own tests."
-    ]
+    )
+    return [Note(words, kind="unfamiliar-soil")]

@@ -9,8 +9,7 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, count, listing, quietly
 from bayesgeo.fitting.calibration import generator
-from bayesgeo.model.observations import WILD
-from bayesgeo.model.provenance import UNFAMILIAR
+from bayesgeo.notes import INSPECT, TO_READ, Note, Place, Remedy, joined
 from bayesgeo.results.averages import FEW_ROWS, FEWER_DRAWS, Case
 from bayesgeo.results.band import Band
 from bayesgeo.routes.ranker import Priors, Ranker
@@ -19,7 +18,8 @@ from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import Rows, as_table, labels, numbers
 
 T = TypeVar("T")
-_SERIOUS = (WILD, "disagree strongly", UNFAMILIAR, "band leans on", "rests on the prior alone")
+# The kinds of one correlation's note that put a whole band in doubt.
+_SERIOUS = ("weak-value", "slip", "kept-wild", "disagreement", "unfamiliar-soil", "leaning", "prior-alone")
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Layered:
     rankers: Mapping[str, Ranker]
     spans: Spans
     seed: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @classmethod
     def of(cls, data: Rows, layers: Spans | None, prior: Priors, seed: int, keep_wild: bool) -> "Layered":
@@ -40,17 +40,21 @@ class Layered:
         if spans:
             table = table.assign(layer=layer_at(numbers(table, "depth"), spans))
             if outside := np.count_nonzero(table["layer"] == ""):
-                notes.append(f"{count(outside, 'row')} in none of the layers, and not used.")
+                words = f"{count(outside, 'row')} in none of the layers, and not used."
+                notes.append(Note(words, kind="rows-without-band"))
             if empty := [name for name in spans if name not in set(table["layer"])]:
-                raise InputError(f"The layer {empty[0]} is empty. Add rows there, or change its depths.")
+                raise InputError(
+                    f"The layer {empty[0]} is empty. Add rows there, or change its depths.", kind="bad-layers"
+                )
             table = table[table["layer"] != ""]
         found, left_out = clay_layers(table)
         if not found:
-            raise InputError("No row is clay. `bayesgeo inspect` shows what was read, and --as-clay overrules a log.")
+            advice = (INSPECT, " shows what was read. To overrule a log, give ", Remedy("as_clay"), TO_READ, ".")
+            raise InputError("No row is clay.", kind="no-value", advice=advice)
         rankers = {name: Ranker(rows, prior, seed, keep_wild) for name, rows in found.items()}
-        return cls(rankers, spans, seed, (*notes, *(f"{name}: {words}" for name, words in left_out.items())))
+        return cls(rankers, spans, seed, (*notes, *left_out))
 
-    def each(self, job: Callable[[Ranker], T]) -> tuple[dict[str, T], list[str]]:
+    def each(self, job: Callable[[Ranker], T]) -> tuple[dict[str, T], list[Note]]:
         """What a job gives for each layer, and notes on those where it cannot be done; an error if that is all."""
         done, notes = {}, []
         for name, ranker in self.rankers.items():
@@ -58,9 +62,9 @@ class Layered:
                 with quietly():
                     done[name] = job(ranker)
             except InputError as error:
-                notes.append(f"{name} is left out. {error}")
+                notes.append(Note(f"{name} is left out. ", error.note, place=Place(layers=(name,))))
         if not done:
-            raise InputError(" ".join(notes[:3]))
+            raise InputError(*joined(notes[:3]))
         return done, notes
 
     def holding(self, rows: Rows, layer: str | None) -> tuple[Ranker, pd.DataFrame]:
@@ -72,7 +76,8 @@ class Layered:
             names = [name for name in names if set(labels(self.rankers[name].data, "layer")) == own] or names
         names = names if layer is None else [name for name in names if name == layer]
         if len(names) != 1:
-            raise InputError(f"A band is for one layer. Give layer= as {listing(map(repr, self.rankers), 'or')}.")
+            advice = ("Give ", Remedy("layer"), f" as {listing(map(repr, self.rankers), 'or')}.")
+            raise InputError("A band is for one layer.", advice=advice)
         return self.rankers[names[0]], self.rankers[names[0]].data if table is None else table
 
     def span(self, band: Band) -> tuple[float, float] | None:
@@ -89,7 +94,7 @@ class Layered:
 def chosen_layer(sizes: Mapping[str, Any], layer: str | None) -> str:
     """The layer that was named, or else the largest."""
     if layer is not None and layer not in sizes:
-        raise InputError(f"There is no layer {layer!r}. Use {listing(map(repr, sizes), 'or')}.")
+        raise InputError(f"There is no layer {layer!r}. Use {listing(map(repr, sizes), 'or')}.", kind="unknown-name")
     return max(sizes, key=lambda name: sizes[name]) if layer is None else layer
 
 
@@ -98,14 +103,17 @@ def summary(draws: Array) -> dict[str, float]:
     return dict(zip(("best", "low", "high"), np.quantile(draws, [0.5, 0.05, 0.95]).tolist(), strict=True))
 
 
-def gathered_notes(bands: Mapping[str, Band]) -> list[str]:
+def gathered_notes(bands: Mapping[str, Band]) -> list[Note]:
     """Each note once, under the layers that have it. Of one correlation's own, only those that put a band in doubt."""
-    layers: dict[str, list[str]] = {}
+    layers: dict[Note, list[str]] = {}
     for name, band in bands.items():
-        own = tuple(each.correlation.id for each in band.solutions)
-        rows = int(band.filled.sum())
-        few = [f"The mean is of only {count(rows, 'row')}, which may not be typical."] if rows < FEW_ROWS else []
-        for note in (*band.notes, *few):
-            if not note.startswith(own) or any(words in note for words in _SERIOUS):
-                layers.setdefault(note, []).append(name)
-    return [note if len(bands) == 1 else f"{listing(names)}: {note}" for note, names in layers.items()]
+        own = {each.correlation.id for each in band.solutions}
+        notes = [note for note in band.notes if own.isdisjoint(note.place.correlations) or note.kind in _SERIOUS]
+        if (rows := int(band.filled.sum())) < FEW_ROWS:
+            notes.append(Note(f"The mean is of only {count(rows, 'row')}, which may not be typical.", kind="few-rows"))
+        for note in notes:
+            layers.setdefault(note, []).append(name)
+    return [
+        Note(f"{listing(names)}: " if len(bands) > 1 else "", note, place=Place(layers=tuple(names)))
+        for note, names in layers.items()
+    ]

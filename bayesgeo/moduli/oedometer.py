@@ -16,6 +16,7 @@ from bayesgeo.fitting.calibration import uncalibrated
 from bayesgeo.formatting import Displayed
 from bayesgeo.moduli.layered import Layered, chosen_layer, gathered_notes, summary
 from bayesgeo.moduli.settlement import Column, Settlement, ground_columns, settlement
+from bayesgeo.notes import Note
 from bayesgeo.results.averages import FEWER_DRAWS
 from bayesgeo.results.band import Band
 from bayesgeo.routes.along_curve import curve_band
@@ -39,7 +40,7 @@ class Oedometer(Displayed):
     # A row for each layer and property: the `best` value of its mean, `low` and `high` which hold 90%, what it is
     # `for`, what it `rests on`, and its `route`.
     table: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _layered: Layered
     _loading: Loading
     _bands: Mapping[str, CurveBand]
@@ -82,7 +83,7 @@ class Oedometer(Displayed):
         return settlement(self._layered, *columns, along_cr)
 
     @cached_property
-    def _columns(self) -> tuple[dict[str, Column], list[str]]:
+    def _columns(self) -> tuple[dict[str, Column], list[Note]]:
         """Under the table's own load, drawn once for both ways of settling."""
         return ground_columns(self._layered, self._loading)
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayesgeo.correlations.library import correlation
 from bayesgeo.errors import InputError, count, is_number, quietly, warn
+from bayesgeo.notes import Note, Place, of_kind
 from bayesgeo.results.band import Band, Refit
 from bayesgeo.results.derived import Derived
 from bayesgeo.routes.ranked import Question
@@ -49,7 +50,7 @@ class Strain:
 class SecantBand(Derived):
     """G or Eu, from the bands of gmax and of g_ratio at the same rows."""
 
-    def __init__(self, gmax: Band, ratio: Band, quantity: str, notes: tuple[str, ...]) -> None:
+    def __init__(self, gmax: Band, ratio: Band, quantity: str, notes: tuple[Note, ...]) -> None:
         super().__init__(gmax, quantity, f"{gmax.basis}; reduced by {ratio.basis}", notes)
         self.ratio = ratio
         self.marks["outside_published"] |= ratio.flags["outside_published"] & self.filled
@@ -75,15 +76,19 @@ class Reduction:
             self.gmax = ranker.combined(self.ranking, self._rows, links_at=rows)
             self._curve = ranker.fit(correlation(name), _with_plasticity(ranker.data, usual))
         lacking = np.count_nonzero(self.gmax.filled & ~(Columns(rows)["ip"] > 0))
-        filled = f"The layer's median ip of {usual:.0f}% is taken in {count(lacking, 'row')} with none."
-        self._notes = (*self.gmax.notes, *[filled] * bool(lacking and np.isfinite(usual)))
+        self._notes = list(self.gmax.notes)
+        if lacking and np.isfinite(usual):
+            words = f"The layer's median ip of {usual:.0f}% is taken in {count(lacking, 'row')} with none."
+            self._notes.append(Note(words, kind="fallback"))
 
     def at(self, strain: Strain, quantity: str = "eu_secant") -> SecantBand:
         if quantity not in PER_SHEAR_MODULUS:
             raise InputError(f"The quantity is {quantity!r}. Use 'eu_secant' or 'g_secant'.")
         ratio = self._curve.band(with_changed(self._rows, shear_strain=strain.shear), None, {})
-        own = [f"{ratio.correlation.id}: {note}" for note in ratio.notes if "outside the published" in note]
-        return SecantBand(self.gmax, ratio, quantity, warn([f"{quantity} is {strain}.", *self._notes, *own]))
+        name, condition = ratio.correlation.id, Note(f"{quantity} is {strain}.", kind="condition")
+        outside = of_kind(ratio.notes, "outside-published")
+        own = [Note(f"{name}: ", note, place=Place(correlations=(name,))) for note in outside]
+        return SecantBand(self.gmax, ratio, quantity, warn([condition, *self._notes, *own]))
 
 
 def _with_plasticity(rows: pd.DataFrame, usual: float) -> pd.DataFrame:

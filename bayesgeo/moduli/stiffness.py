@@ -11,6 +11,7 @@ from bayesgeo.errors import InputError, warn
 from bayesgeo.formatting import Displayed, figure
 from bayesgeo.moduli.layered import Layered, chosen_layer, gathered_notes, summary
 from bayesgeo.moduli.secant import PER_SHEAR_MODULUS, Reduction, Strain
+from bayesgeo.notes import Note
 from bayesgeo.results.band import Band
 from bayesgeo.routes.candidates import correlations_for
 from bayesgeo.routes.ranked import Question
@@ -36,7 +37,7 @@ class Stiffness(Displayed):
     curve: pd.DataFrame
     # The published rules for each layer, uncalibrated and with no band: `from` and `to` in kPa.
     rules: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _layered: Layered
     _strain: Strain
 

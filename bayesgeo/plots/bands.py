@@ -155,7 +155,9 @@ def plot_profile(band: Band, ax: Any = None) -> Any:
     depth = numbers(band.rows, "depth")
     rows = np.flatnonzero(np.isfinite(depth) & band.filled)
     if not len(rows):
-        raise InputError("No predicted row has a depth, so there is no profile to draw. Add a depth column.")
+        raise InputError(
+            "No predicted row has a depth, so there is no profile to draw. Add a depth column.", kind="missing-input"
+        )
     ax, site, least = style.axes(ax), labels(band.rows, "site")[rows], 0.0
     if len(set(site + "\n" + labels(band.rows, "location")[rows])) == 1 and len(band) <= 5 * MOST_ROWS:
         rows = rows[np.argsort(depth[rows], kind="stable")]

@@ -11,7 +11,9 @@ from bayesgeo.plots.bands import plot_profile
 def plot_design(design: Design, ax: Any = None) -> Any:
     """The band and the tests, with each layer's characteristic profile, its straight line and the factored line."""
     if design.profile.empty:
-        raise InputError("Some rows have no depth, so there is no profile to draw. Add a depth column.")
+        raise InputError(
+            "Some rows have no depth, so there is no profile to draw. Add a depth column.", kind="missing-input"
+        )
     ax = plot_profile(design.band, ax)
     parts = design.profile.groupby(["layer", "side"], sort=False)
     for number, (_, part) in enumerate(parts):

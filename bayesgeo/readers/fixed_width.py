@@ -34,8 +34,10 @@ def spaced_grid(text: str, log: Log) -> Grid:
         for k in data:
             if len(words[k]) < width and not aligned:
                 raise InputError(
-                    f"{log.where('', k + 1)}: has {len(words[k])} values where other rows have {width}, and the "
-                    "columns do not line up, so it is not known which is missing. Write - in its place."
+                    log.at("", k + 1),
+                    f"has {len(words[k])} values where other rows have {width}, and the "
+                    "columns do not line up, so it is not known which is missing. Write - in its place.",
+                    kind="broken-row",
                 )
             rows[k] = [lines[k][left:right].strip() for left, right in spans] if aligned else words[k]
         above = [k for k in range(start) if words[k]][-_MOST_HEADER_ROWS:]

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from bayesgeo.errors import InputError
+from bayesgeo.notes import Remedy
 from bayesgeo.readers.reading import Log, NothingRead
 
 # The largest public database has 10,000 rows, and a large AGS file 20 MB.
@@ -49,27 +50,35 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
         text = content.decode(encoding or "utf-8")
     except (LookupError, UnicodeError) as error:
         if encoding:
-            raise InputError(f"{log.file}: cannot be read as {encoding}. Give its encoding with --encoding.") from error
+            raise InputError(
+                log.at(),
+                f"cannot be read as {encoding}.",
+                kind="nothing-read",
+                advice=("Give its encoding with ", Remedy("encoding"), "."),
+            ) from error
         text = content.decode("utf-8", errors="replace")
         # One stray byte does not make a UTF-8 file something else.
         spoilt = text.count("\ufffd")
         encoding = "UTF-8" if len(text) - len(text.encode("ascii", "ignore")) > 2 * spoilt else "Windows-1252"
         text = content.decode(encoding, errors="replace")
-        log.notes.append(
-            f"{log.file} is not clean UTF-8, and was read as {encoding}. If names look wrong, give --encoding."
+        log.note(
+            f"{log.file} is not clean UTF-8, and was read as {encoding}.",
+            kind="encoding",
+            place=log.at(),
+            advice=("If names look wrong, give ", Remedy("encoding"), "."),
         )
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise NothingRead(f"{log.file}: is not a text file or a workbook. Give a table, an AGS file or a sounding.")
+        raise NothingRead(log.at(), "is not a text file or a workbook. Give a table, an AGS file or a sounding.")
     if not text.strip():
-        raise NothingRead(f"{log.file}: is empty. Give a file with a row of headers, and a row for each sample.")
+        raise NothingRead(log.at(), "is empty. Give a file with a row of headers, and a row for each sample.")
     return text
 
 
 def check_size(rows: int, cells: int, log: Log) -> None:
     """Refuse a file before it is taken apart."""
     if rows > MAX_ROWS or cells > MAX_CELLS:
-        raise InputError(f"{log.file}: has over {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Split it.")
+        raise InputError(log.at(), f"has over {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Split it.", kind="too-large")
 
 
 def lines_of(text: str, log: Log) -> list[str]:
@@ -93,7 +102,9 @@ def text_grid(text: str, separator: str, log: Log) -> Grid:
             lines.append(line)
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{log.where('', line)}: {error}. Correct the quotation marks from there on.") from error
+        raise InputError(
+            log.at("", line), f"{error}. Correct the quotation marks from there on.", kind="damaged-file"
+        ) from error
     return Grid("", rows, lines, separator=separator)
 
 

@@ -12,7 +12,11 @@ from bayesgeo.readers.reading import Log
 def check(content: bytes, log: Log) -> None:
     """Only a DOCTYPE can declare an entity or name another file. With its zero bytes out, UTF-16 reads as ASCII."""
     if b"<!DOCTYPE" in content.replace(b"\0", b""):
-        raise InputError(f"{log.file}: its XML has a DOCTYPE, which is not read. Remove it, or export the file again.")
+        raise InputError(
+            log.at(),
+            "its XML has a DOCTYPE, which is not read. Remove it, or export the file again.",
+            kind="damaged-file",
+        )
 
 
 def elements(content: bytes, log: Log) -> Iterator[tuple[str, Element]]:
@@ -23,7 +27,9 @@ def elements(content: bytes, log: Log) -> Iterator[tuple[str, Element]]:
         for _, element in iterparse(io.BytesIO(content)):
             yield local(element.tag), element
     except (ParseError, LookupError, ValueError) as error:
-        raise InputError(f"{log.file}: is not well-formed XML ({error}). Export it again.") from error
+        raise InputError(
+            log.at(), f"is not well-formed XML ({error}). Export it again.", kind="damaged-file"
+        ) from error
 
 
 def local(name: str) -> str:

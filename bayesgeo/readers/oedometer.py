@@ -54,15 +54,17 @@ def values_of(steps: Steps, reported: Collection[str]) -> dict[str, Any]:
 def describe(results: Sequence[Mapping[str, Any]], log: Log) -> None:
     """Say how a file's curves were read, and how many stopped too soon."""
     if results:
-        log.assumptions.append(
+        log.assume(
             "From the oedometer increments: cc is the steepest slope, cr the chord of the first unloading, sigma_p "
             "where the first and the steepest slopes meet, and eoed the secant of the increment "
             f"nearest {MODULUS_STRESS} kPa."
         )
     if short := sum("cc_bound" in result for result in results):
-        log.notes.append(
-            f"{log.file}: {short} of {count(len(results), 'oedometer curve')} never reach the virgin line. "
-            "Their cc is only a lower bound, and they give no sigma_p."
+        log.note(
+            log.at(),
+            f"{short} of {count(len(results), 'oedometer curve')} never reach the virgin line. "
+            "Their cc is only a lower bound, and they give no sigma_p.",
+            kind="lower-bound",
         )
 
 

@@ -57,7 +57,8 @@ class Options:
         for name, value in chosen.items():
             if name not in known:
                 raise InputError(
-                    f"{name} is not a reading option.{suggest(name, known)} Use {listing(known, 'or', 30)}."
+                    f"{name} is not a reading option.{suggest(name, known)} Use {listing(known, 'or', 30)}.",
+                    kind="unknown-name",
                 )
             if name in _LISTS:
                 chosen[name] = tuple(as_texts(value))

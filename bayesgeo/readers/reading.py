@@ -5,15 +5,15 @@ with a space, as no header of a user's can.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from bayesgeo.errors import InputError
+from bayesgeo.notes import NOWHERE, Note, Parts, Place, ordered
 from bayesgeo.soil.quantities import POSITION, Array
-from bayesgeo.soil.table import place_of
 
 COLUMN_FIELDS = ("sheet", "header", "quantity", "unit", "remark")
 SET_ASIDE_FIELDS = ("file", "sheet", "line", "what", "reason")
@@ -46,6 +46,9 @@ ESSENTIAL = frozenset(
 class NothingRead(InputError):
     """A file that holds nothing which bayesgeo knows. In a folder it costs only a note."""
 
+    def __init__(self, *parts: Parts, kind: str = "nothing-read", advice: Parts = ()) -> None:
+        super().__init__(*parts, kind=kind, advice=advice)
+
 
 class NoRows(NothingRead):
     """A table of headers alone."""
@@ -64,9 +67,9 @@ class Reading:
     # The logs: a row for each stratum of each hole, with the `STRATA_FIELDS`. Its top is its `depth`.
     strata: pd.DataFrame
     # Doubts, which `read` issues as warnings.
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     # What was derived and how: stresses, pairing, oedometer parameters.
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Note, ...] = ()
     # What was read, with each folder's files in its place.
     sources: tuple[Path | pd.DataFrame, ...] = ()
 
@@ -76,6 +79,14 @@ class Reading:
         table = self.table.copy(deep=False)
         table.attrs = {"notes": self.notes, "assumptions": self.assumptions}
         return table
+
+    def after(self, table: pd.DataFrame) -> "Reading":
+        """With what was said when one of its sources, an `annotated` table, was first read."""
+        notes, assumptions = (
+            [each if isinstance(each, Note) else Note(str(each), kind=kind) for each in table.attrs.get(key, ())]
+            for key, kind in (("notes", "saved"), ("assumptions", "assumption"))
+        )
+        return replace(self, notes=ordered([*notes, *self.notes]), assumptions=(*assumptions, *self.assumptions))
 
     @property
     def files(self) -> list[Path]:
@@ -87,11 +98,11 @@ class Seen:
     """A table as it was understood, as far as the reader came. The lists have an entry for each column."""
 
     # The line of its header.
-    line: int
-    headers: Sequence[str]
-    cells: Sequence[Sequence[Any]]
+    line: int = 0
+    headers: Sequence[str] = ()
+    cells: Sequence[Sequence[Any]] = ()
     # The quantity or label, the unit that is stated and the type of test; with '' for a column that is not used.
-    meanings: Sequence[tuple[str, str, str]]
+    meanings: Sequence[tuple[str, str, str]] = ()
     # By position, the columns of numbers in the package's units.
     values: Mapping[int, Array] = field(default_factory=dict)
     used: bool = False
@@ -103,7 +114,7 @@ class Sheet:
 
     tables: list[Seen] = field(default_factory=list)
     used: bool = False
-    error: str = ""
+    error: Note | None = None
 
 
 @dataclass
@@ -115,30 +126,36 @@ class Log:
     needed: Collection[str] = ESSENTIAL
     columns: list[tuple[str, str, str, str, str]] = field(default_factory=list)
     set_aside: list[tuple[str, str, int, str, str]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
-    faults: dict[str, list[str]] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+    assumptions: list[Note] = field(default_factory=list)
+    # By sheet, subject and kind.
+    faults: dict[tuple[str, str, str], list[Note]] = field(default_factory=dict)
     strata: list[pd.DataFrame] = field(default_factory=list)
     # The AGS groups that hold numbers and gave nothing.
     unread: list[str] = field(default_factory=list)
-    # The --column and --sheet options that found their header or sheet, and all the headers and sheets there are.
+    # The `columns` and `sheet` options that found their header or sheet, and all the headers and sheets there are.
     matched: set[str] = field(default_factory=set)
     headers: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
     # Only in a survey: each sheet that was opened, by name, and the error that stopped the file.
     seen: dict[str, Sheet] | None = None
-    error: str = ""
+    error: Note | None = None
 
     def sheet(self, name: str) -> Sheet:
         """Its record, which only a survey keeps."""
         return Sheet() if self.seen is None else self.seen.setdefault(name, Sheet())
 
-    def where(self, sheet: str, line: int) -> str:
-        return place_of(self.file, sheet, line)
+    def at(self, sheet: str = "", line: int | None = None) -> Place:
+        """The file, or a sheet or a line of it."""
+        return Place(self.file, sheet, None if line is None else int(line))
 
-    def on(self, sheet: str) -> str:
-        """The file, and the sheet if it has any."""
-        return f'{self.file}, sheet "{sheet}"' if sheet else self.file
+    def note(self, *parts: Parts, kind: str = "", place: Place = NOWHERE, advice: Parts = ()) -> None:
+        """Record a doubt, which is made as a `Note` is."""
+        self.notes.append(Note(*parts, kind=kind, place=place, advice=advice))
+
+    def assume(self, *parts: Parts, advice: Parts = ()) -> None:
+        """Record how something was read or derived."""
+        self.assumptions.append(Note(*parts, kind="assumption", advice=advice))
 
     def skip(self, sheet: str, line: int, what: str, reason: str) -> None:
         """Record something that is rightly not in the table."""
@@ -149,19 +166,31 @@ class Log:
         places = zip(rows["file"], rows["sheet"], rows["line"], whats, strict=True)
         self.set_aside += [(*place, reason) for place in places]
 
-    def fault(self, sheet: str, line: int, what: str, reason: str) -> None:
-        """Record a value that is wrong. It costs that value and a warning, or the file if `strict`."""
-        message = f"{self.where(sheet, line)}: {what}, {reason}."
-        if self.strict:
-            raise InputError(f"{message} Correct the value or empty it.")
-        self.skip(sheet, line, what, reason)
-        self.faults.setdefault(f"{sheet} {what.split()[0]} {reason[:12]}", []).append(message)
+    def wrong_value(self, sheet: str, line: int, name: str, value: str, reason: str, kind: str) -> None:
+        """Record a cell that cannot be used. The reason follows its value, as 'which is not a number' does."""
+        self._fault(name, Note(self.at(sheet, line), f"{name} is {value}, {reason}.", kind=kind))
+        self.skip(sheet, line, f"{name} is {value}", f"a value {reason}")
 
-    def doubt(self, name: str, message: str) -> None:
+    def wrong_row(self, sheet: str, line: int, what: str, reason: str, kind: str = "broken-row") -> None:
+        """Record a whole row that cannot be used."""
+        self._fault(reason, Note(self.at(sheet, line), f"{what}, {reason}.", kind=kind))
+        self.skip(sheet, line, what, reason)
+
+    def unplaced(self, sheet: str, line: int) -> None:
+        what = "the line has no location or no depth"
+        self.wrong_row(sheet, line, what, "so it cannot be placed", kind="unplaced-row")
+
+    def _fault(self, subject: str, note: Note) -> None:
+        """It costs that value or row and a warning, or the file if `strict`."""
+        if self.strict:
+            raise InputError(note, " Correct the value or empty it.")
+        self.faults.setdefault((note.place.sheet, subject, note.kind), []).append(note)
+
+    def doubt(self, name: str, note: Note) -> None:
         """A column of `name` that could be read two ways. It costs the file if it is needed, and else only itself."""
         if self.strict or name in self.needed:
-            raise InputError(message)
-        self.notes.append(f"{message} Until then it is not used.")
+            raise InputError(note)
+        self.note(note, " Until then it is not used.")
 
     def trial(self) -> "Log":
         """An empty log for a part that may yet be given up; `adopt` keeps it."""
@@ -170,15 +199,16 @@ class Log:
     def adopt(self, other: "Log") -> None:
         for name in ("columns", "set_aside", "notes", "assumptions"):
             getattr(self, name).extend(getattr(other, name))
-        for kind, messages in other.faults.items():
-            self.faults.setdefault(kind, []).extend(messages)
+        for key, notes in other.faults.items():
+            self.faults.setdefault(key, []).extend(notes)
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Note]:
         """The first fault of each kind, and the notes."""
-        return [
-            f"{first} It is set aside{f', with {len(more):,} more like it' if more else ''}; correct it to use it."
-            for first, *more in self.faults.values()
-        ] + self.notes
+        faults = []
+        for first, *more in self.faults.values():
+            others = f", with {len(more):,} more like it" if more else ""
+            faults.append(Note(first, f" It is set aside{others}; correct it to use it."))
+        return faults + self.notes
 
 
 def account(table: pd.DataFrame, logs: Sequence[Log], sources: Sequence[Path | pd.DataFrame]) -> Reading:
@@ -189,7 +219,7 @@ def account(table: pd.DataFrame, logs: Sequence[Log], sources: Sequence[Path | p
         pd.DataFrame(dict.fromkeys(entry for log in logs for entry in log.columns).keys(), columns=COLUMN_FIELDS),
         pd.DataFrame([entry for log in logs for entry in log.set_aside], columns=SET_ASIDE_FIELDS),
         pd.concat(strata, ignore_index=True) if strata else pd.DataFrame(columns=STRATA_FIELDS),
-        tuple(dict.fromkeys(note for log in logs for note in log.doubts())),
+        ordered(note for log in logs for note in log.doubts()),
         tuple(dict.fromkeys(line for log in logs for line in log.assumptions)),
         tuple(sources),
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.notes import Place, Remedy
 from bayesgeo.readers.options import Options
 from bayesgeo.soil.layers import below, depth_below, layer_at, layer_names
 from bayesgeo.soil.quantities import Array
@@ -28,8 +29,9 @@ def _check_levels(table: pd.DataFrame) -> None:
             name or "the rows that name no hole" for name in dict.fromkeys(labels(table, "location")[lacking])
         )
         raise InputError(
-            f"Working by level needs the ground level of every hole, and there is none for {holes}. "
-            "Add a ground_level column, choose other holes with --location, or work by depth."
+            f"Working by level needs the ground level of every hole, and there is none for {holes}.",
+            kind="missing-input",
+            advice=("Add a ground_level column, choose other holes with ", Remedy("location"), ", or work by depth."),
         )
 
 
@@ -37,7 +39,9 @@ def selected(table: pd.DataFrame, options: Options, where: str) -> pd.DataFrame:
     """The rows at the user's sites, locations, layers and depths. A name that no row has is an error."""
     table, depth = _marked(table, options.leave_out, where), numbers(table, "depth")
     if (options.layers or options.depth) and np.isnan(depth).all():
-        raise InputError(f"{where}: has no depths, so it cannot be divided by depth. Add a depth column.")
+        raise InputError(
+            Place(where), "has no depths, so it cannot be divided by depth. Add a depth column.", kind="missing-input"
+        )
     _check_names(table, "layer", options.as_clay, where)
     keep = np.ones(len(table), dtype=bool)
     for name in ("site", "location", "layer"):
@@ -50,7 +54,7 @@ def selected(table: pd.DataFrame, options: Options, where: str) -> pd.DataFrame:
         keep &= (depth >= options.depth[0]) & (depth <= options.depth[1])
     if len(table) and not keep.any():
         raise InputError(
-            f"{where}: no row is at the chosen site, location, layer and depth at once. Choose more widely."
+            Place(where), "no row is at the chosen site, location, layer and depth at once. Choose more widely."
         )
     return table[keep].reset_index(drop=True)
 
@@ -74,10 +78,12 @@ def _marked(table: pd.DataFrame, names: Mapping[str, str], where: str) -> pd.Dat
     for name, reason in names.items():
         if not (rows := rows_at(table, name)):
             raise InputError(
-                f"{where}: has no row {name!r} to leave out. Give the number that a note gives, as in 14 or Lab:14."
+                Place(where),
+                f"has no row {name!r} to leave out. Give the number that a note gives, as in 14 or Lab:14.",
+                kind="unknown-name",
             )
         if len(choices := dict.fromkeys(row_name(table, row) for row in rows)) > 1:
-            raise InputError(f"{where}: has several rows {name!r} to leave out. Write {listing(choices, 'or')}.")
+            raise InputError(Place(where), f"has several rows {name!r} to leave out. Write {listing(choices, 'or')}.")
         marks[rows] = reason or NO_REASON
     return table.assign(left_out=marks)
 
@@ -97,4 +103,6 @@ def _check_names(table: pd.DataFrame, column: str, wanted: Sequence[str], where:
         if not named_rows(table, [name], column).any():
             present = [each for each in dict.fromkeys(labels(table, column)) if each]
             has = f"It has {listing(present, most=20)}." if present else f"Add a {column} column."
-            raise InputError(f"{where}: has no {column} {name!r}.{suggest(name, present)} {has}")
+            raise InputError(
+                Place(where), f"has no {column} {name!r}.{suggest(name, present)} {has}", kind="unknown-name"
+            )

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest, warn
+from bayesgeo.notes import Place, Remedy, joined
 from bayesgeo.progress import pause
 from bayesgeo.readers import sources
 from bayesgeo.readers.joining.site import join
@@ -67,8 +68,8 @@ def read_site(
     _check_options(options, logs, joint.file)
     for number, name in enumerate(names):
         if number not in parts:
-            why = " ".join(joint.notes) or "It is empty."
-            raise InputError(f"{name}: holds no file that bayesgeo can read. {why}")
+            why = joined(joint.notes) or "It is empty."
+            raise InputError(Place(name), "holds no file that bayesgeo can read. ", why, kind="nothing-read")
     if apart:
         labelled = {file.given: names[file.given] if file.in_folder else file.name for file in files}
         table = pd.concat(
@@ -80,8 +81,10 @@ def read_site(
     unread = [group for log in logs for group in log.unread]
     if table.empty and unread and not any(log.set_aside for log in logs):
         raise InputError(
-            f"{joint.file}: has no test that bayesgeo reads, only {listing(unread, most=20)}. "
-            "Give the file of laboratory, SPT, vane or cone tests with it."
+            Place(joint.file),
+            f"has no test that bayesgeo reads, only {listing(unread, most=20)}. "
+            "Give the file of laboratory, SPT, vane or cone tests with it.",
+            kind="nothing-read",
         )
     reading = account(_in_order(selected(table, options, joint.file)), [*logs, joint], used)
     return replace(reading, notes=warn(reading.notes))
@@ -137,22 +140,23 @@ def _read_each(
         digest = (file.given, hashlib.sha256(content).digest() if file.in_folder else b"")
         try:
             if digest in seen:
-                raise NothingRead(f"{file.name}: is a copy of {seen[digest]}, and counts once.")
+                raise NothingRead(log.at(), f"is a copy of {seen[digest]}, and counts once.", kind="copy")
             sheets, others = sources.read_source(content, options, log)
             if file.in_folder and any(JOINED in sheet for sheet in sheets) and len(files) > 1:
                 raise NothingRead(
-                    f"{file.name}: is a table that bayesgeo wrote, so its tests would count twice. Name it to read it."
+                    Place(file.name),
+                    "is a table that bayesgeo wrote, so its tests would count twice. Name it to read it.",
                 )
             if file.in_folder and not others and not any(ROLE in x or measured_columns(x) for x in sheets):
-                raise NothingRead(f"{file.name}: has depths, and no measurement that is known. Name it to read it.")
+                raise NothingRead(Place(file.name), "has depths, and no measurement that is known. Name it to read it.")
         except InputError as error:
             if file.in_folder and isinstance(error, NothingRead):
-                joint.notes.append(f"Not read: {error}")
+                joint.note("Not read: ", error.note)
             elif survey is None:
                 raise
             else:
                 errors.append(error)
-                log.error = str(error)
+                log.error = error.note
             continue
         seen[digest] = file.name
         sheets, tables = [sheet.assign(**{TABLE: tables + k}) for k, sheet in enumerate(sheets)], tables + len(sheets)
@@ -162,8 +166,9 @@ def _read_each(
     if errors:
         raise errors[0]
     if unknown:
-        joint.notes.append(
-            f"Not read, since the kind of file is not known: {listing(unknown, most=20)}. Name one to have it tried."
+        joint.note(
+            f"Not read, since the kind of file is not known: {listing(unknown, most=20)}. Name one to have it tried.",
+            kind="unknown-file",
         )
     return logs, parts, used
 
@@ -178,8 +183,11 @@ def _check_options(options: Options, logs: list[Log], where: str) -> None:
     for header in options.columns if headers else ():
         if header not in matched:
             raise InputError(
-                f'{where}: --column names "{header}", and there is no such header.{suggest(header, headers)} '
-                f"There are {listing(headers, most=15)}."
+                Place(where),
+                Remedy("columns"),
+                f' names "{header}", and there is no such header.{suggest(header, headers)} '
+                f"There are {listing(headers, most=15)}.",
+                kind="unknown-name",
             )
 
 

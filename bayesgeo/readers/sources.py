@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest, unreadable
+from bayesgeo.notes import Place, Remedy, joined
 from bayesgeo.readers import grids, workbooks
 from bayesgeo.readers.ags.assembly import WANTED, read_ags
 from bayesgeo.readers.ags.parsing import Groups, is_ags, is_ags_sheet
@@ -42,7 +43,9 @@ def files_in(folder: Path) -> Iterator[Path]:
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
         seen += len(files)
         if seen > MOST_FILES:
-            raise InputError(f"{folder}: holds over {MOST_FILES:,} files. Give the folder of one site.")
+            raise InputError(
+                Place(str(folder)), f"holds over {MOST_FILES:,} files. Give the folder of one site.", kind="too-large"
+            )
         own = set(files).difference(*(results for results in _RESULTS if results <= set(files)))
         paths = (Path(root, x) for x in sorted(own) if not x.startswith((".", "~$")) and not x.endswith(".nc"))
         # Opening a pipe would wait for ever.
@@ -52,7 +55,7 @@ def files_in(folder: Path) -> Iterator[Path]:
 def content_of(path: Path) -> bytes:
     try:
         if (size := path.stat().st_size) > grids.MAX_BYTES:
-            raise InputError(f"{path}: is over {grids.MAX_BYTES // 10**6} MB. Split it.")
+            raise InputError(Place(str(path)), f"is over {grids.MAX_BYTES // 10**6} MB. Split it.", kind="too-large")
         with path.open("rb") as file:
             # A pipe has no size.
             return file.read(size or grids.MAX_BYTES)
@@ -82,19 +85,20 @@ def read_source(
         log.notes += [] if "".join(map(str, set(table["location"]))).isascii() else decoding
         return [], [table]
     if log.file.lower().endswith(".ags"):
-        raise NothingRead(f'{log.file}: has no "GROUP" or "**" line, so it is not an AGS file. Export it again.')
+        raise NothingRead(log.at(), 'has no "GROUP" or "**" line, so it is not an AGS file. Export it again.')
     return book.read_grids([book.separated(text, options, log)], options, log), []
 
 
 def _workbook(sheets: list[grids.Grid], options: Options, log: Log) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
     log.sheets += [grid.sheet for grid in sheets]
-    # Of several workbooks, --sheet chooses only within those that have such a sheet.
+    # Of several workbooks, `sheet` chooses only within those that have such a sheet.
     if chosen := [grid for grid in sheets if options.sheet_names(log.file, grid.sheet)]:
         log.matched |= {f"sheet {name}" for grid in chosen for name in options.sheet_names(log.file, grid.sheet)}
         sheets = chosen
     # No sheet has a colon in its name, so these were meant for other files.
     elif not all(":" in name for name in options.sheet):
-        log.notes.append(f"{log.file}: has none of the sheets that --sheet names, so all of its own are read.")
+        words = "has none of the sheets that were chosen, so all of its own are read."
+        log.note(log.at(), words, kind="unused-option", advice=("To choose among them, give ", Remedy("sheet"), "."))
         try:
             return _workbook(sheets, replace(options, sheet=()), log)
         except InputError as error:
@@ -112,11 +116,15 @@ def _workbook(sheets: list[grids.Grid], options: Options, log: Log) -> tuple[lis
 
 def no_sheet(where: str, name: str, sheets: list[str]) -> InputError:
     known = list(dict.fromkeys(sheets))
-    return InputError(f'{where}: has no sheet "{name}".{suggest(name, known)} It has {listing(known, most=20)}.')
+    return InputError(
+        Place(where),
+        f'has no sheet "{name}".{suggest(name, known)} It has {listing(known, most=20)}.',
+        kind="unknown-name",
+    )
 
 
 def _not_empty(table: pd.DataFrame, log: Log) -> pd.DataFrame:
     if table.empty:
-        why = " ".join(log.doubts()) or "Check the file, or export it again."
-        raise NothingRead(f"{log.file}: has no reading with a depth and a resistance or strength. {why}")
+        why = joined(log.doubts()) or "Check the file, or export it again."
+        raise NothingRead(log.at(), "has no reading with a depth and a resistance or strength. ", why)
     return table

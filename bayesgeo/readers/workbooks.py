@@ -34,7 +34,9 @@ def workbook_grids(content: bytes, log: Log) -> list[Grid]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > grids.MAX_UNPACKED:
                 raise InputError(
-                    f"{log.file}: unpacks to over {grids.MAX_UNPACKED // 10**6} MB. Save the sheet as CSV."
+                    log.at(),
+                    f"unpacks to over {grids.MAX_UNPACKED // 10**6} MB. Save the sheet as CSV.",
+                    kind="too-large",
                 )
             if "content.xml" in archive.namelist():
                 return list(_ods(archive, log))
@@ -48,12 +50,13 @@ def workbook_grids(content: bytes, log: Log) -> list[Grid]:
     # A damaged workbook can raise nearly anything, from any of several libraries.
     except Exception as error:
         raise NothingRead(
-            f"{log.file}: is damaged, has a password, or is not a workbook. Save it again as plain .xlsx."
+            log.at(), "is damaged, has a password, or is not a workbook. Save it again as plain .xlsx."
         ) from error
 
 
 def _hidden_sheet(name: str, log: Log) -> None:
-    log.notes.append(f'{log.file}: the hidden sheet "{name}" is not read. Unhide it to use it.')
+    words = f'the hidden sheet "{name}" is not read. Unhide it to use it.'
+    log.note(log.at(), words, kind="unread-table", place=log.at(name))
 
 
 def _number(value: float, style: str) -> Any:
@@ -110,9 +113,11 @@ def _xlsx(content: bytes, archive: zipfile.ZipFile, log: Log) -> Iterator[Grid]:
             total += len(row)
             grids.check_size(len(rows), total, log)
         if unsaved := re.search(rb'<c r="([A-Z]+\d+)"(?: s="\d+")?><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>', source):
-            log.notes.append(
-                f"{log.on(sheet.title)}: formulas such as that in {unsaved[1].decode()} have no saved value, "
-                "and count as empty. Open the workbook in Excel and save it."
+            log.note(
+                log.at(sheet.title),
+                f"formulas such as that in {unsaved[1].decode()} have no saved value, "
+                "and count as empty. Open the workbook in Excel and save it.",
+                kind="set-aside",
             )
         ranges = (range_boundaries(x.decode()) for x in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', source))
         spans = [(top - 1, left - 1, bottom, right) for left, top, right, bottom in ranges]
@@ -195,7 +200,8 @@ def _ods(archive: zipfile.ZipFile, log: Log) -> Iterator[Grid]:
                 grids.check_size(0, total + width + times, log)
                 row += [""] * (width - len(row)) + [value] * times
                 down, across = (int(at.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
-                spans += [(height, width, height + down, width + across)] * (down * across > 1)
+                if down * across > 1:
+                    spans.append((height, width, height + down, width + across))
             width += times
             element.clear()
         elif tag == "table-row":

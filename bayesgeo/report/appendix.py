@@ -10,6 +10,7 @@ from bayesgeo.curves.band import CurveBand
 from bayesgeo.errors import listing
 from bayesgeo.formatting import figure
 from bayesgeo.ground import Assessment, Estimate
+from bayesgeo.notes import folded
 from bayesgeo.report import words
 from bayesgeo.soil.table import measured_columns
 
@@ -30,26 +31,23 @@ def content(assessment: Assessment, tables: Mapping[str, pd.DataFrame]) -> dict[
         ),
         "coefficients": pd.DataFrame([row for each in estimates for row in _coefficients(each)]),
         "placements": [
-            f"{each.layer.name}: {words.plain(said)}"
+            f"{each.layer.name}: {words.spoken(said)}"
             for each in estimates
             if each.quantity == "su" and len(each.tests) >= _TELLING and (said := each.placement)
         ],
         "counts": listing(
             (
-                f"{words.plain(name)} {number:,}"
+                f"{words.spoken(name)} {number:,}"
                 for name in measured_columns(reading.table)
                 if (number := reading.table[name].count())
             ),
             most=99,
         ),
         "aside": pd.DataFrame(
-            [
-                (sheet, words.subject_of(reason) + words.plain(reason), len(lines), listing(lines, most=5))
-                for (sheet, reason), lines in aside
-            ],
+            [(sheet, words.spoken(reason), len(lines), listing(lines, most=5)) for (sheet, reason), lines in aside],
             columns=["Sheet or group", "Why", "Values", "Lines"],
         ),
-        "assumptions": list(filter(None, map(words.plain, reading.assumptions))),
+        "assumptions": [words.printed(note) for note in (*folded(reading.notes)[1], *reading.assumptions)],
         "sources": sorted(
             {
                 (words.formula(each), f"{each.citation}. {each.location}".rstrip(". "))

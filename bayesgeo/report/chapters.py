@@ -10,6 +10,7 @@ from bayesgeo.design.profile import Line
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
 from bayesgeo.ground import Estimate, Layer, Working
+from bayesgeo.notes import Note, ordered
 from bayesgeo.report import words
 from bayesgeo.report.figures.canvas import name_of
 from bayesgeo.soil.table import numbers
@@ -57,7 +58,7 @@ class Chapter:
     about: str
     values: Mapping[str, Value]
     picture: str
-    notes: list[str]
+    notes: tuple[Note, ...]
 
 
 def chapter(number: int, work: Working) -> Chapter:
@@ -74,7 +75,7 @@ def chapter(number: int, work: Working) -> Chapter:
         " ".join(_about(layer)),
         {name: value_of(estimates[name]) for name in words.in_order(estimates)},
         name_of(number, layer),
-        [*work.cautions, *_notes(layer, estimates), *lacking(work.failed)],
+        ordered([*work.cautions, *_notes(layer, estimates), *lacking(work.failed)]),
     )
 
 
@@ -104,7 +105,7 @@ def value_of(each: Estimate) -> Value:
         words.rests_on(each),
         words.condition(each),
         _briefly(each),
-        words.plain(each.needs),
+        words.spoken(each.needs),
         bool(each.tests),
         words.method(each),
         lines.get(row["side"], ""),
@@ -164,20 +165,21 @@ def _about(layer: Layer) -> Iterator[str]:
             yield f"Medians: {listing(known)}{side}."
 
 
-def _worth(su: Estimate) -> Iterator[str]:
+def _worth(su: Estimate) -> Iterator[Note]:
     """What five more tests would do, if that is much."""
     now, then = (su.further.set_index("tests").loc[number] for number in (0, 5))
     if (gain := then["characteristic"] / now["characteristic"]) > 1.05:
         ends = dict.fromkeys(f"{end(then['depths']):.0f}" for end in (min, max) if then["depths"])
         where = f" between {listing(ends)} m" if len(ends) == 2 and su.layer.datum is None else ""
         five = "Five more" if su.tests else "Five"
-        yield (
+        yield Note(
             f"{five} strength tests{where} would probably raise the characteristic su to "
-            f"about {words.number('su', gain * su.row['characteristic'])} kPa."
+            f"about {words.number('su', gain * su.row['characteristic'])} kPa.",
+            kind="more-tests",
         )
 
 
-def _notes(layer: Layer, estimates: Mapping[str, Estimate]) -> Iterator[str]:
+def _notes(layer: Layer, estimates: Mapping[str, Estimate]) -> Iterator[Note]:
     if (depths := layer.depths) and depths[1] - depths[0] > 2:
         spans: dict[str, list[str]] = {}
         for each in (x for name, x in estimates.items() if name in ("su", "eoed") and x.tests and not x.withheld):
@@ -186,25 +188,30 @@ def _notes(layer: Layer, estimates: Mapping[str, Estimate]) -> Iterator[str]:
                 spans.setdefault(_span((tested.min(), tested.max()), "{:.1f}"), []).append(each.quantity)
         if spans:
             tested_at = listing(f"{listing(names)} at {span} m" for span, names in spans.items())
-            yield f"The tests cover only part of the layer: {tested_at}."
+            yield Note(f"The tests cover only part of the layer: {tested_at}.", kind="extrapolated")
     if (su := estimates.get("su")) and su.lines:
         if su.lines["low"].slope < 0:
-            yield "The strength line falls with depth because the tests do."
+            yield Note("The strength line falls with depth because the tests do.", kind="falling-strength")
         elif not su.lines["low"].slope and su.row["kind"] == "mean" and su.lines["low"].intercept < 0.9 * su.ends[0]:
-            yield "The strength may fall with depth, though the tests do not prove it, so its line is level and low."
+            yield Note(
+                "The strength may fall with depth, though the tests do not prove it, so its line is level and low.",
+                kind="falling-strength",
+            )
         if len(su.further) and su.row["kind"] == "mean":
             yield from _worth(su)
 
 
-def lacking(failed: Mapping[str, str]) -> Iterator[str]:
+def lacking(failed: Mapping[str, Note]) -> Iterator[Note]:
     """The properties that have no value, together where one thing would settle them."""
-    by_ending: dict[str, list[str]] = {}
+    by_ending: dict[Note, list[str]] = {}
     for name, reason in failed.items():
-        found, _, needs = reason.partition(". It needs ")
-        if reason.startswith("No correlation"):
-            by_ending.setdefault("No correlation can use what was measured.", []).append(name)
-        elif needs:
-            by_ending.setdefault(f"That would need {needs}", []).append(f"{name} ({found[:1].lower()}{found[1:]})")
+        if reason.kind == "no-correlation":
+            ending, named = Note("No correlation can use what was measured.", kind=reason.kind), name
+        elif reason.kind == "too-few-tests":
+            found = reason.cause.rstrip(".")
+            ending, named = Note(reason.advice, kind=reason.kind), f"{name} ({found[:1].lower()}{found[1:]})"
         else:
-            by_ending.setdefault(reason, []).append(name)
-    yield from (f"There is no value of {listing(names, 'or')}. {ending}" for ending, names in by_ending.items())
+            ending, named = reason, name
+        by_ending.setdefault(ending, []).append(named)
+    for ending, names in by_ending.items():
+        yield Note(f"There is no value of {listing(names, 'or')}. ", ending)

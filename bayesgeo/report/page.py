@@ -13,6 +13,7 @@ from bayesgeo.design.code import PARTIAL_FACTORS
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
 from bayesgeo.ground import Assessment
+from bayesgeo.notes import folded
 from bayesgeo.report import appendix, words
 from bayesgeo.report.chapters import chapter
 from bayesgeo.report.figures.canvas import colour
@@ -30,7 +31,7 @@ def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: M
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    environment.filters |= {"cell": _cell, "set": typeset, "plain": lambda text: typeset(words.plain(text))}
+    environment.filters |= {"cell": _cell, "set": typeset, "spoken": words.spoken, "printed": words.printed}
     ground, project, data = assessment.ground, assessment.project, assessment.reading.table
     chapters = [chapter(number, work) for number, work in enumerate(assessment.works)]
     soils = [soil for each in ground.omissions if not each.doubtful for soil in not_clay(each.rows) if soil]
@@ -50,7 +51,7 @@ def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: M
         not_clay=listing(dict.fromkeys(soils)),
         cautions=assessment.cautions,
         left_out=tables["Left out"].to_dict("records"),
-        file_notes=list(dict.fromkeys(filter(None, map(words.plain, assessment.reading.notes)))),
+        file_notes=list(dict.fromkeys(map(words.printed, folded(assessment.reading.notes)[0]))),
         own_factors=listing(
             f"{factor:g} on {words.symbol(name)}"
             for name, factor in factored.items()

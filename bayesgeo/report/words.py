@@ -15,6 +15,7 @@ from bayesgeo.formatting import figure
 from bayesgeo.ground import Estimate
 from bayesgeo.model.priors import shipped_populations
 from bayesgeo.moduli.secant import SecantBand
+from bayesgeo.notes import Note
 from bayesgeo.plots.style import TEST_NAMES
 from bayesgeo.results.fit import Fit
 from bayesgeo.soil.filling import Columns
@@ -51,7 +52,6 @@ _SPOKEN |= {
     name: name.replace("_", " ") for name in ("easting", "northing", "ground_level", "unit_weight", "area_ratio")
 }
 _WORD = re.compile(r"(?<![\w./\"-])[a-z][\w-]*(?![\w/\"-]|\.\w)")
-_FOR_THE_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|`|\b(index|spt|cone|location)_distance\b")
 # A correlation with a smaller share of a band is not named in the text, nor one with fewer tests calibrated.
 _A_SAY, _TELLING = 0.15, 3
 
@@ -107,23 +107,13 @@ def measurements(table: pd.DataFrame, position: int) -> list[str]:
     return said
 
 
-def subject_of(reason: str) -> str:
-    """What must stand before a reason for setting aside, which is written to follow its value."""
-    return "a value " * reason.startswith("which ")
-
-
-def plain(note: str) -> str:
-    """A note without what only a terminal's user can act on, and with symbols and authors for names and ids."""
-    kept = []
-    for sentence in re.split(r"(?<=[.?]) +(?=[A-Z`-])", note):
-        if flag := _FOR_THE_TERMINAL.search(sentence):
-            cut = max(sentence.rfind(mark, 0, flag.start()) for mark in (": ", "; "))
-            sentence = f"{sentence[:cut]}." if cut > 0 else ""
-        kept.append(sentence)
-    return spoken(" ".join(filter(None, kept)))
+def printed(note: Note) -> str:
+    """A note for a printed page, which has no use for its advice."""
+    return spoken(note.cause)
 
 
 def spoken(text: str) -> str:
+    """With symbols and authors for names and ids."""
     return _WORD.sub(lambda word: _spoken(word[0]), text)
 
 

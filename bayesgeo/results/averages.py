@@ -127,7 +127,10 @@ class Zone:
 
     def _averaged(self, length: float) -> Array:
         if np.isnan(self.depth).any():
-            raise InputError("An average over a length needs a depth in every row. Add them, or use the kind 'mean'.")
+            raise InputError(
+                "An average over a length needs a depth in every row. Add them, or use the kind 'mean'.",
+                kind="missing-input",
+            )
         order, half = np.argsort(self.depth, kind="stable"), length / 2
         depth, weight = self.depth[order], self.weight[order]
         # At the layer's ends the length slides inwards, so that it keeps its size.

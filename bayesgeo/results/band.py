@@ -11,10 +11,10 @@ import pandas as pd
 from scipy.special import ndtr
 
 from bayesgeo.correlations.definition import Correlation
-from bayesgeo.engines.convergence import failures
 from bayesgeo.errors import InputError, listing, quietly, warn
 from bayesgeo.formatting import Displayed
 from bayesgeo.model.observations import Tests
+from bayesgeo.notes import Note, of_kind
 from bayesgeo.results.averages import DRAWS, Case, Zone, check_threshold
 from bayesgeo.results.solution import Solution
 from bayesgeo.results.targets import Targets
@@ -48,7 +48,7 @@ class Band(Displayed, ABC):
     marks: pd.DataFrame
     # The correlation and the prior, in words.
     basis: str
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     # The rows as the fit that says most about this band sees them. Only this folder reads it.
     targets: Targets
     _last: tuple[tuple[int, int], Array] | None = None
@@ -135,7 +135,7 @@ class Band(Displayed, ABC):
     @property
     def trusted(self) -> bool:
         """False if a sampler anywhere behind it failed its checks."""
-        return not failures(self.notes)
+        return not of_kind(self.notes, "untrusted")
 
     def published(self) -> Array:
         """The published value at each row; in a chain, at the median of the earlier step."""
@@ -231,7 +231,7 @@ class Band(Displayed, ABC):
         """Refuse a band that has no row, with the rows' reasons."""
         if not self.filled.any():
             reasons = listing(dict.fromkeys(self.marks["reason"]), "or")
-            raise InputError(f"No row has a band of {self.quantity}: {reasons}.")
+            raise InputError(f"No row has a band of {self.quantity}: {reasons}.", kind="no-value")
 
     def zone(self, seed: int) -> Zone:
         """All the rows that have a band, as one layer."""
@@ -241,14 +241,18 @@ class Band(Displayed, ABC):
     def check_one_layer(self) -> None:
         """Say what is wrong with taking all its rows for one layer."""
         if not self.filled.any():
-            raise InputError(f"No row has a band of {self.quantity}, so the layer is empty. Give rows with all inputs.")
+            raise InputError(
+                f"No row has a band of {self.quantity}, so the layer is empty. Give rows with all inputs.",
+                kind="no-value",
+            )
         depth = numbers(self.rows, "depth")[self.filled]
-        doubts = list(failures(self.notes))
+        doubts = list(of_kind(self.notes, "untrusted"))
         if 0 < np.isnan(depth).sum() < len(depth):
-            doubts.append("Some rows have no depth, so all rows weigh alike, not by thickness.")
+            doubts.append(Note("Some rows have no depth, so all rows weigh alike, not by thickness.", kind="few-rows"))
         for label in ("site", "layer"):
             if len(names := set(labels(self.rows, label)[self.filled])) > 1:
-                doubts.append(f"The rows of {len(names)} {label}s are taken as one layer. Predict each apart.")
+                words = f"The rows of {len(names)} {label}s are taken as one layer. Predict each apart."
+                doubts.append(Note(words, kind="mixed-layers"))
         warn(doubts)
 
     def sample(self, size: int, seed: int = 0) -> Array:
@@ -258,7 +262,9 @@ class Band(Displayed, ABC):
                 f"The number of draws is {size!r} and the seed {seed!r}. Give whole numbers, as in (1000, 0)."
             )
         if size * len(self) > _MOST_VALUES:
-            raise InputError(f"{size:,} draws of {len(self):,} rows would not fit in memory. Take fewer of either.")
+            raise InputError(
+                f"{size:,} draws of {len(self):,} rows would not fit in memory. Take fewer of either.", kind="too-large"
+            )
         # A design needs the same draws several times over.
         if self._last is None or self._last[0] != (size, seed):
             self._last = (size, seed), self.draw_array(size, seed)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bayesgeo.notes import Note
 from bayesgeo.results.averages import DRAWS
 from bayesgeo.results.band import Band
 from bayesgeo.results.solution import Solution
@@ -14,13 +15,15 @@ from bayesgeo.soil.quantities import Array
 class Derived(Band, ABC):
     """It has the rows, marks and sites of its `source`, whose fits answer for how the ground varies."""
 
-    def __init__(self, source: Band, quantity: str, basis: str, notes: tuple[str, ...]) -> None:
+    def __init__(self, source: Band, quantity: str, basis: str, notes: tuple[Note, ...]) -> None:
         self.source, self.quantity, self.basis, self.notes = source, quantity, basis, notes
         self.rows, self.marks, self.targets = source.rows, source.marks.copy(), source.targets
 
     @property
     def routes(self) -> list[str]:
-        return [route + f" → {self.quantity}" * (self.quantity != self.source.quantity) for route in self.source.routes]
+        if self.quantity == self.source.quantity:
+            return self.source.routes
+        return [f"{route} → {self.quantity}" for route in self.source.routes]
 
     @property
     def solutions(self) -> list[Solution]:

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.correlations.definition import Correlation
-from bayesgeo.engines.convergence import failures
 from bayesgeo.errors import InputError, listing, suggest, warn
 from bayesgeo.formatting import Displayed
 from bayesgeo.model.observations import Tests
 from bayesgeo.model.population import Population
 from bayesgeo.model.provenance import recorded
+from bayesgeo.notes import Note, of_kind
 from bayesgeo.results.band import Band
 from bayesgeo.results.export import to_arviz
 from bayesgeo.results.fit_file import write_solution
@@ -52,7 +52,7 @@ class Fit(Displayed):
         return self._solution.seed
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return self._solution.notes
 
     @property
@@ -95,7 +95,9 @@ class Fit(Displayed):
     def population(self) -> Population:
         """The prior after these tests: a prior for the next site."""
         learned = recorded(self._solution.result.population, self._solution.observations)
-        return replace(learned, name=f"updated {self.prior.name}", test=self.named_test, notes=failures(self.notes))
+        return replace(
+            learned, name=f"updated {self.prior.name}", test=self.named_test, notes=of_kind(self.notes, "untrusted")
+        )
 
     def predict(self, rows: Rows = None, test: str | None = None, **inputs: Any) -> Prediction:
         """The band at these rows; by default, at the rows that were calibrated on.
@@ -125,7 +127,10 @@ class Fit(Displayed):
         For a fit of several sites it describes their average site, unless `site` names one.
         """
         if site is not None and str(site) not in self.sites:
-            raise InputError(f"The fit has no site {site!r}.{suggest(site, self.sites)} It has {listing(self.sites)}.")
+            raise InputError(
+                f"The fit has no site {site!r}.{suggest(site, self.sites)} It has {listing(self.sites)}.",
+                kind="unknown-name",
+            )
         return summary(self._solution, None if site is None else str(site))
 
     def loo(self) -> pd.DataFrame:

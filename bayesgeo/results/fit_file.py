@@ -18,6 +18,8 @@ from bayesgeo.files import replacing
 from bayesgeo.model.observations import observe
 from bayesgeo.model.population_file import DAMAGE, check_format, from_document, to_document
 from bayesgeo.model.sites import sites_of
+from bayesgeo.notes import Note, Place, ordered
+from bayesgeo.notes.saving import from_record, to_record
 from bayesgeo.results.solution import Solution
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.settled import recalled
@@ -36,6 +38,8 @@ def write_solution(solution: Solution, path: str | Path) -> None:
         "engine": solution.engine,
         "seed": solution.seed,
         "notes": solution.notes,
+        "note_records": [to_record(note) for note in solution.notes],
+        "weak": solution.weak,
         "diagnostics": asdict(diagnostics) if diagnostics else None,
         "prior": to_document(solution.pool.prior),
         "population": to_document(solution.result.population),
@@ -80,7 +84,9 @@ def read_solution(content: bytes, path: str | Path) -> Solution:
         raise
     except (*DAMAGE, OSError, RuntimeError) as error:
         raise InputError(
-            f"{path}: is damaged, or is not a fit that bayesgeo saved. Restore it from a copy, or calibrate again."
+            Place(str(path)),
+            "is damaged, or is not a fit that bayesgeo saved. Restore it from a copy, or calibrate again.",
+            kind="damaged-file",
         ) from error
 
 
@@ -101,8 +107,19 @@ def _restored(arrays: dict[str, Array], where: str) -> Solution:
         posteriors.append(SitePosterior(**fields))
     diagnostics = Diagnostics(**description["diagnostics"]) if description["diagnostics"] else None
     result = Result(posteriors, from_document(description["population"], where), diagnostics)
-    notes = tuple(description["notes"])
-    return Solution(observations, Pool(prior, sites), result, description["engine"], description["seed"], notes)
+    weak = None if description.get("weak") is None else tuple(map(int, description["weak"]))
+    engine, seed = description["engine"], description["seed"]
+    return Solution(observations, Pool(prior, sites), result, engine, seed, _notes(description), weak)
+
+
+def _notes(description: dict[str, Any]) -> tuple[Note, ...]:
+    """A file saved before 0.3.0 has only their words. Of those, it matters which one is a sampler's failure."""
+    if "note_records" in description:
+        return tuple(map(from_record, description["note_records"]))
+    return ordered(
+        Note(text, kind="untrusted" if text.startswith("Do not trust this result") else "saved")
+        for text in map(str, description["notes"])
+    )
 
 
 def _covariances(arrays: dict[str, Array], components: int, unknowns: int) -> Covariances | None:

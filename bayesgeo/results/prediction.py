@@ -1,16 +1,16 @@
 """The band of one fit at new rows, some of whose inputs may themselves be bands."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.engines.convergence import failures
 from bayesgeo.errors import InputError, count, listing, suggest
 from bayesgeo.model.provenance import leaning_notes, region_notes, unfamiliar_soil
 from bayesgeo.model.terms import UNSTATED
+from bayesgeo.notes import Note, job, of_kind, ordered
 from bayesgeo.results.band import FLAGS, Band, Refit
 from bayesgeo.results.mixture import mixture_quantiles
 from bayesgeo.results.solution import Solution
@@ -20,7 +20,6 @@ from bayesgeo.soil.quantities import QUANTITIES, Array
 # Rows at a time, so that a million need no more memory than their table.
 _CHUNK = 1000
 _CHAIN_DRAWS = 8000
-STRESS_NOTE = "not for the stress in the ground"
 
 
 class Prediction(Band):
@@ -38,14 +37,14 @@ class Prediction(Band):
     # Most members of a combined band are asked for little but their draws, so the rest is made when it is wanted.
 
     @cached_property
-    def own_notes(self) -> tuple[str, ...]:
+    def own_notes(self) -> tuple[Note, ...]:
         """Of this step alone."""
         return (*self.targets.solution.notes, *self.doubts)
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
+    def notes(self) -> tuple[Note, ...]:  # type: ignore[override]
         earlier = (note for band in self.upstream.values() for note in band.notes)
-        return tuple(dict.fromkeys([*earlier, *self.own_notes]))
+        return ordered([*earlier, *self.own_notes])
 
     @cached_property
     def filled(self) -> Array:
@@ -123,50 +122,61 @@ class Prediction(Band):
         return pd.DataFrame({**self.flags, **tests, "reason": pd.Categorical(self.targets.reason)}, self.rows.index)
 
     @cached_property
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Note]:
         """The notes that these rows give rise to."""
+        return list(self._doubts())
+
+    def _doubts(self) -> Iterator[Note]:
         targets, solution, marks = self.targets, self.targets.solution, self.flags
-        prior, observed, notes = solution.pool.prior, solution.observations, list(failures(solution.notes))
+        prior, observed = solution.pool.prior, solution.observations
+        yield from of_kind(solution.notes, "untrusted")
         for reason, number in sorted(Counter(targets.reason[~self.filled]).items()):
-            notes.append(f"{count(number, 'row')} left empty: {reason}.")
-        notes += self.correlation.fallbacks(targets.columns, targets.usable, "row")
-        notes += self._stress_of_modulus() if self.quantity == "eoed" else []
-        new = marks["new_site"]
-        if solution.tested and new.any():
-            names = [name or "the rows that name no site" for name in pd.unique(targets.site[new])]
-            notes.append(f"Taken as a new site, with no tests of its own and a wider band: {listing(names)}.")
-        if new.any():
-            notes += region_notes(prior, list(pd.unique(targets.region[new])))
-            soil = {name: targets.columns[name][new] for name in prior.provenance.ranges if name != self.quantity}
-            notes += unfamiliar_soil(prior, soil)
-            notes += leaning_notes(targets.forecast_in(np.flatnonzero(new)).population)
+            yield Note(f"{count(number, 'row')} left empty: {reason}.", kind="rows-without-band")
+        yield from self.correlation.fallbacks(targets.columns, targets.usable, "row")
+        if self.quantity == "eoed":
+            yield from self._stress_of_modulus()
+        if marks["new_site"].any():
+            yield from self._of_new_sites(marks["new_site"])
         if number := marks["outside_published"].sum():
             ranges = listing(r for r in self.correlation.ranges if r.outside(targets.columns).any())
-            notes.append(f"{count(number, 'row')} outside the published range ({ranges or 'of an earlier step'}).")
+            words = f"{count(number, 'row')} outside the published range ({ranges or 'of an earlier step'})."
+            yield Note(words, kind="outside-published")
         if solution.tested and (number := marks["outside_calibrated"].sum()):
-            notes.append(f"{count(number, 'row')} beyond the inputs or depths of the tests: the band extrapolates.")
+            words = f"{count(number, 'row')} beyond the inputs or depths of the tests: the band extrapolates."
+            yield Note(words, kind="extrapolated")
         unstated = prior.by_test and UNSTATED in observed.test[observed.used]
         if unstated and set(pd.unique(targets.test[targets.usable])) - {UNSTATED}:
-            notes.append("Some tests name no type, so the step to the type predicted is uncertain. Add `test`.")
-        return notes
+            words = "Some tests name no type, so the step to the type predicted is uncertain. Add `test`."
+            yield Note(words, kind="unstated-test")
 
-    def _stress_of_modulus(self) -> list[str]:
+    def _of_new_sites(self, new: Array) -> Iterator[Note]:
+        targets, prior = self.targets, self.targets.solution.pool.prior
+        if targets.solution.tested:
+            names = listing(name or "the rows that name no site" for name in pd.unique(targets.site[new]))
+            yield Note(f"Taken as a new site, with no tests of its own and a wider band: {names}.", kind="new-site")
+        yield from region_notes(prior, list(pd.unique(targets.region[new])))
+        soil = {name: targets.columns[name][new] for name in prior.provenance.ranges if name != self.quantity}
+        yield from unfamiliar_soil(prior, soil)
+        yield from leaning_notes(targets.forecast_in(np.flatnonzero(new)).population)
+
+    def _stress_of_modulus(self) -> Iterator[Note]:
         """A modulus belongs to a stress: each row's if the formula takes one, and else that of the tests."""
         targets, solution = self.targets, self.targets.solution
-        observed = solution.observations
-        by_row = "eoed_stress" in self.correlation.prefers.values() or "soil:eoed_stress" in solution.pool.prior.terms
+        observed, takes_stress = solution.observations, "eoed_stress" in self.correlation.prefers.values()
+        by_row = takes_stress or "soil:eoed_stress" in solution.pool.prior.terms
         columns, rows = (targets.columns, targets.usable) if by_row else (observed.columns, observed.used)
-        if not np.isfinite(stresses := columns["eoed_stress"][rows]).any():
-            usual = self.correlation.states_stress
-            if "eoed_stress" in self.correlation.prefers.values() or "sigma_v_eff" in self.correlation.inputs:
-                return []
-            whose = (
-                "the stress of the tests" if solution.tested else "100 to 200 kPa" if usual else "an unstated stress"
+        if np.isfinite(stresses := columns["eoed_stress"][rows]).any():
+            span = " to ".join(dict.fromkeys(f"{x:.0f}" for x in (np.nanmin(stresses), np.nanmax(stresses))))
+            whose = "each row's eoed_stress, where it has one" if by_row else "the stress of the tests"
+            yield Note(f"eoed is for {whose} ({span} kPa), not for the stress in the ground.", kind="modulus-stress")
+        elif not takes_stress and "sigma_v_eff" not in self.correlation.inputs:
+            usual = "100 to 200 kPa" if self.correlation.states_stress else "an unstated stress"
+            whose = "the stress of the tests" if solution.tested else usual
+            yield Note(
+                f"eoed is for {whose}, not for the stress in the ground.",
+                kind="modulus-stress",
+                advice=(job("oedometer"), " gives it under a load."),
             )
-            return [f"eoed is for {whose}, {STRESS_NOTE}. `bayesgeo oedometer` gives it under a load."]
-        span = " to ".join(dict.fromkeys(f"{x:.0f}" for x in (np.nanmin(stresses), np.nanmax(stresses))))
-        whose = "each row's eoed_stress, where it has one" if by_row else "the stress of the tests"
-        return [f"eoed is for {whose} ({span} kPa), {STRESS_NOTE}."]
 
     def quantile_array(self, levels: Array) -> Array:
         scale = self.correlation.scale
@@ -216,7 +226,10 @@ class Prediction(Band):
 
 def _check_link(output: str, rows: pd.DataFrame, name: str, band: Band) -> None:
     if name not in QUANTITIES:
-        raise InputError(f"{name} is not a quantity.{suggest(name, QUANTITIES)} Name the input that the band gives.")
+        raise InputError(
+            f"{name} is not a quantity.{suggest(name, QUANTITIES)} Name the input that the band gives.",
+            kind="unknown-name",
+        )
     if band.quantity != name or name in (output, "depth"):
         raise InputError(f"The band given as {name} is of {band.quantity}, and {output} is being predicted. Swap it.")
     if not band.rows.index.equals(rows.index):

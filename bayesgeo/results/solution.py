@@ -2,18 +2,18 @@
 
 import zlib
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.engines import exact
-from bayesgeo.engines.convergence import failures
 from bayesgeo.engines.pooling import Pool, Result
 from bayesgeo.errors import count
 from bayesgeo.model.kinds import suited_to
 from bayesgeo.model.observations import Observations
 from bayesgeo.model.sites import Site
 from bayesgeo.model.terms import UNSTATED
+from bayesgeo.notes import Note, of_kind
 from bayesgeo.results.forecast import Forecast
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import Array
@@ -29,7 +29,11 @@ class Solution:
     result: Result
     engine: str
     seed: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+    # The rows of the wild values that count. A file saved before 0.3.0 does not say, and gives None.
+    weak: tuple[int, ...] | None
+    # The same fit without some of them, by those rows: one fit of su stands behind several properties' bands.
+    spared: dict[tuple[int, ...], "Solution"] = field(default_factory=dict, init=False)
 
     @property
     def correlation(self) -> Correlation:
@@ -37,7 +41,7 @@ class Solution:
 
     @property
     def trusted(self) -> bool:
-        return not failures(self.notes)
+        return not of_kind(self.notes, "untrusted")
 
     @property
     def basis(self) -> str:

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.special import ndtr
 
 from bayesgeo.correlations.scales import Scale
-from bayesgeo.engines.convergence import UNTRUSTED, failures
 from bayesgeo.errors import count, listing
+from bayesgeo.notes import Note, Place, of_kind, ordered
 from bayesgeo.results.band import FLAGS, Band, Refit
 from bayesgeo.results.prediction import Prediction
 from bayesgeo.results.solution import Solution
@@ -30,7 +30,7 @@ class Stack(Band):
     """
 
     def __init__(
-        self, members: Sequence[Prediction], weights: Array, notes: tuple[str, ...], rows: pd.DataFrame | None = None
+        self, members: Sequence[Prediction], weights: Array, notes: tuple[Note, ...], rows: pd.DataFrame | None = None
     ) -> None:
         self._given, self._members, self._earlier_notes = weights, list(members), notes
         self.rows, self.quantity = members[0].rows if rows is None else rows, members[0].quantity
@@ -84,30 +84,32 @@ class Stack(Band):
         return np.array([total[0], total[1] - total[0] ** 2])
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
-        filled, members = self.filled, self._members
-        told = (
-            [f"{count((~filled).sum(), 'row')} left empty: no correlation has its inputs."] if not filled.all() else []
-        )
-        givers: dict[str, dict[str, None]] = {}
-        for band, share in zip(members, self._shares, strict=True):
+    def notes(self) -> tuple[Note, ...]:  # type: ignore[override]
+        told = list(self._earlier_notes)
+        if empty := (~self.filled).sum():
+            words = f"{count(empty, 'row')} left empty: no correlation has its inputs."
+            told.append(Note(words, kind="rows-without-band"))
+        givers: dict[Note, dict[str, None]] = {}
+        for band, share in zip(self._members, self._shares, strict=True):
             if share > _A_SAY or not band.targets.solution.trusted:
-                for note in (note for note in band.own_notes if "left empty" not in note):
+                for note in (note for note in band.own_notes if note.kind != "rows-without-band"):
                     givers.setdefault(note, {})[band.correlation.id] = None
-        told += [
-            note if note.startswith((UNTRUSTED, *names)) else f"{listing(names)}: {note}"
-            for note, names in givers.items()
-        ]
-        return tuple(dict.fromkeys([*self._earlier_notes, *told, *self._links()]))
+        for note, names in givers.items():
+            if note.kind == "untrusted" or note.place.correlations:
+                told.append(note)
+            else:
+                told.append(Note(f"{listing(names)}: ", note, place=Place(correlations=tuple(names))))
+        return ordered([*told, *self._links()])
 
-    def _links(self) -> Iterator[str]:
+    def _links(self) -> Iterator[Note]:
         """A note on each quantity that a chain estimates."""
         links = {link: earlier for band in self._members for link, earlier in band.upstream.items()}
         for link, earlier in links.items():
             shares = self._weights[:, [link in band.upstream for band in self._members]].sum(axis=1)
             if rows := np.count_nonzero(shares > _A_SAY):
-                yield from failures(earlier.notes)
-                yield f"In {count(rows, 'row')}, {link} is estimated, with its uncertainty, from {earlier.basis}."
+                yield from of_kind(earlier.notes, "untrusted")
+                words = f"In {count(rows, 'row')}, {link} is estimated, with its uncertainty, from {earlier.basis}."
+                yield Note(words, kind="chain")
 
     def remade(self, refit: Refit, at: Array | slice = slice(None)) -> Band:
         return Stack([band.remade(refit, at) for band in self._members], self._given[at], (), self.rows.iloc[at])

@@ -7,6 +7,7 @@ from bayesgeo.correlations.definition import Correlation
 from bayesgeo.engines import exact
 from bayesgeo.engines.normals import normal_draws
 from bayesgeo.results.coefficients import reported
+from bayesgeo.results.forecast import Forecast
 from bayesgeo.results.solution import Solution
 from bayesgeo.soil.quantities import Array
 
@@ -23,8 +24,7 @@ def summary(solution: Solution, site: str | None) -> pd.DataFrame:
     before = exact.untested(population, region).sample(_DRAWS, rng)
     prior = reported(population, [], test, before.mean) | {"scatter": before.scatter}
     if len(chosen) == 1:
-        after = solution.tested[chosen[0].name].posterior.sample(_DRAWS, rng)
-        found = reported(population, chosen, test, after.mean) | {"scatter": after.scatter}
+        found = _one_site(solution.tested[chosen[0].name], _DRAWS, rng)
     else:
         found = _average_site(solution, region, test, rng) if chosen else prior
     published = _published(solution.correlation)
@@ -42,11 +42,16 @@ def summary(solution: Solution, site: str | None) -> pd.DataFrame:
 def calibrated(solution: Solution) -> dict[str, list[float]]:
     """The published value, the calibrated one and its interval, as in `summary` of one site, from fewer draws."""
     (forecast,), published = solution.tested.values(), _published(solution.correlation)
-    after = forecast.posterior.sample(_DRAWS // 4, np.random.default_rng(solution.seed))
-    draws = reported(forecast.population, [forecast.site], forecast.site.test, after.mean) | {"scatter": after.scatter}
+    draws = _one_site(forecast, _DRAWS // 4, np.random.default_rng(solution.seed))
     return {
         name: [float(published.get(name, np.nan)), *_unless_unbounded(list(interval(x)))] for name, x in draws.items()
     }
+
+
+def _one_site(forecast: Forecast, size: int, rng: np.random.Generator) -> dict[str, Array]:
+    """Draws of each coefficient and of the scatter, after a site's tests."""
+    after = forecast.posterior.sample(size, rng)
+    return reported(forecast.population, [forecast.site], forecast.site.test, after.mean) | {"scatter": after.scatter}
 
 
 def interval(draws: Array) -> Array:

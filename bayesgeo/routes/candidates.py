@@ -10,6 +10,7 @@ from bayesgeo.correlations.library import CorrelationLike, correlation, model_fi
 from bayesgeo.curves.specimens import INDICES
 from bayesgeo.errors import InputError, count, listing, suggest
 from bayesgeo.model.priors import shipped_populations
+from bayesgeo.notes import job
 from bayesgeo.soil.filling import IDENTITIES, Columns
 from bayesgeo.soil.quantities import QUANTITIES, bound_column
 from bayesgeo.soil.table import labels
@@ -49,11 +50,11 @@ def correlations_for(quantity: str, named: Sequence[CorrelationLike]) -> list[Co
     everything = [correlation(name) for name in ([named] if isinstance(named, str) else named) or model_files()]
     outputs = list(dict.fromkeys(each.output for each in everything))
     if quantity in _ELSEWHERE and not named:
-        way = _ELSEWHERE[quantity]
-        raise InputError(f"{quantity} depends on the load. Use `bayesgeo {way}`, or bayesgeo.{way}(data).")
+        raise InputError(f"{quantity} depends on the load.", advice=("Use ", job(_ELSEWHERE[quantity]), "."))
     if quantity not in outputs or (named and len(outputs) > 1):
         raise InputError(
-            f"The correlations give {listing(outputs, most=30)}, not {quantity!r} alone.{suggest(quantity, outputs)}"
+            f"The correlations give {listing(outputs, most=30)}, not {quantity!r} alone.{suggest(quantity, outputs)}",
+            kind="unknown-name",
         )
     return [each for each in everything if each.output == quantity]
 

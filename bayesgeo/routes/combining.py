@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError
+from bayesgeo.notes import Note
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.results.prediction import Prediction
@@ -66,7 +67,7 @@ class Members:
         except InputError as error:
             self.errors.append(error)
 
-    def stack(self, notes: tuple[str, ...], rows: pd.DataFrame) -> Stack:
+    def stack(self, notes: tuple[Note, ...], rows: pd.DataFrame) -> Stack:
         if not self.bands:
             raise self.errors[0]
         return Stack(self.bands, np.column_stack(self.weights), notes, rows)

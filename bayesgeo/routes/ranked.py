@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from bayesgeo.notes import Note
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.routes.candidates import LINKS
@@ -39,7 +40,7 @@ class Ranked:
     left_out: pd.DataFrame
     fits: Mapping[str, Fit]
     verdict: str
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     # By id: the fits that have too few tests in common to be ranked, and their weights beside the others'.
     unranked: Mapping[str, tuple[Fit, float]]
 

@@ -10,13 +10,12 @@ import pandas as pd
 
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.correlations.library import CorrelationLike
-from bayesgeo.curves.band import ON_NO_CURVE
 from bayesgeo.curves.prior import CURVE, shipped_prior, with_water
 from bayesgeo.curves.sites import Curves
 from bayesgeo.errors import InputError, count, quietly, warn
-from bayesgeo.fitting import screening
 from bayesgeo.fitting.calibration import fitted, uncalibrated
 from bayesgeo.model.priors import PriorLike
+from bayesgeo.notes import INSPECT, Note, Place, of_kind
 from bayesgeo.progress import pause
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
@@ -109,9 +108,8 @@ class Ranker:
             candidates, left_out = self._candidates(question, table, links)
         if not candidates:
             reasons = " ".join(f"{name}: {reason}" for name, reason in list(left_out.items())[:4])
-            raise InputError(
-                f"No correlation for {quantity} can use this table. {reasons} `bayesgeo inspect` says more."
-            )
+            words = f"No correlation for {quantity} can use this table. {reasons}".strip()
+            raise InputError(words, kind="no-correlation", advice=(INSPECT, " says more."))
         with quietly():
             every = {each.id: self.fit(each, table) for each in candidates}
             used = {name: set(fit.tests.rows) for name, fit in every.items()}
@@ -120,21 +118,26 @@ class Ranker:
         fits = {name: fit for name, fit in every.items() if name in chosen}
         expected /= expected[list(fits)].sum()
         unranked = {
-            name: (fit, max(expected[name] * (len(fit.tests) >= _TELLING), LAST_RESORT))
+            name: (fit, max(expected[name], LAST_RESORT) if len(fit.tests) >= _TELLING else LAST_RESORT)
             for name, fit in every.items()
             if name not in fits
         }
         result, verdict = scores(fits, expected)
         notes = [
-            f"{name} was made for {fit.correlation.state} clay. It is ranked because you named it."
+            Note(
+                f"{name} was made for {fit.correlation.state} clay. It is ranked because you named it.",
+                kind="other-state",
+                place=Place(correlations=(name,)),
+            )
             for name, fit in fits.items()
             if choosing.other_state(fit.correlation, table)
         ]
         if question.stressed and (unstated := self.unstated.sum()):
-            notes.append(f"{count(unstated, 'value')} of eoed left out: {ON_NO_CURVE}. Add it.")
+            words = f"{count(unstated, 'value')} of eoed left out: with no eoed_stress, they fit on no curve. Add it."
+            notes.append(Note(words, kind="on-no-curve"))
         reasons = pd.DataFrame({"reason": left_out}, index=pd.Index(list(left_out), name="id"))
-        ordered = {name: fits[name] for name in result.index}
-        return Ranked(question, result, reasons, ordered, verdict, warn(notes), unranked)
+        best_first = {name: fits[name] for name in result.index}
+        return Ranked(question, result, reasons, best_first, verdict, warn(notes), unranked)
 
     def _candidates(
         self, question: Question, table: pd.DataFrame, links: Collection[str]
@@ -172,7 +175,7 @@ class Ranker:
             if absent := [name for name in choosing.lacking(chosen, table) if name not in table]:
                 table = with_changed(table, **dict.fromkeys(absent, np.nan))
             fit = fitted(chosen, table, prior, self.seed, self.keep_wild)
-            if prior is None and any(screening.COUNTED_TWICE in note for note in fit.notes):
+            if prior is None and of_kind(fit.notes, "counted-twice"):
                 fit = fitted(chosen, table, "literature", self.seed, self.keep_wild)
             self._fits[key] = fit
         return self._fits[key]

@@ -10,6 +10,7 @@ from bayesgeo.correlations.library import CorrelationLike
 from bayesgeo.errors import InputError, quietly, warn
 from bayesgeo.formatting import Displayed
 from bayesgeo.model.priors import PriorLike, resolve
+from bayesgeo.notes import Note
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.routes import candidates as choosing
@@ -53,7 +54,7 @@ class Ranking(Displayed):
         return self._ranked.verdict
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return self._ranked.notes
 
     def predict(self, rows: Rows = None, test: str | None = None, **inputs: Any) -> Band:

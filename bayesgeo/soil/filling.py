@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache, reduce
 import numpy as np
 import pandas as pd
 
+from bayesgeo.notes import TO_READ, WATER_AND_WEIGHT, Parts
 from bayesgeo.soil import identities
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.settled import recalled
@@ -149,9 +150,9 @@ def _routes(present: frozenset[str], name: str, barred: frozenset[str]) -> tuple
     )
 
 
-def how_to_supply(name: str, without: Collection[str] = ()) -> str:
+def how_to_supply(name: str, without: Collection[str] = ()) -> Parts:
     """The way out of a missing column: 'Add that column, or wl and wp.'"""
     if name in ("sigma_v", "sigma_v_eff"):
-        return "Add that column, or give --water-table and --unit-weight."
+        return "Add that column, or give ", WATER_AND_WEIGHT, TO_READ, "."
     routes = [i.needs for i in IDENTITIES if i.gives == name and set(without).isdisjoint(i.needs)]
     return f"Add that column, or {' and '.join(routes[0])}." if routes else "Add that column."

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, count, is_number, listing
+from bayesgeo.notes import TO_READ, Note, Remedy
 from bayesgeo.soil.descriptions import soil_of_layers
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import groups, labels, not_clay, numbers
@@ -32,7 +33,10 @@ def checked_layers(layers: Mapping[str, Any], by_level: bool = False) -> dict[st
     ordered = sorted(spans.items(), key=lambda item: item[1], reverse=by_level)
     for (upper, (_, base)), (lower, (top, _)) in pairwise(ordered):
         if top > base if by_level else top < base:
-            raise InputError(f"The layers {upper} and {lower} overlap below {top:g} m. End one where the next begins.")
+            raise InputError(
+                f"The layers {upper} and {lower} overlap below {top:g} m. End one where the next begins.",
+                kind="bad-layers",
+            )
     return dict(ordered)
 
 
@@ -60,19 +64,28 @@ def layer_names(layer: Array) -> Array:
     return np.where(layer == "", "no layer" if layer.any() else "all", layer)
 
 
-def clay_layers(table: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
-    """Each site's layers from the top down, without the rows that are not clay; and by layer, what those were."""
+def not_clay_note(soils: Array) -> Note:
+    """On rows of these soils."""
+    return Note(f"{count(len(soils), 'row')} of {listing(dict.fromkeys(soils))} left out: not clay.", kind="not-clay")
+
+
+def clay_layers(table: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], list[Note]]:
+    """Each site's layers from the top down, without the rows that are not clay; and notes on what those were."""
     layer, site, soil = (labels(table, name) for name in ("layer", "site", "soil"))
     table = table.assign(soil=np.where(soil == "", soil_of_layers(layer), soil))
     names = layer_names(layer)
     found = groups(site + ": " + names if len(set(site)) > 1 else names)
     other, depth = not_clay(table), np.nan_to_num(numbers(table, "depth"))
     if sum((other[at] == "").any() for at in found.values()) > MOST_LAYERS:
-        raise InputError(f"There are over {MOST_LAYERS} layers and sites. Choose some with --site or --layer.")
-    clay, left_out = {}, {}
+        raise InputError(
+            f"There are over {MOST_LAYERS} layers and sites.",
+            kind="too-large",
+            advice=("To choose some, give ", Remedy("site"), " or ", Remedy("layer"), TO_READ, "."),
+        )
+    clay, left_out = {}, []
     for name, at in sorted(found.items(), key=lambda item: np.median(depth[item[1]])):
         if (left := other[at][other[at] != ""]).size:
-            left_out[name] = f"{count(len(left), 'row')} of {listing(dict.fromkeys(left))} left out: not clay."
+            left_out.append(not_clay_note(left).in_layer(name))
         if len(left) < len(at):
             clay[name] = table.iloc[at[other[at] == ""]]
     return clay, left_out

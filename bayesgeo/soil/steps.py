@@ -41,7 +41,9 @@ class Steps:
         rows = []
         for part in (part.strip() for part in text.split(";")):
             if not (found := _STEP.fullmatch(part)):
-                raise InputError(f"load_steps has {part[:40]!r}. Write each step as '100 kPa: e 1.15, mv 0.23'.")
+                raise InputError(
+                    f"load_steps has {part[:40]!r}. Write each step as '100 kPa: e 1.15, mv 0.23'.", kind="not-a-number"
+                )
             values = dict(re.findall(_VALUE, part))
             rows.append([float(found[1]), *(float(values.get(name, "nan")) for name in _NAMES)])
         return cls(*np.array(rows).T)

@@ -5,12 +5,14 @@ to a row, and ``su_bound`` (or the like) with '>' or '<' where a value is only a
 """
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.notes import Parts, Place, Remedy
 from bayesgeo.soil.quantities import POSITION, QUANTITIES, SOILS, TESTS, TESTS_OF, Array, bound_column
 from bayesgeo.soil.settled import recalled, remembered
 
@@ -39,7 +41,7 @@ def as_table(data: Rows) -> pd.DataFrame:
         raise InputError(f"The data must be a DataFrame, not {type(data).__name__}. For a file, use bg.read(path).")
     if data.columns.has_duplicates:
         twice = listing(data.columns[data.columns.duplicated()].unique())
-        raise InputError(f"The table has two columns named {twice}. Keep the one that is meant.")
+        raise InputError(f"The table has two columns named {twice}. Keep the one that is meant.", kind="unclear-column")
     return data
 
 
@@ -51,36 +53,31 @@ def with_columns(rows: Rows, columns: Mapping[str, Any]) -> pd.DataFrame:
         raise InputError(f"The columns given to predict do not fit its rows: {error}") from error
 
 
-def place(table: pd.DataFrame, position: int) -> str:
+def place(table: pd.DataFrame, position: int) -> Place:
     """Where a row came from: 'site.xlsx, sheet "Lab", row 14', or its index label."""
     columns = recalled(
         table, "places", lambda: [table[name].array if name in table else None for name in PLACE_COLUMNS]
     )
     file, sheet, line = (None if column is None else column[position] for column in columns)
     if pd.isna(line) or pd.isna(file):
-        return f"row {table.index[position]}"
-    return place_of(str(file), "" if pd.isna(sheet) else str(sheet), int(line) if isinstance(line, float) else line)
+        label = table.index[position]
+        return Place(row=int(label) if isinstance(label, Integral) else str(label))
+    row = int(line) if isinstance(line, float | Integral) else str(line)
+    return Place(str(file), "" if pd.isna(sheet) else str(sheet), row)
 
 
 def row_name(table: pd.DataFrame, position: int) -> str:
-    """The shortest name by which --leave-out knows a row: '14', 'Lab:14' or 'site.xlsx:Lab:14'; '' with no file."""
+    """The shortest name by which `leave_out` knows a row: '14', 'Lab:14' or 'site.xlsx:Lab:14'; '' with no file."""
     parts = [labels(table, name) for name in PLACE_COLUMNS]
     same = parts[2] == parts[2][position]
     needed = [part[position] for part in parts[:2] if len(set(part[same])) > 1]
     return ":".join(filter(None, [*needed, parts[2][position]]))
 
 
-def leave_out_flags(table: pd.DataFrame, positions: Iterable[int]) -> str:
-    """What would leave out the first three of these rows; '' if they are from no file."""
-    names = [row_name(table, position) for position in list(positions)[:3]]
-    return " ".join(f'--leave-out "{name}"' if " " in name else f"--leave-out {name}" for name in names if name)
-
-
-def place_of(file: str, sheet: str, line: object) -> str:
-    """A place in a file, in words. An AGS file's sheets are its groups."""
-    if file.lower().endswith(".ags"):
-        return f"{file}, {sheet}, line {line}"
-    return f'{file}, sheet "{sheet}", row {line}' if sheet else f"{file}, row {line}"
+def leaving_out(table: pd.DataFrame, positions: Iterable[int]) -> Remedy | None:
+    """What would leave out the first three of these rows; None if they are from no file."""
+    names = [name for position in list(positions)[:3] if (name := row_name(table, position))]
+    return Remedy("leave_out", names) if names else None
 
 
 @remembered
@@ -95,8 +92,10 @@ def numbers(table: pd.DataFrame, name: str) -> Array:
         text = np.flatnonzero(cells.notna() & np.isnan(column.to_numpy(dtype=float, na_value=np.nan)))
         if len(text):
             raise InputError(
-                f"{place(table, text[0])}: {name} is {cells.iloc[text[0]]!r}, which is not a number. "
-                "Correct it or empty it, or pass the table through bg.read, which knows forms such as '>110'."
+                place(table, text[0]),
+                f"{name} is {cells.iloc[text[0]]!r}, which is not a number. "
+                "Correct it or empty it, or pass the table through bg.read, which knows forms such as '>110'.",
+                kind="not-a-number",
             )
     plain = column.dtype == np.float64
     values = column.to_numpy() if plain else column.to_numpy(dtype=float, na_value=np.nan)
@@ -104,8 +103,10 @@ def numbers(table: pd.DataFrame, name: str) -> Array:
     wrong = np.flatnonzero(quantity.impossible(values))
     if len(wrong):
         raise InputError(
-            f"{place(table, wrong[0])}: {name} is {values[wrong[0]]:g}, which no soil can have "
-            f"(it must be {quantity.limits}). Check the unit, and correct the value or empty it."
+            place(table, wrong[0]),
+            f"{name} is {values[wrong[0]]:g}, which no soil can have "
+            f"(it must be {quantity.limits}). Check the unit, and correct the value or empty it.",
+            kind="impossible-value",
         )
     return values
 
@@ -123,7 +124,9 @@ def bounds(table: pd.DataFrame, name: str) -> Array:
     marks = labels(table, column)
     wrong = np.flatnonzero((marks != "") & (marks != ">") & (marks != "<"))
     if len(wrong):
-        raise InputError(f"{place(table, wrong[0])}: {column} is {marks[wrong[0]]!r}. Write '>', '<' or nothing.")
+        raise InputError(
+            place(table, wrong[0]), f"{column} is {marks[wrong[0]]!r}. Write '>', '<' or nothing.", kind="not-a-number"
+        )
     return (marks == ">").astype(np.int8) - (marks == "<").astype(np.int8)
 
 
@@ -181,21 +184,22 @@ def tests_of(table: pd.DataFrame, quantity: str) -> Array:
     codes, distinct = pd.factorize(labels(table, "test"))
     for code, name in enumerate(distinct):
         if name:
-            check_test(name, f"{place(table, int(np.argmax(codes == code)))}: ")
-    return np.array([name.lower() * (name.lower() in TESTS_OF[quantity]) for name in distinct], dtype=object)[codes]
+            check_test(name, place(table, int(np.argmax(codes == code))))
+    names = [name.lower() if name.lower() in TESTS_OF[quantity] else "" for name in distinct]
+    return np.array(names, dtype=object)[codes]
 
 
-def check_test(name: str, where: str = "", quantity: str = "su") -> str:
+def check_test(name: str, where: Parts = (), quantity: str = "su") -> str:
     """A test type's name in lower case, or an error that lists those that give the quantity."""
     known, given = TESTS_OF[quantity], str(name).lower()
     if given not in known:
         fault = f"gives no {quantity}." if given in TESTS else f"is not known.{suggest(name, known)}"
-        raise InputError(f"{where}the test {name!r} {fault} Use {listing(known, 'or', 9)}.")
+        raise InputError(where, f"the test {name!r} {fault} Use {listing(known, 'or', 9)}.", kind="unknown-name")
     return given
 
 
 def places(table: pd.DataFrame, positions: Iterable[int], most: int = 3) -> str:
     """The places of the first few rows, and how many more there are."""
     rows = list(positions)
-    shown = "; ".join(place(table, position) for position in rows[:most])
+    shown = "; ".join(str(place(table, position)) for position in rows[:most])
     return f"{shown} and {len(rows) - most:,} more" if len(rows) > most else shown

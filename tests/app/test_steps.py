@@ -19,6 +19,7 @@ import bayesgeo as bg
 from bayesgeo.app import choices, steps
 from bayesgeo.app.messages import Speaker
 from bayesgeo.ground import working
+from bayesgeo.notes import Remedy
 from bayesgeo.readers import units
 from bayesgeo.soil.quantities import QUANTITIES
 
@@ -43,12 +44,12 @@ def test_with_no_site_every_step_points_to_the_files(client):
     assert client.ask("files/project.toml").status == 404
 
 
-def test_a_doubt_is_in_the_same_words_with_buttons_for_the_flags(client, tmp_path):
+def test_a_doubt_is_in_the_same_words_with_buttons_for_the_remedies(client, tmp_path):
     (path := tmp_path / "cone.csv").write_text(CONE)
     with pytest.raises(bg.InputError) as refusal:
         bg.read(path)
     client.drop({"cone.csv": CONE, "other.csv": "location,depth,qt\nCPT2,1,310\nCPT2,2,330\n"})
-    assert str(refusal.value).partition("--column")[0] in client.text("check")
+    assert str(refusal.value).partition("`columns")[0] in client.text("check")
     assert "Settle it under Check" in client.text("values")
     client.press(client.body("check"), "“qt” is qt in MPa")
     assert client.project["reading"] == {"columns": {"cone.csv:qt": "qt:MPa"}}
@@ -125,18 +126,32 @@ def test_every_unit_on_offer_converts():
         assert factors[0] == 1 and None not in factors and len(set(factors)) == len(factors)
 
 
-def test_no_message_on_the_cases_keeps_a_flag():
-    messages, say = set(), Speaker(Path("folder"))
+def test_every_remedy_on_the_cases_has_its_control():
+    notes, say = set(), Speaker(Path("folder"))
     for path in CASES.iterdir():
         try:
             table = bg.read(path)
-            messages |= {*table.attrs["notes"], *table.attrs["assumptions"]}
+            notes |= {*table.attrs["notes"], *table.attrs["assumptions"]}
         except bg.InputError as error:
-            messages.add(str(error))
-    flagged = [message for message in messages if "--" in message]
-    assert len(flagged) > 5
-    assert [message for message in flagged if "--" in say(message)] == []
-    assert "<img" not in say('<img src=x> or give --column "<img src=x>=su".')
+            notes.add(error.note)
+    advised = [note for note in notes if note.remedies]
+    assert len(advised) > 5
+    assert [note for note in advised if "`" in say(note) or "--" in say(note)] == []
+    hostile = bg.Note("<img src=x> or give ", Remedy("columns", {"<img src=x>": "su"}), kind="guessed-column")
+    assert "<img" not in say(hostile)
+
+
+def test_words_that_look_like_a_remedy_make_no_button():
+    note = bg.Note('The cell says --one-site, `one_site=True` and --column "w=su".', kind="not-a-number")
+    assert "<button" not in Speaker(Path("folder"))(note)
+
+
+def test_what_only_informs_is_folded_away_and_not_counted(client):
+    client.drop({"lab.csv": "depth,qu,w\n1,40,30\n2,50,999\nAverage,45,30\n"})
+    body = client.body("check")
+    places = [body.index(words) for words in ("a code for no value", "halved to give su", "<details", "summary row")]
+    assert places == sorted(places) and "1 note that only informs" in body
+    assert '<span class="tally">2</span>' in body
 
 
 @pytest.mark.slow

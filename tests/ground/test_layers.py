@@ -175,7 +175,7 @@ def test_only_a_row_that_counts_needs_a_depth_for_a_split():
         return [len(x.rows) for x in ground_model(read_site(table, Options.of(reading)), project).layers]
 
     table = profile(depth=[1, 2, np.nan, 4, 5, 6], location="BH1")
-    with pytest.raises(bg.InputError, match=r"no depth at the table, row 4. Add it, or give --leave-out 4\."):
+    with pytest.raises(bg.InputError, match=r"no depth at the table, row 4. Add it, or give `leave_out=\[.4.\]`"):
         layers(table)
     assert layers(table, leave_out=[4]) == [2, 3]
     table.loc[2, ["su", "w"]] = np.nan

@@ -24,8 +24,8 @@ def noted(table, words):
 
 def advice(message):
     """The options that a message gives, as a shell would part them; of two ways, the first."""
-    ways = re.search(r'(?:--[a-z-]+(?: "[^"]*"| \d+(?:\.\d+)?| all| [.,](?= ))? ?)+', message)
-    return shlex.split(ways[0])
+    ways = re.search(r'(?:--[a-z-]+(?: "[^"]*"| \d+(?:\.\d+)?| [.,](?= ))? ?(?:and )?)+', message)
+    return [word for word in shlex.split(ways[0]) if word != "and"]
 
 
 def ags(**groups):

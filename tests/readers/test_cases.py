@@ -19,7 +19,7 @@ RIGHT = {
     "spt-increments.ags": {"spt_n": [9, 12, 15, 50], "spt_n_bound": [">"]},
     "type-column.csv": {"su": [60, 66, 72], "sur": [20, 22, 24], "note": "R is taken as remoulded"},
     "method-column.csv": {"su": [40, 46, 52], "test": ["lab_vane", "fall_cone", "lab_vane"], "note": "penetrometer"},
-    "cone-qc-u2.csv": {"qt": CONE["qc"], "fs": [12, 14, 16], "note": "--area-ratio"},
+    "cone-qc-u2.csv": {"qt": CONE["qc"], "fs": [12, 14, 16], "note": "`area_ratio=0.8`"},
     "cone-qc-only.txt": {"qt": CONE["qc"], "fs": [12, 14, 16], "note": "qt is taken as qc"},
     "su-test-header.csv": {"su": [14, 17, 21], "test": ["vane"] * 3},
     "porosity-n.csv": {"spt_n": [], "e0": [1.04, 0.96, 0.89]},

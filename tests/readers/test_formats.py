@@ -154,7 +154,7 @@ def test_real_soundings(shared):
 
 def test_the_onsoy_laboratory_workbook(shared):
     path = shared / "data" / "sites" / "onsoy-laboratory.xlsx"
-    with pytest.raises(bg.InputError, match="--sheet"):
+    with pytest.raises(bg.InputError, match="`sheet`"):
         bg.read(path)
     book = openpyxl.load_workbook(path, data_only=True)
     index = bg.read(path, sheet="Index parameters").set_index("line")

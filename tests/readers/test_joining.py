@@ -54,17 +54,24 @@ def test_the_nearest_sounding_that_reaches_the_level(write):
         ({"lab.csv": LAB, "c.gef": gef("BH1", CLAY[70:])}, "2 m above or below"),
         ({"lab.csv": LAB, "c.gef": gef("BH1", CLAY, "1030, 2000", "5")}, "taken as another hole"),
         ({"lab.csv": LAB, "c.gef": gef("BH1", [(z - 7, *x) for z, *x in SAND])}, "another layer or soil"),
-        ({"lab.csv": "depth,su\n4,40\n", "a.gef": gef("C1", CLAY), "b.gef": gef("C2", CLAY)}, "lab.csv=C1"),
+        ({"lab.csv": "depth,su\n4,40\n", "a.gef": gef("C1", CLAY), "b.gef": gef("C2", CLAY)}, '{"lab.csv": "C1"}'),
         ({"a.ags": project("Quay", **triaxial()), "b.ags": project("Job 7", **sounding())}, 'of the site "Job 7"'),
-        ({"a.ags": project("Quay", **triaxial()), "b.ags": project("Job 7", **sounding("C1"))}, "--one-site --beside"),
+        (
+            {"a.ags": project("Quay", **triaxial()), "b.ags": project("Job 7", **sounding("C1"))},
+            "`one_site=True` and `beside=",
+        ),
     ],
 )
 def test_where_nothing_pairs_the_note_says_what_would(run, write, tmp_path, files, words):
     paths = write(files)
     table = bg.read(paths)
     assert (noted(table, words), np.isnan(paired(table)).all()) == (True, True)
-    note = next(note for note in table.attrs["notes"] if note.startswith("No test is paired"))
-    assert run("inspect", *paths, *advice(note), "--out", tmp_path / "out").exit_code == 0
+    note = next(note for note in table.attrs["notes"] if note.kind == "unpaired-cone")
+    # Files of two sites must also be made one.
+    way = note.remedies[:2] if note.remedy.option == "one_site" else [note.remedy]
+    assert np.isfinite(paired(bg.read(paths, **{each.option: each.value for each in way}))).any()
+    line = next(line for line in run("inspect", *paths).stderr.splitlines() if "No test is paired" in line)
+    assert run("inspect", *paths, *advice(line), "--out", tmp_path / "out").exit_code == 0
     assert np.isfinite(paired(pd.read_csv(tmp_path / "out" / "tidy.csv"))).any()
 
 
@@ -207,7 +214,7 @@ def test_ic_in_sand_solves_robertsons_equations():
 def test_a_unit_weight_from_the_cone_only_if_asked(read):
     """With qt = 10 atmospheres and a friction ratio of 1%, it is (0.36 + 1.236) times that of water."""
     content = "depth,qt,fs\n2,1000,10\n4,1000,10\n"
-    with pytest.raises(bg.InputError, match="--cone-unit-weight"):
+    with pytest.raises(bg.InputError, match="`cone_unit_weight=True`"):
         read(content, water_table=0)
     table = read(content, water_table=0, cone_unit_weight=True)
     assert values(table, "sigma_v") == pytest.approx([1.596 * 9.81 * z for z in (2, 4)])

@@ -84,8 +84,8 @@ def test_forms_of_cells(read):
 @pytest.mark.parametrize(
     ("content", "message", "options", "name", "value"),
     [
-        ("depth;qt\n1;1,069\n", "--decimal", {"decimal": "."}, "qt", 1069),
-        ("depth;qt\n1;1.069\n", "--decimal", {"decimal": ","}, "qt", 1069),
+        ("depth;qt\n1;1,069\n", "`decimal=", {"decimal": "."}, "qt", 1069),
+        ("depth;qt\n1;1.069\n", "`decimal=", {"decimal": ","}, "qt", 1069),
         ("w,wl\n0.45,0.6\n", "fraction", {"columns": {"w": "w:fraction", "wl": "wl:fraction"}}, "w", 45),
         ("depth,qt\n1,0.8\n", "MPa", {"columns": {"qt": "qt:MPa"}}, "qt", 800),
         ("su,cu\n20,30\n", "all give su", {"columns": {"su": "ignore"}}, "su", 30),
@@ -169,7 +169,7 @@ def test_stresses_by_hand():
     table = bg.read(rows, water_table=1, unit_weight=17)
     assert table["sigma_v"].tolist() == pytest.approx([32, 68, 68])
     assert table["sigma_v_eff"].tolist() == pytest.approx([32 - 9.81, 68 - 29.43, 68 - 29.43])
-    with pytest.raises(bg.InputError, match="--unit-weight"):
+    with pytest.raises(bg.InputError, match="`unit_weight`"):
         bg.read(rows[["depth"]], water_table=1)
 
 
@@ -242,7 +242,7 @@ def test_a_column_or_a_sheet_is_named_by_its_place(tmp_path):
     assert bg.read(files, columns={"two.xlsx:su": "su:t/m2"})["su"].round().tolist() == [20, 20, 196, 196]
     chosen = bg.read(files, sheet="two.xlsx:Lab")
     assert chosen["depth"].tolist() == [1, 2, 4]
-    assert not any("--sheet" in note for note in chosen.attrs["notes"])
+    assert not any("`sheet`" in note for note in chosen.attrs["notes"])
     for wrong in ({"columns": {"three.xlsx:su": "su"}}, {"sheet": "three.xlsx:Lab"}):
         with pytest.raises(bg.InputError, match=r"three\.xlsx"):
             bg.read(files, **wrong)

@@ -39,7 +39,7 @@ def _content(run: Run, step: str, asked: Mapping[str, str], speaker: Speaker) ->
     if step == "files":
         return {"summary": _summary(run)}
     if step == "check":
-        return check.content(run, run.logs, asked, speaker) if run.logs is not None else None
+        return check.content(run, run.logs, asked) if run.logs is not None else None
     if run.ground is None or run.works is None:
         return None
     if step == "layers":

@@ -1,31 +1,32 @@
 """What was read: one sheet at a time, what was set aside, and which soundings go with which boreholes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayesgeo.app import choices
-from bayesgeo.app.messages import Speaker
 from bayesgeo.app.steps import sheets
 from bayesgeo.app.worker import Run
 from bayesgeo.errors import listing
 from bayesgeo.ground import Project
+from bayesgeo.notes import Note
 from bayesgeo.plots.style import TEST_NAMES
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.reading import Log, Reading
-from bayesgeo.report import words
 from bayesgeo.soil.table import labels, numbers
 
 _ENTRIES = {"columns": "Column", "sheet": "Sheet", "missing": "No value", "beside": "Beside", "leave_out": "Left out"}
 _ENTRIES |= {"as_clay": "As clay", "layers": "Own layer", "site": "Only", "location": "Only", "layer": "Only"}
-# A message with one of these is about the stresses, or about the pairs.
-_TOPICS = {"ground": ("--water-table", "unit-weight", "--area-ratio"), "pairs": ("--beside", "--pair-", "--one-site")}
+# A note with one of these among its remedies is about the stresses, or about the pairs.
+_TOPICS = {
+    "ground": {"water_table", "unit_weight", "cone_unit_weight", "area_ratio"},
+    "pairs": {"beside", "pair_within", "pair_distance", "one_site"},
+}
 
 
-def content(run: Run, logs: Sequence[Log], asked: Mapping[str, str], speaker: Speaker) -> dict[str, Any]:
+def content(run: Run, logs: Sequence[Log], asked: Mapping[str, str]) -> dict[str, Any]:
     """For the template."""
     files = [(log, list(sheets.panes_of(number, log))) for number, log in enumerate(logs)]
     panes = [pane for _, own in files for pane in own]
@@ -47,8 +48,7 @@ def content(run: Run, logs: Sequence[Log], asked: Mapping[str, str], speaker: Sp
         "tables": [(x, sheets.columns_of(x, pane, run.project)) for x in pane.record.tables]
         if pane and pane.record
         else [],
-        "say_here": replace(speaker, place=choices.place_name(pane.file, pane.sheet) if pane else ""),
-        "error": _by_topic([run.error] if reading is None and not errors else []),
+        "error": _by_topic([run.error] if run.error and reading is None and not errors else []),
         "notes": _by_topic(notes),
         "assumptions": _by_topic(reading.assumptions if reading else ()),
         "stresses": _stresses(reading) if reading else "",
@@ -73,11 +73,11 @@ def _in_words(value: Any) -> str:
     return value if isinstance(value, str) else "{:g} to {:g} m".format(*value)
 
 
-def _by_topic(messages: Sequence[str]) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = {topic: [] for topic in (*_TOPICS, "")}
-    for message in filter(None, messages):
-        topics = (topic for topic, flags in _TOPICS.items() if any(flag in message for flag in flags))
-        found[next(topics, "")].append(message)
+def _by_topic(notes: Sequence[Note]) -> dict[str, list[Note]]:
+    found: dict[str, list[Note]] = {topic: [] for topic in (*_TOPICS, "")}
+    for note in notes:
+        options = {remedy.option for remedy in note.remedies}
+        found[next((topic for topic, own in _TOPICS.items() if own & options), "")].append(note)
     return found
 
 
@@ -101,9 +101,11 @@ def _pairs(reading: Reading) -> dict[str, Any]:
         partner, paired = labels(tests, "cone_location"), []
         for sounding in dict.fromkeys(filter(None, partner)):
             apart = tests.get("location_distance", pd.Series(np.nan, tests.index))[partner == sounding].iloc[0]
-            paired.append(sounding + f", {apart:.1f} m away" * bool(np.isfinite(apart) and sounding != name))
+            paired.append(f"{sounding}, {apart:.1f} m away" if np.isfinite(apart) and sounding != name else sounding)
         coned = int(rows.having(tests, ["qt"]).sum())
-        holes.append((name, len(tests), coned, listing(paired) or "its own rows" * bool(coned)))
+        if coned and not paired:
+            paired = ["its own rows"]
+        holes.append((name, len(tests), coned, listing(paired)))
     return {"soundings": soundings, "holes": holes}
 
 
@@ -114,12 +116,6 @@ def _set_aside(logs: Sequence[Log], reading: Reading | None) -> list[tuple[str, 
     for file, sheet, line, what, reason in entries:
         grouped.setdefault((", ".join(filter(None, (file, sheet))), reason), []).append((line, what))
     return [
-        (
-            place,
-            words.subject_of(reason) + reason,
-            len(own),
-            own[0][1],
-            listing(dict.fromkeys(line for line, _ in own), most=30),
-        )
+        (place, reason, len(own), own[0][1], listing(dict.fromkeys(line for line, _ in own), most=30))
         for (place, reason), own in grouped.items()
     ]

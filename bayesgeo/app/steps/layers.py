@@ -13,6 +13,7 @@ from bayesgeo.app.steps.draw import GREY
 from bayesgeo.app.steps.site_figure import SiteFigure
 from bayesgeo.app.worker import Run
 from bayesgeo.ground import Estimate, Ground, Omission, Section, Working
+from bayesgeo.notes import Note
 from bayesgeo.readers.selection import rows_at
 from bayesgeo.report import words
 from bayesgeo.report.chapters import Value, lacking, value_of
@@ -32,7 +33,7 @@ class Card:
     name: str
     colour: str
     # Each one's name if there are several, and its value; or else why it has none, or None while it is worked out.
-    strengths: list[tuple[str, Value | str | None]]
+    strengths: list[tuple[str, Value | Note | None]]
 
 
 def content(run: Run, ground: Ground, works: Sequence[Working], asked: Mapping[str, str]) -> dict[str, Any]:
@@ -70,9 +71,11 @@ def _offered(table: pd.DataFrame) -> list[str]:
     return sorted(names, key=lambda name: name != usual)
 
 
-def _strength(work: Working, run: Run) -> Value | str | None:
+def _strength(work: Working, run: Run) -> Value | Note | None:
     su = work.results["su"]
-    return run.recalled(su, lambda: value_of(su)) if isinstance(su, Estimate) else su and next(lacking({"su": su}))
+    if isinstance(su, Estimate):
+        return run.recalled(su, lambda: value_of(su))
+    return next(lacking({"su": su})) if su else None
 
 
 def _card(label: str, ground: Ground, works: Sequence[Working], run: Run) -> Card:
@@ -83,7 +86,7 @@ def _card(label: str, ground: Ground, works: Sequence[Working], run: Run) -> Car
         label,
         ground.layering.names[label],
         colour(min(own)) if own else GREY,
-        strengths or [("", f"It gets no values. {why}")],
+        strengths or [("", Note("It gets no values. ", why, kind="ground-without-values"))],
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from bayesgeo.app import choices
 from bayesgeo.errors import count
 from bayesgeo.ground import Project
+from bayesgeo.notes import Note, ordered
 from bayesgeo.readers import units
 from bayesgeo.readers.reading import Log, Seen, Sheet
 from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LOAD
@@ -40,7 +41,7 @@ class Column:
     units: list[str]
     test: str
     read_as: str
-    # Whether a message names it; and whether that is the error.
+    # Whether a note is about it; and whether that is the error.
     in_doubt: bool
     stops: bool
     chosen: bool
@@ -55,13 +56,13 @@ class Pane:
     sheet: str
     # None for a sheet that the user has turned off.
     record: Sheet | None
-    notes: list[str]
+    notes: list[Note]
     # The headings of a format that says for itself what they are.
     fixed: Sequence[tuple[str, str, str, str, str]] = ()
 
     @property
-    def error(self) -> str:
-        return self.record.error if self.record else ""
+    def error(self) -> Note | None:
+        return self.record.error if self.record else None
 
     @property
     def ticked(self) -> bool:
@@ -74,28 +75,28 @@ def ags_groups(log: Log) -> list[str]:
 
 
 def panes_of(number: int, log: Log) -> Iterator[Pane]:
-    seen, notes, groups = log.seen or {}, dict.fromkeys(log.doubts()), ags_groups(log)
+    seen, notes, groups = log.seen or {}, ordered(log.doubts()), ags_groups(log)
     sheets = [name for name in log.sheets or seen if name not in groups]
-    whole = "" if any(record.error for record in seen.values()) else log.error
-    of_sheet = {
-        name: [x for x in notes if x.startswith((log.on(name), f'{log.file}: the sheet "{name}"'))] for name in sheets
-    }
-    others = [note for note in notes if not any(note in own for own in of_sheet.values())]
+    whole = None if any(record.error for record in seen.values()) else log.error
+    of_sheet = {name: [note for note in notes if note.place.sheet == name] for name in sheets}
+    others = [note for note in notes if note.place.sheet not in sheets]
     if groups or not sheets:
         fixed = [entry for entry in dict.fromkeys(log.columns) if entry[0] not in sheets]
         yield Pane(f"{number}", log.file, "", Sheet(used=not whole, error=whole), others, fixed)
-        others, whole = [], ""
+        others, whole = [], None
     for k, name in enumerate(sheets):
         record = seen.get(name)
         # What is said of the file as a whole stands with its first sheet that was read, or could not be.
         if record and (record.used or record.error or whole):
             record, of_sheet[name] = replace(record, error=record.error or whole), [*of_sheet[name], *others]
-            others, whole = [], ""
+            others, whole = [], None
         yield Pane(f"{number}.{k}", log.file, name, record, of_sheet[name])
 
 
 def columns_of(table: Seen, pane: Pane, project: Project) -> list[Column]:
-    chosen, said, found = choices.entries(project, "columns"), " ".join([pane.error, *pane.notes]), []
+    chosen, found = choices.entries(project, "columns"), []
+    stopping = pane.error.place.columns if pane.error else ()
+    doubted = {*stopping, *(header for note in pane.notes for header in note.place.columns)}
     for k, (header, cells, (name, unit, test)) in enumerate(
         zip(table.headers, table.cells, table.meanings, strict=True)
     ):
@@ -105,10 +106,10 @@ def columns_of(table: Seen, pane: Pane, project: Project) -> list[Column]:
         own, key = choices.unit_of(name), choices.place_name(pane.file, pane.sheet, header)
         offered = units.offered(own) if own is not None else []
         spelling = next((x for x in offered if units.spelled(x) == units.spelled(unit) and unit), unit)
-        sample = "; ".join([*map(_cell, filled[:_SAMPLE]), *["…"] * (len(filled) > _SAMPLE)])
-        doubt, stops = (
-            any(x in text for x in (f'"{header}"', f'"{header}=', repr(header))) for text in (said, pane.error)
-        )
+        sample = "; ".join(map(_cell, filled[:_SAMPLE]))
+        if len(filled) > _SAMPLE:
+            sample += "; …"
+        doubt, stops = header in doubted, header in stopping
         read_as = _range(table.values[k], own) if k in table.values and own is not None else ""
         shown = (f"column-{pane.id}-{table.line}-{k}", header, key, sample)
         found.append(Column(*shown, name, spelling, offered, test, read_as, doubt, stops, key in chosen))

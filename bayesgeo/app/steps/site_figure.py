@@ -136,7 +136,8 @@ class SiteFigure:
     def _layout(self, holes: pd.DataFrame) -> Json:
         widths = np.array([np.clip(0.08 * len(holes), 0.3, 1.1), 1.5, *[1] * (len(self.panels) - 1)])
         ends = np.cumsum([0, *widths]) / widths.sum()
-        domains = [[ends[k] + 0.014 * bool(k), ends[k + 1] - 0.014 * (k < len(widths) - 1)] for k in range(len(widths))]
+        gaps = np.array([0, *np.full(len(widths) - 1, 0.014), 0])
+        domains = np.column_stack([(ends + gaps)[:-1], (ends - gaps)[1:]]).tolist()
         first = draw.axis(count(len(holes), "hole"), domain=domains[0], showticklabels=False, showgrid=False)
         layout = {"xaxis": first | {"range": [-0.8, len(holes) - 0.2]}, "yaxis": draw.upright(self.vertical)}
         for (name, axis), domain in zip(self.panels.items(), domains[1:], strict=True):

@@ -78,7 +78,8 @@ def _observe(pool: Pool, above: Hierarchy, terms: Any, scatter: Any) -> None:
     if max(len(site) for site in sites if site.profile.depths or site is sites[0]) > MOST_TESTS_AT_A_SITE:
         raise InputError(
             f"PyMC takes up to {MOST_TESTS_AT_A_SITE:,} tests at a site. Calibrate each layer apart, "
-            "or use a linear correlation with the default engine."
+            "or use a linear correlation with the default engine.",
+            kind="too-large",
         )
     site_of, starts = np.repeat(np.arange(len(sites)), lengths), np.cumsum(lengths) - lengths
     inputs = joined_inputs(sites)

@@ -56,7 +56,8 @@ def run(ready: Any, effort: Effort, seed: int) -> tuple[dict[str, Array], int]:
     except RuntimeError as error:
         raise InputError(
             "The calculation could not start: the formula gives no possible value near these tests. "
-            "Check their units, and the model file's priors."
+            "Check their units, and the model file's priors.",
+            kind="untrusted",
         ) from error
     variables = {str(name): np.asarray(values) for name, values in trace.posterior.data_vars.items()}
     return variables, int(np.asarray(trace.sample_stats["diverging"]).sum())

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count, listing
+from bayesgeo.notes import Remedy, joined
 from bayesgeo.readers.ags import cones, field, laboratory, oedometers, triaxials
 from bayesgeo.readers.ags.parsing import LOCATION, Groups
 from bayesgeo.readers.ags.values import Reader, Record, plain_number
@@ -51,10 +52,9 @@ def read_ags(groups: Groups, log: Log) -> pd.DataFrame:
         if name not in _FRAME and reader.gave.isdisjoint([name, *_HEADS.get(name, ())])
     ]
     if not any(map(len, parts)) and not log.set_aside:
-        raise NothingRead(
-            f"{log.file}: has no test that bayesgeo reads{f', only {listing(unread, most=20)}' if unread else ''}. "
-            f"{' '.join(log.notes)} Export it with its laboratory, SPT, vane or cone groups.".replace("  ", " ")
-        )
+        only = f", only {listing(unread, most=20)}" if unread else ""
+        way = "Export it with its laboratory, SPT, vane or cone groups."
+        raise NothingRead(log.at(), joined([f"has no test that bayesgeo reads{only}.", *log.notes, way]))
     _describe(reader, unread)
     site = next((row.text("PROJ_NAME", "PROJ_ID") for row in groups.rows("PROJ")), "")
     table = pd.concat([parts[0], *(part for part in parts[1:] if len(part))], ignore_index=True)
@@ -67,8 +67,8 @@ def _table(records: list[Record], log: Log) -> pd.DataFrame:
     for record in records:
         for name in ("cc", "cr", "eoed", "sigma_p", "eu50"):
             if QUANTITIES[name].impossible(np.asarray(record.values.get(name, np.nan))):
-                what = f"{name} comes to {record.values.pop(name):g}"
-                log.fault(record.row.group, record.row.line, what, "which no soil can have")
+                value, reason = f"worked out as {record.values.pop(name):g}", "which no soil can have"
+                log.wrong_value(record.row.group, record.row.line, name, value, reason, "impossible-value")
     rows = [
         {
             "location": r.location,
@@ -114,14 +114,12 @@ def _strata(reader: Reader) -> pd.DataFrame:
                 | ({"layer_name": name} if name else {})
             )
     if uncoded := sum(not row.text("GEOL_GEOL", "GEOL_FORM") for row in rows):
-        reader.log.assumptions.append(
+        reader.log.assume(
             f"{uncoded} of {len(rows)} strata have no geology code. Their layer is the formation named in "
             "the description, or else the soil and its firmness."
         )
     if spelled:
-        reader.log.assumptions.append(
-            "Layers: " + "; ".join(f"{code} is {name}" for code, name in spelled.items()) + "."
-        )
+        reader.log.assume("Layers: " + "; ".join(f"{code} is {name}" for code, name in spelled.items()) + ".")
     return pd.DataFrame(strata)
 
 
@@ -143,14 +141,19 @@ def _holes(reader: Reader) -> pd.DataFrame:
 def _describe(reader: Reader, unread: list[str]) -> None:
     log = reader.log
     if interpreted := [name for name in unread if name in _INTERPRETED]:
-        log.notes.append(f"{log.file}: {listing(interpreted)} holds values already interpreted, which are not used.")
+        log.note(
+            log.at(), f"{listing(interpreted)} holds values already interpreted, which are not used.", kind="not-a-test"
+        )
     if others := sorted(name for name in unread if name not in _INTERPRETED):
-        log.notes.append(
-            f"{log.file}: these groups hold numbers, and are not read or give nothing: {listing(others, most=99)}."
+        log.note(
+            log.at(),
+            f"these groups hold numbers, and are not read or give nothing: {listing(others, most=99)}.",
+            kind="unread-table",
         )
     log.unread += unread
     reasons = Counter(reason for *_, reason in log.set_aside if reason in (*REASONS.values(), triaxials.UNSTATED))
-    log.notes += [f"{log.file}: {count(number, 'test')} set aside: {reason}." for reason, number in reasons.items()]
+    for reason, number in reasons.items():
+        log.note(log.at(), f"{count(number, 'test')} set aside: {reason}.", kind="set-aside")
     used = {entry[1] for entry in log.columns}
     log.columns += [
         (block.name, heading, "", "", "not used")
@@ -161,7 +164,8 @@ def _describe(reader: Reader, unread: list[str]) -> None:
     strikes = [plain_number(row, "WSTG_DPTH", "WSTK_DEP") for row in reader.groups.rows("WSTG", "WSTK")]
     if strikes := [depth for depth in strikes if depth > 0]:
         where = f"from {min(strikes):g} to" if min(strikes) < max(strikes) else "at"
-        log.assumptions.append(
+        log.assume(
             f"The file has {count(len(strikes), 'water strike')}, {where} {max(strikes):g} m. "
-            "A strike is not a water table, and is not used: give --water-table."
+            "A strike is not a water table, and is not used.",
+            advice=("Give ", Remedy("water_table"), "."),
         )

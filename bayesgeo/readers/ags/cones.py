@@ -63,7 +63,7 @@ def _readings(reader: Reader, block: Block) -> pd.DataFrame:
     for line in table.loc[other, "line"]:
         log.skip(group, line, "the reading", "from a ball or T-bar, not a cone")
     for line in table.loc[locations == "", "line"]:
-        log.fault(group, line, "the line has no location or no depth", "so it cannot be placed")
+        log.unplaced(group, line)
     table = usable(table[~other & (locations != "")], log)
     reader.gave |= {group, general} if len(table) else set()
     return table

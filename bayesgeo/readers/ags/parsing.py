@@ -129,9 +129,9 @@ class Groups:
                 block.lines.append(line)
             else:
                 reason = f"under {width} headings, so that its values may be in the wrong columns"
-                self.log.fault(block.name, line, f"the line has {len(cells)} cells", reason)
+                self.log.wrong_row(block.name, line, f"the line has {len(cells)} cells", reason)
         elif kind != "TYPE":
-            self.log.fault(block.name, line, f"the line starts with {kind[:20]!r}", "where DATA should be")
+            self.log.wrong_row(block.name, line, f"the line starts with {kind[:20]!r}", "where DATA should be")
 
 
 def is_ags(text: str) -> bool:

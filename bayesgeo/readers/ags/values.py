@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesgeo.notes import Place
 from bayesgeo.readers import cells, specimens, units
 from bayesgeo.readers.ags.parsing import LOCATION, Groups, Row
 from bayesgeo.readers.reading import Log
@@ -124,12 +125,11 @@ class Reader:
             )
         return kind or ""
 
-    def _tell(self, row: Row, heading: str, what: str) -> None:
+    def _tell(self, row: Row, heading: str, what: str, kind: str = "specimen") -> None:
         if (row.group, heading) not in self._told:
             self._told.add((row.group, heading))
-            self.log.notes.append(
-                f'{self.log.where(row.group, row.line)}: {heading} is "{row.text(heading)[:80]}"; {what}.'
-            )
+            words = f'{heading} is "{row.text(heading)[:80]}"; {what}.'
+            self.log.note(self.log.at(row.group, row.line), words, kind=kind, place=Place(columns=(heading,)))
 
     def set_aside(self, row: Row, kind: str, what: str = "the test") -> None:
         self.log.skip(row.group, row.line, what, specimens.REASONS[kind])
@@ -139,7 +139,7 @@ class Reader:
         top = self.number(row, depth_heading or "SAMP_TOP", "depth", "m")
         depth = top if depth_heading else self._specimen_depth(row, top)
         if np.isnan(depth) or not row.text(*LOCATION):
-            self.log.fault(row.group, row.line, "the line has no location or no depth", "so it cannot be placed")
+            self.log.unplaced(row.group, row.line)
             return None
         return Record(row, row.text(*LOCATION), depth, np.nan if depth_heading else top if np.isfinite(top) else depth)
 
@@ -151,9 +151,8 @@ class Reader:
         if top < depth <= (top + _CORE_LENGTH if np.isnan(base) else base + 0.1):
             return depth
         if depth > 0:
-            self._tell(
-                row, "SPEC_DPTH", f"that is outside its sample, so it and any like it are put at SAMP_TOP ({top:g} m)"
-            )
+            what = f"that is outside its sample, so it and any like it are put at SAMP_TOP ({top:g} m)"
+            self._tell(row, "SPEC_DPTH", what, kind="odd-values")
         return top
 
     def take(self, record: Record, row: Row, headings: Headings, scale: float = 1) -> None:
@@ -186,7 +185,8 @@ class Reader:
         if value == 0 and name not in POSITION and (not quantity.closed or name in ("ip", "sigma_v_eff")):
             self.log.skip(row.group, row.line, f"{heading} is 0", "stands for no value")
         elif quantity.impossible(value):
-            self.log.fault(row.group, row.line, f"{heading} is {text}", f"which no soil can have as {name}")
+            reason = f"which no soil can have as {name}"
+            self.log.wrong_value(row.group, row.line, heading, text, reason, "impossible-value")
         else:
             if np.isfinite(value) and name != "depth":
                 self.gave.add(row.group)
@@ -210,7 +210,7 @@ class Reader:
         elif "fail" in plain or "swell" in plain:
             self.log.skip(row.group, row.line, what, "the test gave no value")
         elif plain not in cells.NOTHING:
-            self.log.fault(row.group, row.line, what, "which is not a number")
+            self.log.wrong_value(row.group, row.line, heading, text[:30], "which is not a number", "not-a-number")
         return np.nan, ""
 
     def factor(self, group: str, written_units: Mapping[str, str], heading: str, name: str, unit: str) -> float | None:
@@ -227,8 +227,10 @@ class Reader:
             remark = "" if stated or not unit else "no unit given: the AGS dictionary's"
             if factor is None:
                 remark = "not used: the unit does not fit"
-                self.log.notes.append(
-                    f"{self.log.file}: {heading} is in {written!r}, and is not used. Correct it to {unit}."
+                self.log.note(
+                    self.log.at(),
+                    f"{heading} is in {written!r}, and is not used. Correct it to {unit}.",
+                    kind="unclear-unit",
                 )
             self.log.columns.append((group, heading, name, written or unit, remark))
             self._factors[group, heading, written, name] = factor

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count, listing
+from bayesgeo.notes import Place, Remedy
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.joining.places import PLACE
 from bayesgeo.readers.joining.strata import BORROWED
@@ -14,7 +15,7 @@ from bayesgeo.soil.descriptions import soil_of_layers
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.identities import WATER_UNIT_WEIGHT
 from bayesgeo.soil.quantities import QUANTITIES, Array
-from bayesgeo.soil.table import labels, numbers, places
+from bayesgeo.soil.table import labels, numbers, place, places
 
 # Where only the cone says what the soil is: its behaviour index.
 BEHAVIOUR = " behaviour"
@@ -44,20 +45,21 @@ def correct_cones(table: pd.DataFrame, options: Options, log: Log) -> None:
     ratio = np.where(np.isnan(ratio), options.area_ratio or np.nan, ratio)
     if (corrected := _fill(table, "qt", cone.corrected_resistance(qc, u2, ratio))).any():
         ratios = listing((f"{each:g}" for each in np.unique(ratio[corrected])), "or")
-        log.assumptions.append(f"qt, where the file gives none, is qc + u2 (1 - a), with an area ratio a of {ratios}.")
+        log.assume(f"qt, where the file gives none, is qc + u2 (1 - a), with an area ratio a of {ratios}.")
     bare = _fill(table, "qt", qc)
-    for lost, lacks, way in (
-        (
-            bare & np.isfinite(u2) & np.isnan(ratio),
-            "area ratio",
-            " Give the cone's own, as in --area-ratio 0.8.",
-        ),
-        (bare & np.isnan(u2), "pore pressure", ""),
+    give_ratio = ("Give the cone's own, as in ", Remedy("area_ratio", example=0.8), ".")
+    for lost, lacks, advice in (
+        (bare & np.isfinite(u2) & np.isnan(ratio), "area ratio", give_ratio),
+        (bare & np.isnan(u2), "pore pressure", ()),
     ):
         if lost.any():
-            log.notes.append(
-                f"{listing(dict.fromkeys(labels(table, 'file')[lost]), most=4)}: with no {lacks}, qt is taken as qc in "
-                f"{count(lost.sum(), 'cone reading')}. In soft clay that understates qt, by up to a third.{way}"
+            files = list(dict.fromkeys(labels(table, "file")[lost]))
+            log.note(
+                f"{listing(files, most=4)}: with no {lacks}, qt is taken as qc in {count(lost.sum(), 'cone reading')}. "
+                "In soft clay that understates qt, by up to a third.",
+                kind="uncorrected-cone",
+                place=Place(files[0]),
+                advice=advice,
             )
     _warn_of_interpreted(table, log)
 
@@ -66,9 +68,12 @@ def _warn_of_interpreted(table: pd.DataFrame, log: Log) -> None:
     both = np.flatnonzero(rows.having(table, ["qt"]) & rows.having(table, ["su"]))
     steps = np.abs(np.diff(numbers(table, "depth")[both]))
     if len(both) > 100 and np.mean((steps > 0) & (steps < 0.051)) > 0.8:
-        log.notes.append(
-            f"{table['file'].iloc[both[0]]}: su stands beside nearly every cone reading. If it was worked out from the "
-            "cone, it is no test, and calibrating on it gives a band that is far too narrow: map its column to ignore."
+        log.note(
+            Place(table["file"].iloc[both[0]]),
+            "su stands beside nearly every cone reading. If it was worked out from the cone, it is no test, and "
+            "calibrating on it gives a band that is far too narrow.",
+            kind="guessed-column",
+            advice=("To leave its column out, give ", Remedy("columns", example={"HEADER": "ignore"}), "."),
         )
 
 
@@ -77,28 +82,33 @@ def correct_blows(table: pd.DataFrame, log: Log) -> None:
     blows, energy, bound = numbers(table, "spt_n"), numbers(table, "energy_ratio"), labels(table, "spt_n_bound")
     believed = (energy >= _ENERGY[0]) & (energy <= _ENERGY[1])
     if len(doubted := np.flatnonzero((energy > 0) & ~believed & np.isfinite(blows))):
-        log.notes.append(
+        log.note(
             f"{places(table, doubted, 1)}: the energy ratio is {energy[doubted[0]]:g}%, and no hammer's is outside "
-            f"{_ENERGY[0]}% to {_ENERGY[1]}%. It is not used; correct it to get N60."
+            f"{_ENERGY[0]}% to {_ENERGY[1]}%. It is not used; correct it to get N60.",
+            kind="impossible-value",
+            place=place(table, doubted[0]),
         )
     if _fill(table, "spt_n60", np.where(believed, blows * energy / 60, np.nan)).any():
-        log.assumptions.append("N60, where the file gives none, is N times the energy ratio over 60%.")
+        log.assume("N60, where the file gives none, is N times the energy ratio over 60%.")
     if (short := (bound != "") & rows.having(table, ["spt_n60"])).any():
         table["spt_n60_bound"] = np.where(short, bound, labels(table, "spt_n60_bound"))
     if np.isfinite(blows).any() and "spt_n_bound" in table:
-        log.assumptions.append("An SPT that stopped short of 300 mm is a refusal: a lower bound, which is not used.")
+        log.assume("An SPT that stopped short of 300 mm is a refusal: a lower bound, which is not used.")
 
 
 def moduli(table: pd.DataFrame, options: Options, log: Log) -> None:
     """eoed from mv, and gmax from Vs and the unit weight."""
     if _fill(table, "eoed", 1000 / Columns(table)["mv"]).any():
-        log.assumptions.append("eoed, where the file gives none, is 1 / mv.")
+        log.assume("eoed, where the file gives none, is 1 / mv.")
     speed, weight = Columns(table)["vs"], numbers(table, "unit_weight")
     weight = np.where(np.isnan(weight), options.unit_weight or np.nan, weight)
     if _fill(table, "gmax", weight / WATER_UNIT_WEIGHT * speed**2).any():
-        log.assumptions.append("gmax, where the file gives none, is the density times Vs squared.")
+        log.assume("gmax, where the file gives none, is the density times Vs squared.")
     if lacking := (np.isfinite(speed) & ~rows.having(table, ["gmax"])).sum():
-        log.assumptions.append(f"Vs gives no gmax in {count(lacking, 'row')} with no unit weight. Give --unit-weight.")
+        log.assume(
+            f"Vs gives no gmax in {count(lacking, 'row')} with no unit weight.",
+            advice=("Give ", Remedy("unit_weight"), "."),
+        )
 
 
 def normalise_cones(table: pd.DataFrame) -> None:
@@ -134,15 +144,26 @@ def soil_from_cones(table: pd.DataFrame, stressed: pd.DataFrame, log: Log) -> No
     if changed.any():
         table["soil"], table[BEHAVIOUR] = np.where(changed, said, soil), np.where(changed, index, np.nan)
         counts = listing(f"{number:,} {name}" for name, number in pd.Series(said[changed]).value_counts().items())
-        told = log.notes if (said[changed] != "clay").any() else log.assumptions
-        told.append(
+        words = (
             f"Where no log gives the soil, the cone's behaviour index does: {counts}. Only clay (Ic of "
-            f"{cone.CLAY_LIKE} or more) gets a band; --as-clay LAYER, or --as-clay all, overrules it."
+            f"{cone.CLAY_LIKE} or more) gets a band."
         )
+        advice = (
+            "To overrule it, give ",
+            Remedy("as_clay", example=["LAYER"]),
+            ", or ",
+            Remedy("as_clay", ["all"]),
+            ".",
+        )
+        if (said[changed] != "clay").any():
+            log.note(words, kind="soil-from-cone", advice=advice)
+        else:
+            log.assume(words, advice=advice)
     if (unknown := unlogged & blind & (said == "") & (qt > _HARD / 2)).any():
-        log.notes.append(
+        log.note(
             f"With no log and no sleeve friction, the soil is not known in {count(unknown.sum(), 'cone reading')} over "
-            f"{_HARD / 2000:g} MPa, and is taken as clay. If it may be sand, add fs or a soil column."
+            f"{_HARD / 2000:g} MPa, and is taken as clay. If it may be sand, add fs or a soil column.",
+            kind="guessed-soil",
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import listing
+from bayesgeo.notes import CHOOSE, Place, Remedy
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import FILE_NAME, NAMELESS, PROJECT, ROLE, SITE_FROM, Log
@@ -57,8 +58,9 @@ def name_sites(table: pd.DataFrame, options: Options, log: Log) -> None:
         for part in parts:
             site[part.at] = part.site
         if len(projects := dict.fromkeys(part.site for part in parts if part.origin)) > 1:
-            log.assumptions.append(
-                f"The files are of several sites: {listing(projects)}. If they are one, give --one-site."
+            log.assume(
+                f"The files are of several sites: {listing(projects)}.",
+                advice=("If they are one, ", CHOOSE, Remedy("one_site", True), "."),
             )
     table["site"] = site
 
@@ -80,7 +82,9 @@ def _split_by_region(table: pd.DataFrame, site: Array, log: Log) -> None:
     named = (site != "") & (region != "")
     regions = pd.Series(region[named]).groupby(site[named]).nunique()
     if len(spread := regions.index[regions > 1]):
-        log.notes.append(f"The site {listing(spread)} is in several regions, and is taken as one site in each.")
+        log.note(
+            f"The site {listing(spread)} is in several regions, and is taken as one site in each.", kind="guessed-site"
+        )
         at = named & pd.Series(site).isin(spread).to_numpy()
         site[at] = site[at] + " (" + region[at] + ")"
 
@@ -115,7 +119,7 @@ def _first_spellings(names: list[tuple[object, str]], what: str, log: Log) -> li
     if changed := dict.fromkeys(
         f'"{old}" is "{new}"' for (_, old), new in zip(names, spelled, strict=True) if old != new
     ):
-        log.assumptions.append(f"Taken as one {what}: {listing(changed)}.")
+        log.assume(f"Taken as one {what}: {listing(changed)}.")
     return spelled
 
 
@@ -130,9 +134,11 @@ def _adopt(parts: list[_Part], options: Options, log: Log) -> None:
     for part in (part for part in hosts if part.origin == PROJECT and part.site not in tested):
         near = {host.site for host in hosts if host.tested and part.near(host, options.pair_distance)}
         if len(near) == 1:
-            log.notes.append(
+            log.note(
                 f'{part.file} names the project "{part.site}", and is taken as part of "{min(near)}", '
-                "whose holes are beside its own."
+                "whose holes are beside its own.",
+                kind="guessed-site",
+                place=Place(part.file),
             )
             part.site = min(near)
     adopted: dict[str, dict[str, None]] = defaultdict(dict)
@@ -145,7 +151,7 @@ def _adopt(parts: list[_Part], options: Options, log: Log) -> None:
             adopted[min(sites)][part.file] = None
             part.site = min(sites)
     for site, files in adopted.items():
-        log.assumptions.append(f'What names no site is taken as part of "{site}": {listing(files)}.')
+        log.assume(f'What names no site is taken as part of "{site}": {listing(files)}.')
 
 
 def name_locations(table: pd.DataFrame, log: Log) -> None:
@@ -196,9 +202,10 @@ def _unnamed(table: pd.DataFrame, sources: Array, location: Array, site: Array, 
     for others in kinds.values():
         counts = Counter(each for *_, held in others for each in held)
         if alike := [(at, name) for at, name, held in others if any(counts[each] > 1 for each in held)]:
-            log.notes.append(
+            log.note(
                 f"{listing(name for _, name in alike)} name no borehole and hold the same tests, so they are taken as "
-                "boreholes of one site. Add a location column if they are not."
+                "boreholes of one site. Add a location column if they are not.",
+                kind="guessed-hole",
             )
             found += alike
     return found

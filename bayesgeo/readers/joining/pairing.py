@@ -99,9 +99,10 @@ def pair_samples(table: pd.DataFrame, within: float, log: Log) -> pd.DataFrame:
         for sought in (each for each in _SOUGHT if each[0] in apart):
             _pair(moving, [row for row in seekers if rank[row] in tier], spare, sought, apart[sought[0]], within)
     if before != (len(moving.gave), sum(map(len, moving.distances.values()))) or any(source[seekers] < 0):
-        log.assumptions.append(
+        log.assume(
             "Each strength or oedometer test takes the nearest index test and SPT in its location and layer, within "
-            f"{within:g} m, and each of those serves one test. index_distance and spt_distance say how far they were."
+            f"{within:g} m, and each of those serves one test.",
+            advice="index_distance and spt_distance say how far they were.",
         )
     return moving.result().reset_index(drop=True)
 
@@ -157,13 +158,12 @@ def _join_samples(moving: _Rows, rank: Array, log: Log) -> None:
                 home[donor], tables[host] = host, tables[host] | tables[donor]
                 rank[host] = min(rank[host], rank[donor])
     if any(source[row] >= 0 for row in moving.gave):
-        log.assumptions.append(
-            "Rows of different sheets or files at the same location and depth are taken as one sample."
-        )
+        log.assume("Rows of different sheets or files at the same location and depth are taken as one sample.")
     if repeats:
-        log.notes.append(
+        log.note(
             f"{count(repeats, 'row')} in one sheet or file only repeat another's values at the same location and "
-            "depth, and count once."
+            "depth, and count once.",
+            kind="copy",
         )
 
 

@@ -1,5 +1,6 @@
 """Where each hole is, and which holes stand beside each other."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.notes import CHOOSE, Place, Remedy
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.joining.names import name_key
 from bayesgeo.readers.options import Options
@@ -53,7 +55,8 @@ class Places:
                 chosen = chosen[self.distances(place, chosen) <= self.within + 1e-9]
             distances = self.distances(place, chosen)
             near = [(int(chosen[k]), float(distances[k])) for k in np.argsort(distances, kind="stable")]
-            found[place] = [(place, 0.0)] * (place in among) + [pair for pair in near if pair[0] != place]
+            itself = [(place, 0.0)] if place in among else []
+            found[place] = itself + [pair for pair in near if pair[0] != place]
         return found
 
     def shift(self, place: int, other: int) -> float:
@@ -79,8 +82,10 @@ def locate(table: pd.DataFrame, options: Options, log: Log) -> Places:
     points = np.where((name != "")[:, None], holes[_WHERE[:2]], np.nan)
     known = points[np.isfinite(points).all(axis=1)]
     if len(known) > 1 and np.abs(known).max() <= 180 and 0 < np.ptp(known, axis=0).max() < 0.2:
-        log.notes.append(
-            "The coordinates look like degrees, so no holes are paired by distance. Give them in m, or use --beside."
+        log.note(
+            "The coordinates look like degrees, so no holes are paired by distance.",
+            kind="guessed-hole",
+            advice=("Give them in m, or use ", Remedy("beside"), "."),
         )
         points = np.full_like(points, np.nan)
     listed = defaultdict(list)
@@ -105,18 +110,22 @@ def _tell_apart(keys: pd.DataFrame, where: pd.DataFrame, options: Options, log: 
     for (site, location, file), distance in zip(by_file.index, apart, strict=True):
         if distance > max(options.pair_distance, Options.pair_distance):
             renamed[site, location, file] = name = f"{location} ({file})"
-            log.notes.append(
-                f"{file}: its {location} is {distance:,.0f} m from the {location} of another file, so it is taken as "
-                f'another hole, "{name}". If they are one, correct the coordinates '
-                f"or give --pair-distance {np.ceil(distance):.0f}."
+            further = Remedy("pair_distance", math.ceil(distance))
+            log.note(
+                Place(file),
+                f"its {location} is {distance:,.0f} m from the {location} of another file, so it is taken as "
+                f'another hole, "{name}".',
+                kind="guessed-hole",
+                advice=("If they are one, correct the coordinates or ", CHOOSE, further, "."),
             )
     levelled = (where["ground_level"].fillna(0) != 0) & (keys["location"] != "")
     levels = where.loc[levelled, "ground_level"].groupby([keys["site"], keys["location"]]).agg(["min", "max"])
     split = {key[:2] for key in renamed}
     if uneven := [key[1] for key in levels.index[levels["max"] - levels["min"] > 0.25] if key not in split]:
-        log.notes.append(
+        log.note(
             f"More than one ground level is given for {listing(uneven)}, whose rows are paired by depth all the same. "
-            "To pair by level, give the sounding a name of its own."
+            "To pair by level, give the sounding a name of its own.",
+            kind="guessed-hole",
         )
     for key, at in keys.groupby(list(keys)).indices.items() if renamed else ():
         keys.loc[at, "location"] = renamed.get(key, key[1])
@@ -132,16 +141,18 @@ def _listed(holes: pd.DataFrame, options: Options) -> list[tuple[int, int]]:
         for name, places in zip(pair, found, strict=True):
             if places.empty:
                 raise InputError(
-                    f'--beside names "{name}", and there is no such hole.{suggest(name, names)} '
-                    f"There are {listing(names, most=15)}."
+                    Remedy("beside"),
+                    f' names "{name}", and there is no such hole.{suggest(name, names)} '
+                    f"There are {listing(names, most=15)}.",
+                    kind="unknown-name",
                 )
         together = [
             (one, other) for one in found[0] for other in found[1] if holes["site"][one] == holes["site"][other]
         ]
         if not together:
             raise InputError(
-                f"--beside pairs {pair[0]} and {pair[1]}, which are at different sites. "
-                "If the files are one site, give --one-site."
+                f"{pair[0]} and {pair[1]} are to stand beside each other, and are at different sites.",
+                advice=("If the files are one site, ", CHOOSE, Remedy("one_site", True), "."),
             )
         pairs += together
     return pairs
@@ -162,8 +173,9 @@ def _only_two(table: pd.DataFrame, holes: pd.DataFrame, log: Log) -> list[tuple[
     unplaced = any(np.isnan(numbers(table, "easting")[place == each]).all() for each in (*tested, *sounded))
     if not unplaced or not (rows.flags(table, NAMELESS) | (labels(table, "location") == ""))[both].any():
         return []
-    log.notes.append(
+    log.note(
         f"The only sounding, {holes['location'][sounded[0]]}, is taken to stand beside the tests, since the files do "
-        "not name both holes. If it does not, name them in a location column."
+        "not name both holes. If it does not, name them in a location column.",
+        kind="guessed-hole",
     )
     return [(int(tested[0]), int(sounded[0]))]

@@ -13,7 +13,7 @@ from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import ROLE, STRATUM, Log
 from bayesgeo.readers.selection import named_rows, relayered
 from bayesgeo.soil.quantities import QUANTITIES
-from bayesgeo.soil.table import labels, numbers, places
+from bayesgeo.soil.table import labels, numbers, place, places
 
 
 def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
@@ -60,11 +60,15 @@ def _tests_only(table: pd.DataFrame, tests: np.ndarray) -> pd.DataFrame:
 
 def _last_doubts(table: pd.DataFrame, log: Log) -> None:
     if len(crossed := np.flatnonzero(numbers(table, "wp") > numbers(table, "wl"))):
-        log.notes.append(
-            f"In {count(len(crossed), 'row')}, wp is above wl ({places(table, crossed)}). Are the two swapped?"
+        log.note(
+            f"In {count(len(crossed), 'row')}, wp is above wl ({places(table, crossed)}). Are the two swapped?",
+            kind="odd-values",
+            place=place(table, crossed[0]),
         )
     if not rows.having(table, rows.TESTED).any() and (rows.table_numbers(table) < 0).all():
-        log.notes.append(f"{log.file}: there is no strength or oedometer test, so there is nothing to calibrate on.")
+        log.note(
+            log.at(), "there is no strength or oedometer test, so there is nothing to calibrate on.", kind="prior-alone"
+        )
 
 
 def _in_order(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Give each test the readings of the sounding beside it."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count, listing
+from bayesgeo.notes import CHOOSE, Parts, Remedy
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.joining.derived import BEHAVIOUR
 from bayesgeo.readers.joining.places import PLACE, Places
@@ -18,6 +20,7 @@ from bayesgeo.soil.table import labels, numbers
 
 # Readings are averaged over this far above and below a test, in m.
 _WINDOW = 0.25
+_ONE_SITE = Remedy("one_site", True)
 
 
 @dataclass(frozen=True)
@@ -86,12 +89,12 @@ def pair_cones(table: pd.DataFrame, places: Places, within: float, log: Log) -> 
         _copy(table, chosen, soundings, places)
         _describe(table, chosen, len(tests), places, within, log)
     elif not had.any() and not rows.flags(table, JOINED)[tests].all():
-        why = _why(table, offered, near, soundings, places)
-        log.notes.append(f"No test is paired with the cone, so no cone correlation is calibrated. {why}")
+        why, advice = _why(table, offered, near, soundings, places)
+        words = f"No test is paired with the cone, so no cone correlation is calibrated. {why}"
+        log.note(words, kind="unpaired-cone", advice=advice)
     if chosen and (alone := [hole for hole, own in near.items() if not own]):
-        log.assumptions.append(
-            f"No sounding is beside {listing(places.name[alone])}. {_way(table, alone, soundings, places)}"
-        )
+        why, advice = _way(table, alone, soundings, places)
+        log.assume(f"No sounding is beside {listing(places.name[alone])}. {why}", advice=advice)
 
 
 def _copy(table: pd.DataFrame, chosen: dict[int, _Match], soundings: dict[int, Array], places: Places) -> None:
@@ -126,20 +129,24 @@ def _describe(
 ) -> None:
     place = table[PLACE].to_numpy()
     pairs = {(place[test], match.sounding): match.distance for test, match in chosen.items()}
-    words = [
-        f"{places.name[hole] or 'the tests'} with {places.name[sounding]}"
-        + f", {distance:.1f} m away" * bool(np.isfinite(distance))
-        + f", its ground {abs(rise):.2f} m {'higher' if rise > 0 else 'lower'}" * bool(rise)
-        for (hole, sounding), distance in pairs.items()
-        for rise in [round(places.shift(hole, sounding), 2)]
-        if hole != sounding
-    ]
-    log.assumptions.append(
+    paired = [_pair(hole, sounding, far, places) for (hole, sounding), far in pairs.items() if hole != sounding]
+    words = (
         f"{len(chosen):,} of {count(tests, 'test')} take the mean of the cone's readings over {2 * _WINDOW:g} m, at "
         f"their level or within {within:g} m of it."
-        + f" Paired: {'; '.join(words[:20])}{' and more' * (len(words) > 20)}."
-        * bool(words)
     )
+    if paired:
+        more = " and more" if len(paired) > 20 else ""
+        words += f" Paired: {'; '.join(paired[:20])}{more}."
+    log.assume(words)
+
+
+def _pair(hole: int, sounding: int, distance: float, places: Places) -> str:
+    words = f"{places.name[hole] or 'the tests'} with {places.name[sounding]}"
+    if np.isfinite(distance):
+        words += f", {distance:.1f} m away"
+    if rise := round(places.shift(hole, sounding), 2):
+        words += f", its ground {abs(rise):.2f} m {'higher' if rise > 0 else 'lower'}"
+    return words
 
 
 def _why(
@@ -148,16 +155,18 @@ def _why(
     near: dict[int, list[tuple[int, float]]],
     soundings: dict[int, Array],
     places: Places,
-) -> str:
+) -> tuple[str, Parts]:
+    """Why no test is paired, and the way out."""
     if gaps := [match.gap for found in offered.values() for match in found]:
-        way = f"--pair-within {np.ceil(10 * min(gaps)) / 10:g}"
-        return f"The nearest reading is {min(gaps):g} m above or below a test. To pair them, give {way}."
+        way = Remedy("pair_within", math.ceil(10 * min(gaps)) / 10)
+        return f"The nearest reading is {min(gaps):g} m above or below a test.", ("To pair them, ", CHOOSE, way, ".")
     if any(near.values()):
-        return "Beside the tests, the cone is in another layer or soil. If that is clay, give --as-clay all."
+        advice = ("If that is clay, ", CHOOSE, Remedy("as_clay", ["all"]), ".")
+        return "Beside the tests, the cone is in another layer or soil.", advice
     return _way(table, list(near), soundings, places)
 
 
-def _way(table: pd.DataFrame, holes: list[int], soundings: dict[int, Array], places: Places) -> str:
+def _way(table: pd.DataFrame, holes: list[int], soundings: dict[int, Array], places: Places) -> tuple[str, Parts]:
     """The nearest sounding to any of these holes, and the options that would pair them."""
     others, best = np.array(list(soundings)), []
     for hole in holes:
@@ -167,14 +176,17 @@ def _way(table: pd.DataFrame, holes: list[int], soundings: dict[int, Array], pla
         best.append((foreign[k], distances[k], not named[k], hole, others[k]))
     foreign, distance, _, hole, sounding = min(best)
     one, other = (places.name[each] or table["file"][table[PLACE] == each].iloc[0] for each in (hole, sounding))
-    site = "--one-site " * int(foreign)
-    start = f'The soundings are of the site "{places.site[sounding]}", and the tests of "{places.site[hole]}". ' * int(
-        foreign
-    )
-    if foreign and (distance <= places.within or (one == other and np.isinf(distance))):
-        return f"{start}If those are one, give --one-site."
-    listed = f'{site}--beside "{one}={other}"'
+    sites = []
+    if foreign:
+        sites = [f'The soundings are of the site "{places.site[sounding]}", and the tests of "{places.site[hole]}".']
+        if distance <= places.within or (one == other and np.isinf(distance)):
+            return sites[0], ("If those are one, ", CHOOSE, _ONE_SITE, ".")
+    both: Parts = (_ONE_SITE, " and ") if foreign else ()
+    listed = (both, Remedy("beside", {one: other}))
     if np.isinf(distance):
-        return f"{start}With no coordinates, the distance is not known. If {other} stands beside {one}, give {listed}."
-    way = f"{site}--pair-distance {np.ceil(distance):.0f}" + f" or {listed}" * (one != other)
-    return f"{start}The nearest is {other}, {distance:,.1f} m from {one}. To pair them, give {way}."
+        advice = (f"If {other} stands beside {one}, ", CHOOSE, listed, ".")
+        return " ".join([*sites, "With no coordinates, the distance is not known."]), advice
+    further = (both, Remedy("pair_distance", math.ceil(distance)))
+    ways = further if one == other else (further, ", or ", listed)
+    why = " ".join([*sites, f"The nearest is {other}, {distance:,.1f} m from {one}."])
+    return why, ("To pair them, ", CHOOSE, ways, ".")

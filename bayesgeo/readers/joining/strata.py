@@ -39,7 +39,8 @@ def place_in_strata(table: pd.DataFrame, strata: pd.DataFrame, places: Places, l
                 inside = at[np.searchsorted(level, top - 1e-9) : np.searchsorted(level, base + 1e-9)]
                 inside = inside[source[inside] != shown_by]
                 found[inside], borrowed[inside] = names, other != place
-            lent += [f"{places.name[place]} from {places.name[other] or 'the tests'}"] * bool(borrowed[at].any())
+            if borrowed[at].any():
+                lent.append(f"{places.name[place]} from {places.name[other] or 'the tests'}")
     own = {name: labels(table, name) for name in _NAMES}
     table[BORROWED] = borrowed & (own["soil"] == "")
     # A name in words goes only with its own code.
@@ -48,7 +49,7 @@ def place_in_strata(table: pd.DataFrame, strata: pd.DataFrame, places: Places, l
         if column.any():
             table[name] = np.where(own[name] == "", column, own[name])
     if lent:
-        log.assumptions.append(f"A hole with no log takes the strata of the one beside it: {listing(lent)}.")
+        log.assume(f"A hole with no log takes the strata of the one beside it: {listing(lent)}.")
 
 
 def _logged(strata: pd.DataFrame) -> dict[int, list[_Stratum]]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, count
+from bayesgeo.notes import CHOOSE, WATER_AND_WEIGHT, Remedy
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.joining.places import PLACE
 from bayesgeo.readers.options import Options
@@ -29,7 +30,9 @@ def with_stresses(table: pd.DataFrame, options: Options, log: Log) -> pd.DataFra
         return table.copy(deep=False)
     depth, own, pore, effective = (numbers(table, name) for name in ("depth", *rows.STRESSES))
     if len(table) and np.isnan(depth).all():
-        raise InputError("Stresses need depths, and no row has one. Add a depth column, or give the stresses.")
+        raise InputError(
+            "Stresses need depths, and no row has one. Add a depth column, or give the stresses.", kind="missing-input"
+        )
     total = own
     if (np.isnan(own) & np.isfinite(depth)).any():
         # A water table above the ground is open water, which weighs on it.
@@ -39,19 +42,22 @@ def with_stresses(table: pd.DataFrame, options: Options, log: Log) -> pd.DataFra
     if water is None:
         return table.assign(sigma_v=total)
     if water < 0 and (np.isfinite(own).any() or "qt" in table):
-        log.notes.append(
-            f"The stresses include {-water:g} m of open water. If the file's cone readings and stresses start from "
-            "zero at the seabed, as they usually do, give --water-table 0."
+        log.note(
+            f"The stresses include {-water:g} m of open water.",
+            kind="open-water",
+            advice=(
+                "If the file's cone readings and stresses start from zero at the seabed, as they usually do, ",
+                (CHOOSE, Remedy("water_table", 0), "."),
+            ),
         )
     pore = np.where(np.isnan(pore), own - effective, pore)
     pore = np.where(np.isnan(pore), WATER_UNIT_WEIGHT * np.maximum(depth - water, 0), pore)
     if afloat := np.count_nonzero(np.isnan(effective) & (total < pore)):
-        log.notes.append(
-            f"{count(afloat, 'row')} left with no effective stress, since it is under zero. Check the weights."
+        log.note(
+            f"{count(afloat, 'row')} left with no effective stress, since it is under zero. Check the weights.",
+            kind="no-stress",
         )
-    log.assumptions.append(
-        f"Pore pressure, where the file gives none, is hydrostatic below {water:g} m at every location."
-    )
+    log.assume(f"Pore pressure, where the file gives none, is hydrostatic below {water:g} m at every location.")
     return table.assign(
         sigma_v=total, u0=pore, sigma_v_eff=np.where(np.isnan(effective) & (total >= pore), total - pore, effective)
     )
@@ -66,15 +72,20 @@ def _overburden(table: pd.DataFrame, options: Options, log: Log) -> Array:
         estimated = np.clip(cone.unit_weight(numbers(table, "qt"), numbers(table, "fs")), *_CONE_WEIGHTS) + 0 * depth
         if np.isnan(estimated).all():
             raise InputError(
-                "--cone-unit-weight needs a sounding with qc and fs, and there is none. Give --unit-weight instead."
+                Remedy("cone_unit_weight"),
+                " needs a sounding with qc and fs, and there is none.",
+                kind="missing-input",
+                advice=("Give ", Remedy("unit_weight"), " instead."),
             )
         sources["unit weights estimated from the cone (Robertson and Cabal 2010)"] = estimated
     sources = {name: weights for name, weights in sources.items() if np.isfinite(weights).any()}
     implied = (total / np.where(depth > 0, depth, np.nan))[np.isfinite(total) & (depth > 0)]
     if given is None and not sources and not len(implied):
-        way = ", or --cone-unit-weight" * ("fs" in table)
+        or_cone = (", or ", Remedy("cone_unit_weight", True)) if "fs" in table else ()
         raise InputError(
-            f"--water-table needs a unit weight too, and the file has none. Give --unit-weight in kN/m³{way}."
+            "The water table needs a unit weight too, and the file has none.",
+            kind="no-stress",
+            advice=("Give ", Remedy("unit_weight"), " in kN/m³", or_cone, "."),
         )
     fallback = given or float(np.nanmedian(next(iter(sources.values()), implied)))
     derived = fallback * depth
@@ -86,7 +97,7 @@ def _overburden(table: pd.DataFrame, options: Options, log: Log) -> Array:
         "" if given else " (the median)" if sources else " (as the file's own stresses show)"
     )
     ways = [*(f"the {name}" for name in sources), f"{one} at a location that has none" if sources else one]
-    log.assumptions.append(f"sigma_v, where the file gives none, is from {', or '.join(ways)}.")
+    log.assume(f"sigma_v, where the file gives none, is from {', or '.join(ways)}.")
     return derived
 
 
@@ -112,11 +123,15 @@ def at_other_stress(stressed: pd.DataFrame, log: Log) -> Array:
     whats = (f"the test at {stress:g} kPa" for stress in applied[far])
     log.skip_rows(stressed[far], whats, "consolidated to a stress far from that in the ground")
     if tested := np.isfinite(applied).sum():
-        rough = (np.isfinite(applied) & np.isnan(ground)).any()
-        (log.notes if rough or far.any() else log.assumptions).append(
+        words = (
             f"{tested - far.sum()} of {count(tested, 'consolidated test')} count, having been made at {_NEAR[0]} to "
             f"{_NEAR[1]} times the effective stress in the ground."
-            + " That stress is judged from the depth alone: give --water-table and --unit-weight to check it."
-            * int(rough)
         )
+        if (np.isfinite(applied) & np.isnan(ground)).any():
+            advice = ("Give ", WATER_AND_WEIGHT, " to check it.")
+            log.note(f"{words} That stress is judged from the depth alone.", kind="assumed-stress", advice=advice)
+        elif far.any():
+            log.note(words, kind="set-aside")
+        else:
+            log.assume(words)
     return far

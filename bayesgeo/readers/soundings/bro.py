@@ -28,8 +28,9 @@ def is_xml(content: bytes) -> bool:
 def read_bro(content: bytes, log: Log) -> pd.DataFrame:
     """Every sounding in the file. A reading's `line` is its number in its sounding."""
     refusal = NothingRead(
-        f"{log.file}: is XML, which is not read, except for a cone sounding from the Dutch register (BRO). "
-        "Export the data as AGS, a workbook or CSV."
+        log.at(),
+        "is XML, which is not read, except for a cone sounding from the Dutch register (BRO). "
+        "Export the data as AGS, a workbook or CSV.",
     )
     if b"conePenetrometerSurvey" not in content.replace(b"\0", b""):
         raise refusal
@@ -46,7 +47,7 @@ def read_bro(content: bytes, log: Log) -> pd.DataFrame:
             sounding.predrilled = _text(element, "predrilledDepth")
             tables += [_readings(sounding, result, log) for result in _named(element, "cptResult")]
             if any(True for _ in _named(element, "disResult")):
-                log.notes.append(f"{log.file}: its dissipation tests are not read.")
+                log.note(log.at(), "its dissipation tests are not read.", kind="unread-table")
             sounding = Sounding()
             element.clear()
     if not tables:
@@ -69,7 +70,9 @@ def _readings(sounding: Sounding, result: Element, log: Log) -> pd.DataFrame:
     rows = [record.strip().split(token) for record in text.split(block) if record.strip()]
     for number, row in enumerate(rows, start=1):
         if len(row) != _WIDTH:
-            raise InputError(f"{log.file}: reading {number} has {len(row)} values, not {_WIDTH}. Export it again.")
+            raise InputError(
+                log.at(), f"reading {number} has {len(row)} values, not {_WIDTH}. Export it again.", kind="damaged-file"
+            )
     # The depth corrected for the rod's slant, where there is one.
     depths = [row[_LENGTH if plain_number(row[_DEPTH]) == _VOID else _DEPTH] for row in rows]
     channels = {"depth": Channel("depth", "m", depths, _VOID)}

@@ -25,7 +25,9 @@ def read_gef(text: str, log: Log) -> pd.DataFrame:
     lines = grids.lines_of(text, log)
     end = next((k for k, line in enumerate(lines) if re.match(r"(?i)\s*#\s*EOH\b", line)), None)
     if end is None:
-        raise InputError(f"{log.file}: has no #EOH= line, so its readings cannot be found. Export it again.")
+        raise InputError(
+            log.at(), "has no #EOH= line, so its readings cannot be found. Export it again.", kind="damaged-file"
+        )
     entries = defaultdict(list)
     for key, _, value in (line.partition("=") for line in lines[:end]):
         entries[key.strip("# \t").upper()].append(value.strip())
@@ -41,13 +43,16 @@ def read_gef(text: str, log: Log) -> pd.DataFrame:
     columns = {info[-1]: (int(info[0]), info[1], info[2]) for info in parts("COLUMNINFO", 4) if _is_count(info[0])}
     if re.search("(?i)bore|diss", report) or not columns.keys() & {"2", "13"} or not columns.keys() & {_LENGTH, _DEPTH}:
         raise NothingRead(
-            f"{log.file}: is a GEF file, but not a cone sounding with depth and resistance, and no other kind is "
-            "read. Give the sounding, or the values as a table."
+            log.at(),
+            "is a GEF file, but not a cone sounding with depth and resistance, and no other kind is "
+            "read. Give the sounding, or the values as a table.",
         )
     width = max(position for position, _, _ in columns.values())
     rows, numbers = _records(lines, end, first("COLUMNSEPARATOR"), first("RECORDSEPARATOR"), width, log)
     if len(rows) < plain_number(first("LASTSCAN")) - 1:
-        log.notes.append(f"{log.file}: has {len(rows):,} readings, and says {first('LASTSCAN')}. Is it cut short?")
+        log.note(
+            log.at(), f"has {len(rows):,} readings, and says {first('LASTSCAN')}. Is it cut short?", kind="cut-short"
+        )
     voids = {void[0]: plain_number(void[1]) for void in parts("COLUMNVOID", 2)}
 
     def channel(number: str) -> Channel:
@@ -88,5 +93,5 @@ def _records(
                 rows.append(row)
                 numbers.append(number)
             elif any(cell.strip() for cell in row):
-                log.fault("", number, f"the line has {len(row)} values", f"under {width} columns")
+                log.wrong_row("", number, f"the line has {len(row)} values", f"under {width} columns")
     return rows, numbers

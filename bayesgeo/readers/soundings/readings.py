@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count
+from bayesgeo.notes import Note, Place
 from bayesgeo.readers import cells, units
 from bayesgeo.readers.reading import Log
 from bayesgeo.soil.quantities import QUANTITIES, Array
@@ -53,19 +54,19 @@ def values_of(name: str, channel: Channel, factor: float, sheet: str, lines: Seq
         raw = np.array([np.nan if cells.thousands(cell) else plain_number(cell) for cell in channel.cells], dtype=float)
         for k in np.flatnonzero(np.isnan(raw)).tolist():
             if cells.tidy(channel.cells[k]) not in cells.NOTHING:
-                log.fault(
-                    sheet, lines[k], f"{channel.header} is {channel.cells[k][:30]}", "which is not a plain number"
-                )
+                cell, reason = channel.cells[k][:30], "which is not a plain number"
+                log.wrong_value(sheet, lines[k], channel.header, cell, reason, "not-a-number")
     raw[(raw == channel.void) | np.isin(raw, cells.SENTINELS)] = np.nan
     with np.errstate(over="ignore"):
         values = raw * factor
     wrong = QUANTITIES[name].impossible(values)
     for k in np.flatnonzero(wrong).tolist():
-        what = f"{channel.header} is {channel.cells[k].strip()}"
+        cell = channel.cells[k].strip()
         if name in ("qc", "qt") and -100 < values[k] <= 0:
-            log.skip(sheet, lines[k], what, "the cone met no resistance")
+            log.skip(sheet, lines[k], f"{channel.header} is {cell}", "the cone met no resistance")
         else:
-            log.fault(sheet, lines[k], what, f"which no soil can have as {name}")
+            reason = f"which no soil can have as {name}"
+            log.wrong_value(sheet, lines[k], channel.header, cell, reason, "impossible-value")
     return np.where(wrong, np.nan, values)
 
 
@@ -81,9 +82,8 @@ def table_of(sounding: Sounding, channels: Mapping[str, Channel], lines: Sequenc
         )
         if factor is None:
             way = f"Correct it to one of {units.examples(QUANTITIES[name].unit)}."
-            log.doubt(
-                name, f"{log.file}: {channel.header} is in {channel.unit!r}, which is not a unit of {name}. {way}"
-            )
+            words = f"{channel.header} is in {channel.unit!r}, which is not a unit of {name}. {way}"
+            log.doubt(name, Note(log.at(), words, kind="unclear-unit", place=Place(columns=(channel.header,))))
         else:
             found[name] = values_of(name, channel, factor, "", lines, log)
     for name, text in sounding.facts.items():
@@ -91,7 +91,11 @@ def table_of(sounding: Sounding, channels: Mapping[str, Channel], lines: Sequenc
         if not QUANTITIES[name].impossible(np.asarray(value)):
             found[name] = np.full(len(lines), value)
         elif value:
-            log.notes.append(f"{log.file}: the {QUANTITIES[name].description} is {text}, and is not used. Correct it.")
+            log.note(
+                log.at(),
+                f"the {QUANTITIES[name].description} is {text}, and is not used. Correct it.",
+                kind="impossible-value",
+            )
     table = pd.DataFrame({"location": sounding.location, **found, "sheet": "", "line": np.array(lines, dtype=int)})
     table = usable(table, log)
     above = table["depth"] < plain_number(sounding.predrilled)
@@ -111,9 +115,11 @@ def usable(table: pd.DataFrame, log: Log) -> pd.DataFrame:
     table = table.loc[measured & placed, [name for name in table if known[name].any()]]
     for name in (name for name in ("qc", "qt") if name in table):
         if len(table) and not _BELIEVABLE[0] < (usual := table[name].median()) < _BELIEVABLE[1]:
-            log.notes.append(
-                f"{log.file}: the median cone resistance comes to {usual:g} kPa, so its unit in the file is probably "
-                f"wrong. The {count(len(table), 'cone reading')} are not used; correct the unit."
+            log.note(
+                log.at(),
+                f"the median cone resistance comes to {usual:g} kPa, so its unit in the file is probably "
+                f"wrong. The {count(len(table), 'cone reading')} are not used; correct the unit.",
+                kind="unclear-unit",
             )
             log.skip(table["sheet"].iloc[0], table["line"].iloc[0], "the sounding", "its unit cannot be right")
             table = table.iloc[:0]

@@ -45,9 +45,9 @@ def read_sgf(text: str, log: Log) -> pd.DataFrame:
             tables.append(table_of(Sounding(heading.get("HK", ""), facts, heading.get("HO", "")), channels, lines, log))
     unread = f"only cone and vane soundings are read from SGF, not {listing(dict.fromkeys(others))}"
     if not tables:
-        raise NothingRead(f"{log.file}: {unread if others else 'has no readings'}. Give a cone or vane sounding.")
+        raise NothingRead(log.at(), f"{unread if others else 'has no readings'}. Give a cone or vane sounding.")
     if others:
-        log.notes.append(f"{log.file}: {unread}.")
+        log.note(log.at(), f"{unread}.", kind="unread-table")
     return pd.concat(tables, ignore_index=True)
 
 

@@ -42,11 +42,13 @@ def find_body(grid: Grid, layout: Layout, start: int, log: Log) -> Body:
     numeric = [k for k, meaning in enumerate(layout.meanings) if meaning and meaning.numeric]
     for row in grid.rows[start : layout.first]:
         if said := " ".join(dict.fromkeys(filter(None, texts(row)))):
-            log.assumptions.append(f'{log.file} says above its table: "{said[:300]}"')
+            log.assume(f'{log.file} says above its table: "{said[:300]}"')
             title = said
     if sum(sum(map(is_value, texts(row))) > 1 for row in grid.rows[start : layout.first]) > 2:
-        log.notes.append(
-            f"{log.where(grid.sheet, grid.lines[layout.first])}: the numbers above this header are not read."
+        log.note(
+            log.at(grid.sheet, grid.lines[layout.first]),
+            "the numbers above this header are not read.",
+            kind="unread-table",
         )
     summary = cache(lambda cell: isinstance(cell, str) and bool(_SUMMARY.match(cell)))
     depths = [k for k in numeric if (each := layout.meanings[k]) and each.name == "depth" and not each.short]
@@ -73,23 +75,31 @@ def find_body(grid: Grid, layout: Layout, start: int, log: Log) -> Body:
                 break
             if _SUMMARY.fullmatch(words[0]) and (len(words[0]) > 3 or gap or line >= grid.lines[-1] - 6):
                 log.skip(grid.sheet, line, f"the row {words[0]}", "a summary, not a test")
-                log.notes.append(f'{log.where(grid.sheet, line)}: "{words[0]}" is a summary row, and is set aside.')
+                log.note(
+                    log.at(grid.sheet, line), f'"{words[0]}" is a summary row, and is set aside.', kind="not-a-test"
+                )
                 wordy, aside = at, len(log.set_aside)
                 continue
             if all(map(units.is_unit, words)) and any(map(units.spelled, words)):
-                raise InputError(f"{log.where(grid.sheet, line)}: has units among the data. Move them into the header.")
+                raise InputError(
+                    log.at(grid.sheet, line), "has units among the data. Move them into the header.", kind="broken-row"
+                )
             if _is_remark(shown, words, numeric, gap):
                 log.skip(grid.sheet, line, f'"{" ".join(words)[:80]}"', "a note, with no numbers")
                 title = " ".join(words)
                 continue
             if grid.separator and any(shown[width:]):
                 raise InputError(
-                    f"{log.where('', line)}: has {len(shown)} cells under {width} headers, so its values may be in "
-                    "the wrong columns. Put quotes round any cell that holds the separator, such as a decimal comma."
+                    log.at("", line),
+                    f"has {len(shown)} cells under {width} headers, so its values may be in "
+                    "the wrong columns. Put quotes round any cell that holds the separator, such as a decimal comma.",
+                    kind="broken-row",
                 )
             row = _cut(row, width)
         if depths and (stray := _shifted(row, depths[0], numeric)):
-            log.fault(grid.sheet, line, f"the row has {stray} where numbers belong", "so its columns may be shifted")
+            log.wrong_row(
+                grid.sheet, line, f"the row has {stray} where numbers belong", "so its columns may be shifted"
+            )
             wordy, aside = at, len(log.set_aside)
             continue
         rows.append(row)
@@ -102,9 +112,11 @@ def find_body(grid: Grid, layout: Layout, start: int, log: Log) -> Body:
         if grid.merged and meaning and meaning.name in POSITION:
             columns[k] = tuple(grid.merged.get((line, k), cell) for line, cell in zip(lines, columns[k], strict=True))
     if hidden := [line for line in lines if line in grid.hidden_rows]:
-        log.notes.append(
-            f"{log.on(grid.sheet)}: {count(len(hidden), 'hidden row')} ({listing(hidden)}) read like the others. "
-            "Delete a row that should not count."
+        log.note(
+            log.at(grid.sheet),
+            f"{count(len(hidden), 'hidden row')} ({listing(hidden)}) read like the others. "
+            "Delete a row that should not count.",
+            kind="hidden",
         )
     return Body(columns, np.array(lines, dtype=int), titles, at)
 

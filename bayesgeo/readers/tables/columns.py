@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError
+from bayesgeo.notes import CHOOSE, Note, Place, Remedy
 from bayesgeo.readers import cells, units
 from bayesgeo.readers.blows import read_blows
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log
 from bayesgeo.readers.tables import headers
 from bayesgeo.readers.tables.body import DEPTH_RANGE
-from bayesgeo.readers.tables.headers import Meaning
+from bayesgeo.readers.tables.headers import IGNORE, Meaning, if_so, taking
 from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LOAD
 from bayesgeo.soil.quantities import QUANTITIES, Array, Quantity
 
@@ -47,6 +48,10 @@ class Column:
     @property
     def quantity(self) -> Quantity:
         return QUANTITIES[{BOTTOM: "depth", LOAD: "sigma_v_eff"}.get(self.meaning.name, self.meaning.gives[0])]
+
+    @property
+    def place(self) -> Place:
+        return Place(columns=(self.header,))
 
     @cached_property
     def distinct(self) -> tuple[Array, list[Any]]:
@@ -100,10 +105,15 @@ def convert(
     factor = units.factor(unit, quantity.unit)
     if factor is None:
         raise InputError(
-            f'{log.on(sheet)}: the column "{header}" is in {unit}, which is not a unit of {quantity.name} that is '
-            f'known. Convert it, or leave it out with --column "{header}=ignore". If it is another spelling of '
-            f"{units.examples(quantity.unit)}, say which, as with "
-            f'--column "{header}={meaning.name}:{quantity.unit or "-"}".'
+            log.at(sheet),
+            f'the column "{header}" is in {unit}, which is not a unit of {quantity.name} that is known.',
+            kind="unclear-unit",
+            place=column.place,
+            advice=(
+                ("Convert it, or leave it out with ", taking(header, IGNORE), ". "),
+                f"If it is another spelling of {units.examples(quantity.unit)}, say which, as with ",
+                (taking(header, f"{meaning.name}:{quantity.unit or '-'}"), "."),
+            ),
         )
     codes, proven = column.distinct[0], column.marks or marks
     if column.plain is not None and not options.missing and (options.decimal or "".join(proven)) in (".", ""):
@@ -114,24 +124,28 @@ def convert(
     wrong = np.isin(np.round(values / factor, 6), cells.SENTINELS)
     known = values[np.isfinite(values) & ~wrong & (values != 0)]
     if quantity.name == "depth" and len(known) and (known < 0).all():
-        log.notes.append(
-            f'{log.on(sheet)}: every value of "{header}" is negative, so they are taken as depths counted downwards. '
-            f'If they are levels, give --column "{header}=ignore" and add a column of depths.'
+        log.note(
+            log.at(sheet),
+            f'every value of "{header}" is negative, so they are taken as depths counted downwards.',
+            kind="guessed-column",
+            place=column.place,
+            advice=("If they are levels, ", CHOOSE, taking(header, IGNORE), " and add a column of depths."),
         )
         values = np.where(wrong, values, np.abs(values))
     _judge_unit(column, unit, np.abs(known), sheet, log)
     wrong |= quantity.impossible(values)
     for row in np.flatnonzero(wrong):
         reason = f"which no soil can have (it must be {quantity.limits})"
-        log.fault(sheet, lines[row], f"{quantity.name} is {values[row]:g}", reason)
+        log.wrong_value(sheet, lines[row], quantity.name, f"{values[row]:g}", reason, "impossible-value")
     usual = np.median(known) if len(known) else 0
     if quantity.name in ("w", "wl") and usual > 15:
         for row in np.flatnonzero((values < 1.5) & ~wrong):
             reason = f"where the other rows are near {usual:.0f} (if it is a fraction, write {100 * values[row]:g})"
-            log.fault(sheet, lines[row], f"{quantity.name} is {values[row]:g}", reason)
+            log.wrong_value(sheet, lines[row], quantity.name, f"{values[row]:g}", reason, "suspect-value")
             wrong[row] = True
     for row in np.flatnonzero((values == 999) & (quantity.unit == "%") & ~wrong):
-        log.fault(sheet, lines[row], f"{quantity.name} is 999", "which looks like a code for no value")
+        reason = "which looks like a code for no value"
+        log.wrong_value(sheet, lines[row], quantity.name, "999", reason, "impossible-value")
         wrong[row] = True
     return np.where(wrong, np.nan, values), np.where(wrong, "", bound)
 
@@ -143,23 +157,31 @@ def _judge_unit(column: Column, unit: str, sizes: Array, sheet: str, log: Log) -
     stated = bool(units.spelled(unit))
     if not len(sizes) or (stated and column.meaning.mapped):
         return
-    about = f'{log.on(sheet)}: the column "{header}" is mostly'
+    about = (log.at(sheet), f'the column "{header}" is mostly near {np.median(sizes):.3g}')
     if np.mean(sizes < limit) > _BULK:
-        message = (
-            f"{about} near {np.median(sizes):.3g}. Is it in {other}, not {own}? Say which, with "
-            f'--column "{header}={name}:{other}" or --column "{header}={name}:{own}".'
+        either = (taking(header, f"{name}:{other}"), " or ", taking(header, f"{name}:{own}"))
+        question = Note(
+            about,
+            f". Is it in {other}, not {own}?",
+            kind="guessed-unit",
+            place=column.place,
+            advice=("Say which, with ", either, "."),
         )
         # Where the header states the unit and soil could be so, the header is believed.
         if name not in _SUSPECT or (stated and other != "fraction" and name not in ("qc", "qt", "unit_weight")):
-            log.notes += [message] * (not stated or name in ("eu50", "eu10", "gu50", "eoed", "gmax"))
+            if not stated or name in ("eu50", "eu10", "gu50", "eoed", "gmax"):
+                log.note(question)
         elif stated and name in ("qc", "qt") and np.median(sizes) > limit / 6:
-            log.notes.append(message)
+            log.note(question)
         else:
-            raise InputError(message)
+            raise InputError(question, kind="unclear-unit")
     elif stated and units.factor(unit, own) != 1 and np.mean(sizes > column.quantity.high) > _BULK:
         raise InputError(
-            f"{about} near {np.median(sizes):.3g} {own}, which no soil can have. If it is in {own or 'no unit'}, "
-            f'not {unit}, give --column "{header}={name}:{own or "-"}".'
+            about,
+            f" {own}, which no soil can have.",
+            kind="unclear-unit",
+            place=column.place,
+            advice=if_so(f"If it is in {own or 'no unit'}, not {unit}", header, f"{name}:{own or '-'}"),
         )
 
 
@@ -180,7 +202,7 @@ def _parsed(
             continue
         if quantity.name == "depth" and (span := DEPTH_RANGE.fullmatch(text)):
             number = cells.number(span[1])
-            log.assumptions.append(f'{log.file}: where "{column.header}" gives a range, its top is taken.')
+            log.assume(log.at(), f'where "{column.header}" gives a range, its top is taken.')
         counted = quantity.name in ("spt_n", "spt_n60") and isinstance(cell, str)
         blows = (
             read_blows(cell)
@@ -200,23 +222,30 @@ def _parsed(
         else:
             try:
                 if number is None:
-                    raise ValueError(f'which is not a number. Correct it, or count it as empty with --missing "{cell}"')
+                    advice = ("Correct it, or count it as empty with ", Remedy("missing", [str(cell)]), ".")
+                    raise InputError("which is not a number.", kind="not-a-number", advice=advice)
                 values[k], bound[k] = _value(number, options.decimal, proven, unit, quantity.unit), number.bound
-            except ValueError as error:
-                where = log.where(sheet, lines[np.argmax(codes == k)])
-                raise InputError(f'{where}: "{column.header}" is {str(cell)[:60]!r}, {error}.') from None
+            except InputError as error:
+                where, said = log.at(sheet, lines[np.argmax(codes == k)]), f'"{column.header}" is {str(cell)[:60]!r}, '
+                raise InputError(where, said, error.note, place=column.place) from None
     return values, bound
 
 
 def _value(number: cells.Number, decimal: str | None, proven: set[str], unit: str, own: str) -> float:
+    """Its errors are written to follow the cell's text."""
     if decimal is None and number.mark == "?":
         comma = "," in number.digits
         if len(proven) > 1 or (comma and not proven) or (not comma and proven == {","}):
-            raise ValueError("which may have a decimal mark or a thousands separator. Give --decimal . or --decimal ,")
+            raise InputError(
+                "which may have a decimal mark or a thousands separator.",
+                kind="unclear-column",
+                advice=("Give ", Remedy("decimal", "."), " or ", Remedy("decimal", ","), "."),
+            )
         decimal = next(iter(proven), ".")
     value, factor = number.value(decimal or number.mark or "."), units.factor(number.unit or unit, own)
     if value is None:
-        raise ValueError("whose separators are out of place. Correct it, or give the decimal mark with --decimal")
+        advice = ("Correct it, or give the decimal mark with ", Remedy("decimal"), ".")
+        raise InputError("whose separators are out of place.", kind="not-a-number", advice=advice)
     if factor is None:
-        raise ValueError(f"whose unit does not fit the column. Write it in {own or 'no unit'}")
+        raise InputError(f"whose unit does not fit the column. Write it in {own or 'no unit'}.", kind="unclear-unit")
     return value * factor

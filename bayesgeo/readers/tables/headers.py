@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from bayesgeo.errors import InputError, suggest
+from bayesgeo.notes import CHOOSE, Parts, Place, Remedy
 from bayesgeo.readers import specimens, units
 from bayesgeo.readers.tables import vocabulary
 from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LOAD
@@ -107,14 +108,14 @@ def meaning(header: str) -> Meaning | None:
     if _KNOWN.get(bare) == "state" and units.spelled(unit):
         return Meaning("sur", unit) if bare.startswith("remo") else None
     if bare in _KNOWN:
-        return Meaning(_KNOWN[bare], unit, rank=_RANKS.get(bare, 0), short=text.strip() * (bare in _SHORT))
+        return Meaning(_KNOWN[bare], unit, rank=_RANKS.get(bare, 0), short=text.strip() if bare in _SHORT else "")
     if bare in _TOPS:
         return Meaning("depth", unit, rank=-2, short=text.strip())
     if bare in ("siteid", "siteno"):
         return Meaning("site", rank=1)
     # The Nordic cufc, curfc, cuuc and cuv, and cu_rem.
     if found := re.fullmatch(r"[cs]u(r|rem)?(fc|uc|uu|fv|v|dss)?", bare):
-        text = f"su {'rem' * bool(found[1])} {'fv' if found[2] == 'v' else found[2] or ''}"
+        text = f"su {'rem' if found[1] else ''} {'fv' if found[2] == 'v' else found[2] or ''}"
     test, rest = test_named(text)
     rest, remoulded = re.subn(rf"(?<![a-z])(?:{specimens.REMOULDED_WORDS})(?![a-z])", " ", _plain(rest))
     rest = re.sub(
@@ -140,7 +141,7 @@ def meaning(header: str) -> Meaning | None:
         return Meaning(name, unit, test, rank=-bool(test))
     if name == DOUBLE and test == "uc":
         return Meaning(name, unit)
-    rank = 2 * (name == "w" and key(rest).endswith("wi"))
+    rank = 2 if name == "w" and key(rest).endswith("wi") else 0
     return Meaning(name, unit, test, rank) if name in ("su", "su_ratio") or not test else None
 
 
@@ -206,13 +207,26 @@ def resembles(header: str) -> str:
     return next((name for name in reversed(names) if name in QUANTITIES), "")
 
 
+def taking(header: str, target: str) -> Remedy:
+    """The option that gives a header this meaning, as `mapped` takes it."""
+    return Remedy("columns", {header: target})
+
+
+def if_so(condition: str, header: str, target: str) -> Parts:
+    """Advice: 'If it is su, give ...'"""
+    return f"{condition}, ", CHOOSE, taking(header, target), "."
+
+
 def mapped(header: str, unit: str, target: str) -> Meaning:
     """The meaning that a user gives a header: 'su', 'su:psf', 'su:kPa:vane' or 'ignore'. `unit` is the header's."""
     name, *extras = (part.strip() for part in str(target).split(":"))
     if name not in (*QUANTITIES, *TEXT_COLUMNS, DOUBLE, IGNORE):
         raise InputError(
-            f"--column {header}={target}: {name!r} is not a quantity.{suggest(name, [*QUANTITIES, *LABELS])} "
-            "Use a name from the nomenclature, or 'ignore'."
+            f'The column "{header}" is to be {target}, and {name!r} is not a quantity.'
+            f"{suggest(name, [*QUANTITIES, *LABELS])}",
+            kind="unknown-name",
+            place=Place(columns=(header,)),
+            advice=("In ", Remedy("columns"), ", use a name from the nomenclature, or 'ignore'."),
         )
     result = Meaning(name, unit, test_named(header)[0] if name == "su" else "", rank=9, mapped=True)
     for extra in extras:

@@ -30,7 +30,7 @@ _CASED = ("n", "e", "e0", "qt")
 class Layout:
     """A header of one or more rows: each column's name and meaning, and where the header starts and ends."""
 
-    # Each is different from the others, so that --column can name it.
+    # Each is different from the others, so that `columns` can name it.
     headers: list[str]
     meanings: list[Meaning | None]
     # The unit that each header states.
@@ -39,7 +39,7 @@ class Layout:
     body: int
     # The columns from here on are another table, set beside this one.
     beside: int = _WIDEST
-    # The --column options that it has.
+    # The `columns` options that it has.
     chosen: frozenset[str] = frozenset()
 
     @property

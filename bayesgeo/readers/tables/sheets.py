@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,10 +32,11 @@ _Strengths = dict[str, dict[str, Array]]
 
 def read_sheet(grid: Grid, layout: Layout, body: Body, options: Options, log: Log, seen: Seen) -> pd.DataFrame:
     """A row for each test; or for each stratum of a log, or each hole of a list of positions. It fills in `seen`."""
-    on, meanings = log.on(grid.sheet), settled(grid, layout, body, log)
+    on, columns = log.at(grid.sheet), _of_numbers(layout, body)
+    meanings = settled(grid, layout, body, columns, log)
     # A doubt may stop the reading here.
     seen.meanings = spelled_out(meanings, layout)
-    converted = _converted(grid, layout, body, meanings, options, log)
+    converted = _converted(grid, body, columns, meanings, options, log)
     seen.meanings, seen.values = spelled_out(meanings, layout), {k: values for k, (values, _) in converted.items()}
     describe(grid, layout, body, meanings, log)
     found, strengths, said = _gathered(layout, body, meanings, converted)
@@ -68,11 +70,16 @@ def read_sheet(grid: Grid, layout: Layout, body: Body, options: Options, log: Lo
     return table
 
 
+def _of_numbers(layout: Layout, body: Body) -> dict[int, Column]:
+    """By position, the columns whose headers name a quantity. Each keeps its cells once they are parsed."""
+    return {k: Column(layout.headers[k], m, body.columns[k]) for k, m in enumerate(layout.meanings) if m and m.numeric}
+
+
 def _converted(
-    grid: Grid, layout: Layout, body: Body, meanings: list[Meaning | None], options: Options, log: Log
+    grid: Grid, body: Body, named: dict[int, Column], meanings: list[Meaning | None], options: Options, log: Log
 ) -> dict[int, tuple[Array, Array]]:
     """The values and bounds of each column of numbers. One that is in doubt, and not needed, loses its meaning."""
-    columns = {k: Column(layout.headers[k], m, body.columns[k]) for k, m in enumerate(meanings) if m and m.numeric}
+    columns = {k: x if x.meaning == m else replace(x, meaning=m) for k, x in named.items() if (m := meanings[k])}
     marks = set().union(*(column.marks for column in columns.values()))
     # Where semicolons are used, 1.069 is as likely to be a thousand.
     marks = marks or ({".", ","} if grid.separator == ";" else marks)
@@ -86,7 +93,7 @@ def _converted(
                 raise
             meanings[k] = None
             if column.meaning.kept:
-                log.doubt(column.meaning.gives[0], str(error))
+                log.doubt(column.meaning.gives[0], error.note)
         else:
             if column.meaning.kept:
                 log.adopt(trial)

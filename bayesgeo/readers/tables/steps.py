@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count
+from bayesgeo.notes import Place
 from bayesgeo.readers import oedometer, units
 from bayesgeo.readers.reading import Log
 from bayesgeo.readers.tables import headers
@@ -43,7 +44,7 @@ def ends_of_ranges(table: pd.DataFrame, unit_of: Mapping[str, str]) -> dict[str,
 
 
 def as_tests(
-    table: pd.DataFrame, stresses: dict[str, Array], response: tuple[str, str], on: str, log: Log
+    table: pd.DataFrame, stresses: dict[str, Array], response: tuple[str, str], on: Place, log: Log
 ) -> pd.DataFrame:
     """One row for each run of load steps.
 
@@ -71,7 +72,11 @@ def as_tests(
             continue
         # Samples of one soil could lie on one curve too, and a column called e0 with no depth may be theirs.
         if void_header == "e0" and name in table and not numbered and np.isnan(depth[start]):
-            log.notes.append(f"{on}: the rows are taken as samples. If they are load steps, add a column named step.")
+            log.note(
+                on,
+                "the rows are taken as samples. If they are load steps, add a column named step.",
+                kind="guessed-rows",
+            )
             continue
         part = table.iloc[start:end]
         steps = Steps(stress[start:end], e[start:end], mv[start:end], numbers(part, "cv"), numbers(part, "c_alpha"))
@@ -92,9 +97,12 @@ def as_tests(
     keep = np.ones(len(table), dtype=bool)
     for start, end, _ in dropped:
         keep[start:end] = False
-    log.notes.append(
-        f"{on}: {count((~keep).sum(), 'row')} are taken as the load steps of {count(len(results), 'oedometer test')}. "
-        f'If each is a sample, give --column "{void_header}={response[1]}".'
+    log.note(
+        on,
+        f"{count((~keep).sum(), 'row')} are taken as the load steps of {count(len(results), 'oedometer test')}.",
+        kind="guessed-rows",
+        place=Place(columns=(void_header,)),
+        advice=headers.if_so("If each is a sample", void_header, response[1]),
     )
     oedometer.describe(results, log)
     tests = pd.DataFrame([row for *_, row in dropped], index=[start for start, *_ in dropped])
@@ -102,7 +110,7 @@ def as_tests(
     return joined.dropna(axis=1, how="all")
 
 
-def warn_of_loose_steps(table: pd.DataFrame, on: str, log: Log) -> None:
+def warn_of_loose_steps(table: pd.DataFrame, on: Place, log: Log) -> None:
     """Several moduli at one depth, with nothing to say at what stress, would count as that many specimens."""
     loose = np.isfinite(np.fmin(numbers(table, "eoed"), numbers(table, "mv")) + numbers(table, "depth"))
     loose &= np.isnan(numbers(table, "eoed_stress"))
@@ -110,9 +118,11 @@ def warn_of_loose_steps(table: pd.DataFrame, on: str, log: Log) -> None:
         {"hole": labels(table, "location"), "site": labels(table, "site"), "z": numbers(table, "depth")}
     )
     if loose.any() and where[loose].value_counts().max() >= 3:
-        log.notes.append(
-            f"{on}: three moduli or more at one depth are taken as that many specimens. If they are the load steps of "
-            'one, name the column of each step\'s final stress "load (kPa)".'
+        log.note(
+            on,
+            "three moduli or more at one depth are taken as that many specimens. If they are the load steps of "
+            'one, name the column of each step\'s final stress "load (kPa)".',
+            kind="guessed-rows",
         )
 
 

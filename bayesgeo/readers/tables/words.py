@@ -64,8 +64,10 @@ def filled_down(table: pd.DataFrame, log: Log) -> pd.DataFrame:
             once = given.is_unique or (name != "site" and (given != given.shift()).all()) or set(given.index) == starts
             if table[name].iloc[0] and len(given) < len(table) and once:
                 table[name] = column.ffill()
-                log.notes.append(
-                    f"{log.file}: {count(len(table) - len(given), 'row')} took the {name} of the row above."
+                log.note(
+                    log.at(),
+                    f"{count(len(table) - len(given), 'row')} took the {name} of the row above.",
+                    kind="guessed-rows",
                 )
     return table
 
