@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo app test lint docs
+.PHONY: demo app test quick lint docs
 
 demo: $(VENV)/.installed
 	$(BIN)/bayesgeo demo
@@ -13,6 +13,9 @@ app: $(VENV)/.installed
 
 test: $(VENV)/.tools
 	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+quick: $(VENV)/.tools
+	$(BIN)/python -m pytest -n 2 -m "not slow" $(ARGS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

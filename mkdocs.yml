@@ -3,6 +3,6 @@ nav:
   - index.md
   - Tutorials: [app.md, calibrate.md, design-values.md, settlement.md, stiffness.md, compare.md, report.md]
   - Input: [input-files.md, joining.md, ags.md, nomenclature.md]
-  - Reference: [reference.md, catalogue.md, adding-a-correlation.md, saved-formats.md]
+  - Reference: [reference.md, notes.md, kinds.md, catalogue.md, adding-a-correlation.md, saved-formats.md]
   - Evidence: [method.md, validation.md, papers.md]
   - contributing.md

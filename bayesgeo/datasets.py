@@ -15,13 +15,31 @@ def dataset_files() -> dict[str, Path]:
 
 
 def datasets() -> pd.DataFrame:
-    """The shipped tables, indexed by name, with their sources, units and corrections."""
+    """The shipped tables, indexed by name, with their sources, units and corrections.
+
+    Returns:
+        A DataFrame by name.
+
+    Example:
+        >>> "example-site" in bg.datasets().index
+        True
+    """
     about = {name: _about(path) for name, path in dataset_files().items()}
     return pd.DataFrame.from_dict(about, orient="index").rename_axis("name")
 
 
 def dataset(name: str) -> pd.DataFrame:
-    """A shipped table. Doubtful rows have a `flag`, and `attrs` has the source."""
+    """A shipped table. Doubtful rows have a `flag`, and `attrs` has the source.
+
+    Args:
+        name: One of `datasets`.
+
+    Returns:
+        The table, in the package's names and units.
+
+    Example:
+        >>> site = bg.dataset("example-site")  # synthetic
+    """
     files = dataset_files()
     if name not in files:
         raise InputError(

@@ -1,9 +1,12 @@
-"""Write docs/catalogue.md and docs/nomenclature.md from the model files and the registry."""
+"""Write the manual's generated pages from the model files, the registry, the kinds of note and the docstrings."""
 
 from pathlib import Path
 
+import reference
+
 import bayesgeo as bg
 from bayesgeo.model.priors import resolve, shipped_populations
+from bayesgeo.notes import KINDS, Gravity
 from bayesgeo.readers.tables.vocabulary import FOREIGN, HEADERS
 from bayesgeo.soil.quantities import QUANTITIES, TESTS
 
@@ -53,7 +56,25 @@ def nomenclature() -> str:
     return "\n".join([*lines, *(f"| {name} | {words.replace('|', ', ')} |" for name, words in FOREIGN.items())]) + "\n"
 
 
-PAGES = {"catalogue.md": catalogue, "nomenclature.md": nomenclature}
+def kinds() -> str:
+    lines = [
+        MADE,
+        "# Kinds of note",
+        "",
+        "[Notes and errors](notes.md) says how to use them. A later release may add kinds.",
+    ]
+    for gravity in Gravity:
+        lines += ["", f"## Gravity `{gravity}`", "", "| kind | meaning |", "|---|---|"]
+        lines += [f"| `{name}` | {kind.meaning} |" for name, kind in KINDS.items() if kind.gravity == gravity]
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {
+    "catalogue.md": catalogue,
+    "nomenclature.md": nomenclature,
+    "kinds.md": kinds,
+    "reference.md": lambda: f"{MADE}\n{reference.page()}",
+}
 
 if __name__ == "__main__":
     for name, make in PAGES.items():

@@ -50,7 +50,17 @@ class Comparison(Displayed):
     population: Population
 
     def prior(self, group: str) -> Population:
-        """The prior for a new site in this group, for `calibrate`."""
+        """The prior for a new site in this group, for `calibrate`.
+
+        Args:
+            group: One of those in `groups`.
+
+        Returns:
+            A population.
+
+        Example:
+            >>> fit = bg.calibrate("cc-koppula", prior=comparison.prior("Japan"))
+        """
         if group not in self.groups.index:
             names = list(self.groups.index)
             raise InputError(
@@ -59,13 +69,33 @@ class Comparison(Displayed):
         return replace(self.population, name=group, home=group)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw each group's bias with its interval on matplotlib axes, and return them."""
+        """Draw each group's bias with its interval.
+
+        Args:
+            ax: The matplotlib axes to draw on; by default new ones.
+
+        Returns:
+            The axes.
+
+        Example:
+            >>> ax = comparison.plot()
+        """
         from bayesgeo.plots.comparison import plot_forest
 
         return plot_forest(self, ax=ax)
 
     def plot_bands(self, ax: Any = None) -> Any:
-        """Draw the bands of the best-tested groups over each other, and return the axes."""
+        """Draw the bands of the best-tested groups over each other.
+
+        Args:
+            ax: The matplotlib axes to draw on; by default new ones.
+
+        Returns:
+            The axes.
+
+        Example:
+            >>> ax = comparison.plot_bands()
+        """
         from bayesgeo.plots.comparison import plot_group_bands
 
         return plot_group_bands(self, ax=ax)
@@ -84,10 +114,25 @@ def compare(
     *,
     keep_wild: bool = False,
 ) -> Comparison:
-    """Fit the groups of the column `by` jointly, with sites nested in them. `data` may be a dict of tables, by group.
+    """Compare regions, or any groups of tests, in one joint fit with the sites nested in them.
 
-    With no data, it compares the regions of the shipped population; with one site, it places that site among them.
-    A difference counts if it is over `margin`. A joint fit starts from the literature prior unless `prior` is given.
+    With no data, it compares the regions of the shipped population. With one site, it places that site among them.
+
+    Args:
+        correlation: An id of the `catalogue`, the path of a model file, or a correlation.
+        data: A table of tests in the package's names and units, or a dict of tables by group.
+        by: The column of the groups' names.
+        margin: The difference that matters, as a share.
+        prior: As in `calibrate`; but a joint fit starts by default from "literature".
+        seed: A whole number from 0 up. The same seed gives the same answer.
+        keep_wild: Whether to keep a wild value on the favourable side, which is otherwise left out as a slip.
+
+    Returns:
+        A comparison.
+
+    Example:
+        >>> comparison = bg.compare("cc-koppula")
+        >>> table = comparison.groups[["sites", "bias"]]
     """
     chosen, rng = find_correlation(correlation), generator(seed)
     if not (isinstance(margin, Real) and 0 < margin < 5):

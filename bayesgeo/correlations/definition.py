@@ -128,7 +128,18 @@ class Correlation:
         return ", ".join([f"{self.output} = {self.expression.text}", *parts])
 
     def evaluate(self, **inputs: Any) -> Any:
-        """The published value. Inputs may be numbers, arrays or Series, and identities fill those that are missing."""
+        """The published value.
+
+        Args:
+            **inputs: Numbers, arrays or Series, in the package's units. Identities fill those that are missing.
+
+        Returns:
+            The value in the output's unit, with the inputs' shape.
+
+        Example:
+            >>> round(bg.correlation("cc-koppula").evaluate(w=50), 3)
+            0.5
+        """
         for name in inputs:
             if name not in QUANTITIES:
                 raise InputError(
@@ -165,7 +176,18 @@ class Correlation:
         return result.reshape(arrays[0].shape) if arrays[0].ndim else float(result[0])
 
     def pymc_model(self, data: Rows = None, prior: Any = None) -> Any:
-        """The `pm.Model` of this correlation and these tests, to sample or to extend. `prior` is as in `calibrate`."""
+        """The model of this correlation and these tests, to sample or to extend.
+
+        Args:
+            data: A table of tests in the package's names and units (m, kPa, %), such as `read` gives.
+            prior: "literature", "world", a population, or the path of one. By default "world", where one ships.
+
+        Returns:
+            A `pm.Model`.
+
+        Example:
+            >>> model = bg.correlation("cc-koppula").pymc_model(bg.dataset("example-site"))
+        """
         # Imported here, against the usual direction, because PyMC takes seconds to load.
         from bayesgeo.fitting.calibration import pymc_model
 

@@ -18,7 +18,18 @@ CorrelationLike = str | Path | Correlation
 
 
 def correlation(name: CorrelationLike) -> Correlation:
-    """A correlation, by its id in the catalogue or by the path of a TOML file."""
+    """A correlation, by its id in the catalogue or by the path of a TOML file.
+
+    Args:
+        name: An id of the `catalogue`, or the path of a model file.
+
+    Returns:
+        The correlation.
+
+    Example:
+        >>> bg.correlation("su-shansep").inputs
+        ('sigma_v_eff', 'ocr')
+    """
     if isinstance(name, Correlation):
         return name
     if not isinstance(name, str | Path):
@@ -28,7 +39,15 @@ def correlation(name: CorrelationLike) -> Correlation:
 
 
 def catalogue() -> pd.DataFrame:
-    """The shipped correlations, indexed by id."""
+    """The shipped correlations, indexed by id.
+
+    Returns:
+        A DataFrame by id, with each one's `output`, `inputs`, `formula` and `source`.
+
+    Example:
+        >>> bg.catalogue().loc["su-shansep", "output"]
+        'su'
+    """
     rows = [
         {
             "id": c.id,

@@ -30,10 +30,27 @@ def characteristic_value(
     length: float | None = None,
     fluctuation: float = _USUAL_FLUCTUATION,
 ) -> float:
-    """mean (1 ∓ k V), with k = c √(Γ² + 1/n); for a "lognormal" distribution, the same on the logarithms.
+    """The code's formula, mean (1 ∓ k V), with k = c √(Γ² + 1/n).
 
-    Γ² is 0 for the "mean", 1 for a "point", and `fluctuation` over `length`, up to 1, for a "length". `cov` is the
-    coefficient of variation V if it is known or assumed; otherwise it comes from the values, and c is Student's t.
+    Γ² is 0 for the mean, 1 for a point, and `fluctuation` over `length`, up to 1, for a length.
+
+    Args:
+        values: The measured values, in any one unit.
+        kind: What governs the limit state: the layer's "mean", a "point", or the average over a "length".
+        distribution: "normal"; or "lognormal", for the same on the logarithms.
+        cov: The coefficient of variation V as a share, if it is known or assumed. Otherwise it comes from the values,
+            and c is Student's t.
+        side: "low" or "high".
+        probability: The chance of a worse value, from 0 to 1.
+        length: The length to average over, in m.
+        fluctuation: The scale of fluctuation, in m.
+
+    Returns:
+        The value, in the unit of `values`.
+
+    Example:
+        >>> round(bg.characteristic_value([36, 40, 40, 44], cov=0.3), 1)  # 40 (1 - 1.645 × 0.3 / 2)
+        30.1
     """
     case = Case.of("su", kind, side, probability, length)
     try:

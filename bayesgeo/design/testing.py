@@ -26,11 +26,25 @@ def more_tests(
     probability: float = 0.05,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """For each number of further tests at the band's rows, taken as one layer: what to expect, and where to test.
+    """What further tests would do to the mean of a band's rows, taken as one layer, and where to make them.
 
-    `width` is that of the 90% band of the layer's mean, `narrowing` its fall from now, and `point_narrowing` the same
-    for the band of a single test. `characteristic` is the expected characteristic mean; the tests may come out well
-    or badly, and nine times in ten it will end between `low` and `high`. The first row, of no tests, is today's.
+    Args:
+        band: From `predict`. Its rows are the places that may be tested.
+        counts: The numbers of further tests to try, each from 1 to 200.
+        side: "low" or "high"; by default the unfavourable one.
+        probability: The chance of a worse value, from 0 to 1.
+        seed: A whole number from 0 up. The same seed gives the same answer.
+
+    Returns:
+        A row for each number of `tests`, after today's with none. `width` is that of the 90% band of the mean, in the
+        property's unit, `narrowing` its fall from now, and `point_narrowing` the same for a single test.
+        `characteristic` is the expected characteristic mean, which nine times in ten will end between `low` and `high`.
+        `depths` are in m.
+
+    Example:
+        >>> band = bg.calibrate("su-cone-factor", bg.dataset("example-site")).predict()
+        >>> bg.more_tests(band, counts=[2, 5])["tests"].tolist()
+        [0, 2, 5]
     """
     case = Case.of(band.quantity, "mean", side, probability, None)
     if not all(isinstance(number, int) and 0 < number <= 200 for number in counts):

@@ -38,13 +38,33 @@ class Design(Displayed):
     notes: tuple[Note, ...]
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the profile, the lines and the tests on matplotlib axes, and return them."""
+        """Draw the profile, the lines and the tests.
+
+        Args:
+            ax: The matplotlib axes to draw on; by default new ones.
+
+        Returns:
+            The axes.
+
+        Example:
+            >>> ax = design.plot()
+        """
         from bayesgeo.plots.design import plot_design
 
         return plot_design(self, ax=ax)
 
     def write(self, folder: str | Path) -> list[Path]:
-        """Write the four tables as CSV and, where there are depths, the plot."""
+        """Write the four tables as CSV and, where there are depths, the plot.
+
+        Args:
+            folder: It is made if need be. All the files are written, or none.
+
+        Returns:
+            Their paths.
+
+        Example:
+            >>> paths = design.write("design")
+        """
         return write_all(folder, self.writers())
 
     def writers(self) -> dict[str, Writer]:
@@ -72,10 +92,26 @@ def design_values(
     threshold: float | None = None,
     seed: int = 0,
 ) -> Design:
-    """Design values for each of `layers`, {name: (top, base)}, or else for each `layer` of the band's rows.
+    """Best, characteristic and design values for each layer of a band's rows.
 
-    `kind`, `probability` and `length` are as in `Band.characteristic`, and `side` may also be "both". `factor` is the
-    partial factor. With a `threshold`, the table gives the probability that the value is under it.
+    Args:
+        band: From `predict`.
+        layers: {name: (top, base)} in m of depth, in place of the table's own layers.
+        kind: What governs the limit state: the layer's "mean", a "point", or the average over a "length".
+        side: "low", "high" or "both"; by default the unfavourable one.
+        probability: The chance of a worse value, from 0 to 1.
+        length: The length to average over, in m.
+        factor: The partial factor, from 1 up. By default 1.4 on su, 1.25 on tan phi, and else 1.
+        threshold: A value in the property's unit. The table then gives the probability of one under it.
+        seed: A whole number from 0 up. The same seed gives the same answer.
+
+    Returns:
+        A design.
+
+    Example:
+        >>> band = bg.calibrate("su-cone-factor", bg.dataset("example-site")).predict()
+        >>> bg.design_values(band, {"Clay": (3, 16)}).table["factor"].tolist()
+        [1.4]
     """
     if not isinstance(band, Band):
         raise InputError(f"Design values come from a band, not a {type(band).__name__}. Give fit.predict(rows).")

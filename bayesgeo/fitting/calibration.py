@@ -51,11 +51,24 @@ def calibrate(
     *,
     keep_wild: bool = False,
 ) -> Fit:
-    """Update a correlation with the tests in `data`: none, those of one site, or those of many.
+    """Update a correlation with the tests of one site, of many, or of none.
 
-    `prior` is "literature", "world", a population or the path of one; by default "world" where one ships.
-    `engine="pymc"` forces the sampler. A wild value is pointed out. On the unfavourable side it counts; on the other
-    it is left out as a slip, unless `keep_wild`.
+    A wild value is pointed out. On the unfavourable side it counts in any case.
+
+    Args:
+        correlation: An id of the `catalogue`, the path of a model file, or a correlation.
+        data: A table of tests in the package's names and units (m, kPa, %), such as `read` gives.
+        prior: "literature", "world", a population, or the path of one. By default "world", where one ships.
+        engine: "auto" for the quickest that applies, or "pymc" to force the sampler.
+        seed: A whole number from 0 up. The same seed gives the same answer.
+        keep_wild: Whether to keep a wild value on the favourable side, which is otherwise left out as a slip.
+
+    Returns:
+        A fit.
+
+    Example:
+        >>> fit = bg.calibrate("su-cone-factor", bg.dataset("example-site"))
+        >>> table = fit.summary()  # Nkt: published, prior and calibrated
     """
     if engine not in ENGINES:
         raise InputError(f"The engine {engine!r} is not known. Use 'auto' or 'pymc'.")

@@ -40,10 +40,25 @@ def train(
     sources: Sequence[str] = (),
     keep_wild: bool = False,
 ) -> Population:
-    """Fit world, regions and sites to a table with a `site` column, and perhaps a `region` column.
+    """Learn a prior from many sites, by fitting world, regions and sites together.
 
-    With `prior="world"`, the sites are added to those that the shipped population saw. `sources` says where the
-    tests came from; by default, the files that they were read from.
+    Args:
+        correlation: An id of the `catalogue`, the path of a model file, or a correlation.
+        data: A table of tests in the package's names and units, with a `site` column and perhaps a `region` column.
+        prior: The population to start from. With "world", the sites are added to those that the shipped one saw.
+        seed: A whole number from 0 up. The same seed gives the same answer.
+        name: What results will call it.
+        sources: Where the tests came from; by default the files that they were read from.
+        keep_wild: Whether to keep a wild value on the favourable side, which is otherwise left out as a slip.
+
+    Returns:
+        A population, for `prior`.
+
+    Example:
+        >>> site = bg.dataset("example-site")
+        >>> archive = pd.concat(site.assign(site=f"S{k}", cc=site["cc"] * (1 + k / 9)) for k in range(3))
+        >>> bg.train("cc-koppula", archive, name="ours").sites
+        3
     """
     rng = generator(seed)
     population, notes = resolve(find_correlation(correlation), prior)

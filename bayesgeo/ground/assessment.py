@@ -1,10 +1,10 @@
 """Everything that a site's data support, layer by layer."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -17,8 +17,10 @@ from bayesgeo.ground.project import Project, read_project
 from bayesgeo.ground.working import Working
 from bayesgeo.notes import INSPECT, Note, Place, joined, ordered
 from bayesgeo.pace import briskly
+from bayesgeo.readers.options import Names, RowNames
 from bayesgeo.readers.reading import Reading
 from bayesgeo.readers.site import Source, read_site
+from bayesgeo.soil.layers import Spans
 
 _HEADLINE = ["layer", "property", "unit", "best", "low", "high", "characteristic", "factor", "design"]
 _HEADLINE += ["rests on", "caution"]
@@ -65,9 +67,17 @@ class Assessment(Displayed):
         return {work.layer: work.found for work in self.works}
 
     def write(self, folder: str | Path) -> Path:
-        """Write the report with its workbook, figures, project file, data and fits, and return the report's path.
+        """Write the report with its workbook, figures, project file, data and fits.
 
-        It writes all of them, or none.
+        Args:
+            folder: It is made if need be. All the files are written, or none.
+
+        Returns:
+            The report's path.
+
+        Example:
+            >>> assessment.write("report").name
+            'report.html'
         """
         from bayesgeo.report.folder import write_report
 
@@ -77,13 +87,106 @@ class Assessment(Displayed):
         return f"Assessment of {listing(self.checksums)}", self.headline
 
 
-def assess(data: Source | Sequence[Source], **choices: Any) -> Assessment:
-    """Estimate strength, stiffness and compressibility for each clay layer of a file, a table or a project file.
+def assess(
+    data: Source | Sequence[Source],
+    *,
+    correlations: Mapping[str, Names] | None = None,
+    partial_factors: Mapping[str, float] | None = None,
+    merge: Mapping[str, Sequence[str]] | None = None,
+    split: Mapping[str, float | Sequence[float]] | None = None,
+    rename: Mapping[str, str] | None = None,
+    merge_alike: bool | None = None,
+    prior: Literal["literature"] | None = None,
+    kind: Literal["mean", "point", "length"] | None = None,
+    length: float | None = None,
+    probability: float | None = None,
+    load: float | None = None,
+    stress: tuple[float, float] | None = None,
+    strain: float | None = None,
+    keep_wild: bool | None = None,
+    seed: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: Names | None = None,
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    missing: Names | None = None,
+    strict: bool | None = None,
+    water_table: float | None = None,
+    unit_weight: float | None = None,
+    cone_unit_weight: bool | None = None,
+    area_ratio: float | None = None,
+    pair_within: float | None = None,
+    pair_distance: float | None = None,
+    beside: Mapping[str, str] | None = None,
+    one_site: bool | None = None,
+    layers: Spans | None = None,
+    by_level: bool | None = None,
+    as_clay: Names | None = None,
+    site: Names | None = None,
+    location: Names | None = None,
+    layer: Names | None = None,
+    depth: tuple[float, float] | None = None,
+    leave_out: RowNames | None = None,
+    **others: Any,
+) -> Assessment:
+    """Estimate the strength, stiffness and compressibility of each clay layer of a site.
 
-    The choices are `correlations`, `partial_factors`, `merge`, `split`, `rename`, `merge_alike`, `prior`, `kind`,
-    `length`, `probability`, `load`, `stress`, `strain`, `keep_wild`, `seed` and the options of `bayesgeo.read`: see
-    docs/report.md. They override a project file's.
+    An argument that is not None overrides a project file's. Those from `columns` on are the options of `read`.
+
+    Args:
+        data: A file, a folder, a DataFrame, a list of them, or one project file (.toml).
+        correlations: {quantity: ids or model files}, to use only those for it.
+        partial_factors: {quantity: factor}, from 1 up. By default 1.4 on su and sur, 1.25 on tan phi, and else 1.
+        merge: {new name: the layers that make it}.
+        split: {layer: the depths or levels to cut it at, in m}.
+        rename: {layer: new name}.
+        merge_alike: Whether to merge layers whose names differ only in spelling; by default they are.
+        prior: "literature", to use no learned prior.
+        kind: What governs the limit state: the layer's "mean", which is the default; a "point"; or the average over a
+            "length".
+        length: The length to average over, in m.
+        probability: The chance of a worse value, from 0 to 1; by default 0.05.
+        load: For eoed, the rise in stress on top of that in the ground, in kPa; by default 100.
+        stress: (from, to) in kPa: one range of effective stress for eoed, in place of a load.
+        strain: For eu_secant, the axial strain in %; by default 0.1.
+        keep_wild: Whether to keep a wild value on the favourable side, which is otherwise left out as a slip.
+        seed: A whole number from 0 up. The same seed gives the same answer.
+        columns: {header: "name", "name:unit", "name:unit:test" or "ignore"}, to say what a column holds. A header may
+            be written FILE:SHEET:HEADER.
+        sheet: The sheets to read, each as SHEET or FILE:SHEET; by default all.
+        encoding: That of a text file, such as "cp1250"; by default as the file shows.
+        decimal: The decimal mark, "." or ","; by default as the numbers show.
+        missing: Texts that stand for an empty cell.
+        strict: Whether to stop at an impossible value, which is otherwise set aside.
+        water_table: Its depth in m, negative for open water. With it, the stresses are derived.
+        unit_weight: In kN/m³, for where none is measured.
+        cone_unit_weight: Whether to estimate the unit weight from the cone, where none is measured.
+        area_ratio: The cone's, from 0 to 1, for where its file gives none.
+        pair_within: How far apart in depth two tests may be and still be paired, in m; by default 1.5.
+        pair_distance: How far from a borehole its sounding may be, in m; by default 5.
+        beside: {borehole: sounding}, to pair them wherever they are.
+        one_site: Whether to take all the files as one site, whatever they call it.
+        layers: {name: (top, base)} in m, in place of the files' own layers.
+        by_level: Whether layers are given by level, and not by depth.
+        as_clay: The layers to take as clay whatever their logs say, or "all".
+        site: Only these sites.
+        location: Only these boreholes and soundings.
+        layer: Only these layers.
+        depth: (top, base) in m: only these depths.
+        leave_out: Rows that are not to count, each as ROW, SHEET:ROW or FILE:SHEET:ROW; or {row: reason}.
+        **others: The project file's other keys, `files` and `reading`. Any other is an error that names the nearest
+            choice.
+
+    Returns:
+        An assessment, whose `write` makes the report.
+
+    Example:
+        >>> assessment = bg.assess(bg.dataset("example-site"), layer="Soft clay", load=60)
+        >>> assessment.layers["name"].tolist()
+        ['Soft clay']
     """
+    given = dict(locals())
+    choices = {name: value for name, value in given.items() if name not in ("data", "others")} | others
     sources: list[Any] = list(data) if isinstance(data, list | tuple) else [data]
     paths = all(isinstance(source, str | Path) for source in sources)
     if paths and len(sources) == 1 and str(sources[0]).lower().endswith(".toml"):

@@ -190,7 +190,14 @@ class Population:
         return self.provenance.sources
 
     def save(self, path: str | Path) -> None:
-        """Write it as a JSON file, which `prior=` and `bayesgeo.load` accept."""
+        """Write it as a JSON file, which `prior=` and `bayesgeo.load` accept.
+
+        Args:
+            path: The file, which is replaced only if the writing succeeds.
+
+        Example:
+            >>> population.save("prior.json")
+        """
         from bayesgeo.model.population_file import write_population
 
         write_population(self, path)

@@ -54,7 +54,21 @@ class Oedometer(Displayed):
         stress: Any = None,
         layer: str | None = None,
     ) -> Band:
-        """The band of "eoed" or "mv" at rows of one layer; by default its own rows, under the table's load."""
+        """The band of the modulus at rows of one layer.
+
+        Args:
+            rows: The rows of one layer, in the package's names and units; by default its own.
+            quantity: "eoed" in kPa, or "mv" in m²/MN.
+            load: In kPa, or a function of the depth in m; by default that of `table`.
+            stress: (from, to) in kPa: one range of effective stress for eoed, in place of a load.
+            layer: The layer's name. It is needed where the rows do not show which one is meant.
+
+        Returns:
+            A band.
+
+        Example:
+            >>> band = oedometer.predict(quantity="mv", stress=(100, 200))
+        """
         if quantity not in ("eoed", "mv"):
             raise InputError(f"The quantity is {quantity!r}. Use 'eoed' or 'mv'; `draws` gives cc, cr and sigma_p.")
         ranker, table = self._layered.holding(rows, layer)
@@ -62,7 +76,21 @@ class Oedometer(Displayed):
         return curve_band(ranker, table, loading, quantity)
 
     def draws(self, rows: Rows = None, size: int = 1000, seed: int = 0, *, layer: str | None = None) -> "xr.Dataset":
-        """Possible grounds, as (draw, row): eoed, with the sigma_p, modulus_number, cc and cr of the same curves."""
+        """Possible grounds: eoed, with the sigma_p, modulus_number, cc and cr of the same curves.
+
+        Args:
+            rows: The rows of one layer, in the package's names and units; by default its own.
+            size: How many draws.
+            seed: A whole number from 0 up. The same seed gives the same answer.
+            layer: The layer's name. It is needed where the rows do not show which one is meant.
+
+        Returns:
+            A Dataset with the dimensions (draw, row). eoed and sigma_p are in kPa.
+
+        Example:
+            >>> oedometer.draws(size=100)["cc"].dims
+            ('draw', 'row')
+        """
         ranker, table = self._layered.holding(rows, layer)
         band = curve_band(ranker, table, self._loading)
         eoed = band.draws(size, seed)
@@ -73,9 +101,18 @@ class Oedometer(Displayed):
         return eoed.to_dataset().assign(others)
 
     def settlement(self, load: Any = None, *, along_cr: bool = False) -> Settlement:
-        """The clay's primary settlement at one place on the site. `load` is in kPa, or a function of the depth.
+        """The clay's primary settlement at one place on the site.
 
-        Below sigma_p it follows a specimen's first loading, which sampling softens; or with `along_cr`, its unloading.
+        Args:
+            load: In kPa, or a function of the depth in m; by default that of `table`.
+            along_cr: Whether, below sigma_p, to follow a specimen's unloading, and not its first loading, which
+                sampling softens.
+
+        Returns:
+            A settlement, in mm.
+
+        Example:
+            >>> table = oedometer.settlement(40).table
         """
         if load is None and self._loading.load is None:
             raise InputError("A settlement needs a load. Give it in kPa, as in settlement(40).")
@@ -88,7 +125,18 @@ class Oedometer(Displayed):
         return ground_columns(self._layered, self._loading)
 
     def plot(self, ax: Any = None, layer: str | None = None) -> Any:
-        """Draw a layer's modulus against stress, with its specimens' steps; by default the best-tested layer's."""
+        """Draw a layer's modulus against stress, with its specimens' steps.
+
+        Args:
+            ax: The matplotlib axes to draw on; by default new ones.
+            layer: Its name; by default the best-tested one.
+
+        Returns:
+            The axes.
+
+        Example:
+            >>> ax = oedometer.plot()
+        """
         from bayesgeo.plots.moduli import draw_curves
 
         layer = chosen_layer({name: (len(x.curves.specimens), len(x)) for name, x in self._bands.items()}, layer)
@@ -110,8 +158,21 @@ def oedometer(
 ) -> Oedometer:
     """Calibrate each clay layer's oedometer curve on its tests, or reach it from whatever else was measured.
 
-    The modulus is for a `load` in kPa on top of the stress in the ground, by default 100, or for one range of `stress`.
-    `layers` is {name: (top, base)}, in place of the table's own.
+    Args:
+        data: A table of tests in the package's names and units (m, kPa, %), such as `read` gives.
+        load: The rise in stress on top of that in the ground, in kPa, or a function of the depth in m; by default 100.
+        stress: (from, to) in kPa: one range of effective stress for eoed, in place of a load.
+        layers: {name: (top, base)} in m of depth, in place of the table's own layers.
+        prior: "literature", or a dict with a prior for each correlation's id. By default "world", where one ships.
+        seed: A whole number from 0 up. The same seed gives the same answer.
+        keep_wild: Whether to keep a wild value on the favourable side, which is otherwise left out as a slip.
+
+    Returns:
+        An oedometer result.
+
+    Example:
+        >>> result = bg.oedometer(bg.dataset("example-site"), load=40, layers={"Clay": (3, 16)})
+        >>> table = result.table  # eoed, mv, sigma_p, cc and cr
     """
     loading, layered = Loading.of(load, stress), Layered.of(data, layers, prior, seed, keep_wild)
 

@@ -50,12 +50,37 @@ class Stiffness(Displayed):
         shear_strain: float | None = None,
         layer: str | None = None,
     ) -> Band:
-        """The band of "eu_secant" or "g_secant" at rows of one layer; by default its own, at the table's strain."""
+        """The band of the stiffness at rows of one layer.
+
+        Args:
+            rows: The rows of one layer, in the package's names and units; by default its own.
+            quantity: "eu_secant" or "g_secant", both in kPa.
+            strain: The axial strain, in %; by default that of `table`.
+            shear_strain: In %, in place of the axial strain.
+            layer: The layer's name. It is needed where the rows do not show which one is meant.
+
+        Returns:
+            A band.
+
+        Example:
+            >>> band = stiffness.predict(quantity="g_secant", shear_strain=0.01)
+        """
         asked = self._strain if strain is None and shear_strain is None else Strain.of(strain, shear_strain)
         return Reduction(*self._layered.holding(rows, layer)).at(asked, quantity)
 
     def plot(self, ax: Any = None, layer: str | None = None) -> Any:
-        """Draw a layer's Eu against strain, with the rules beside it; by default that of the layer with most rows."""
+        """Draw a layer's Eu against strain, with the rules beside it.
+
+        Args:
+            ax: The matplotlib axes to draw on; by default new ones.
+            layer: Its name; by default the one with most rows.
+
+        Returns:
+            The axes.
+
+        Example:
+            >>> ax = stiffness.plot()
+        """
         from bayesgeo.plots.moduli import draw_reduction
 
         layer = chosen_layer({name: len(self._layered.rankers[name].data) for name in self.curve["layer"]}, layer)
@@ -88,8 +113,22 @@ def stiffness(
 ) -> Stiffness:
     """Give each clay layer's Gmax, from whatever was measured, and its G and Eu at a strain.
 
-    `strain` is axial and in %, by default 0.1; or give the `shear_strain`. `layers` is {name: (top, base)}, in place of
-    the table's own.
+    Args:
+        data: A table of tests in the package's names and units (m, kPa, %), such as `read` gives.
+        strain: The axial strain, in %; by default 0.1.
+        layers: {name: (top, base)} in m of depth, in place of the table's own layers.
+        prior: "literature", or a dict with a prior for each correlation's id. By default "world", where one ships.
+        seed: A whole number from 0 up. The same seed gives the same answer.
+        shear_strain: In %, in place of the axial strain.
+        keep_wild: Whether to keep a wild value on the favourable side, which is otherwise left out as a slip.
+
+    Returns:
+        A stiffness result.
+
+    Example:
+        >>> result = bg.stiffness(bg.dataset("example-site"), strain=0.05, layers={"Clay": (3, 16)})
+        >>> result.table["property"].tolist()
+        ['gmax', 'g_secant', 'eu_secant']
     """
     asked, layered = Strain.of(strain, shear_strain), Layered.of(data, layers, prior, seed, keep_wild)
     done, failed = layered.each(lambda ranker: of_layer(Reduction(ranker, ranker.standing), layered, asked))

@@ -1,4 +1,4 @@
-"""Every kind of note and error, with its gravity. A kind's name is public, and docs/notes.md is made from this."""
+"""Every kind of note and error, with its gravity. A kind's name is public, and docs/kinds.md is made from this."""
 
 from enum import StrEnum
 from typing import NamedTuple

@@ -138,7 +138,18 @@ def finish_curve(ax: Any, fit: Fit, path: Sweep) -> Any:
 
 
 def plot_curve(fit: Fit, ax: Any = None) -> Any:
-    """The published curve, the prior band, the calibrated band and the tests, against the main input."""
+    """The published curve, the prior band, the calibrated band and the tests, against the main input.
+
+    Args:
+        fit: From `calibrate`.
+        ax: The matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = plots.plot_curve(fit)
+    """
     ax, path = style.axes(ax), sweep(fit)
     before = uncalibrated(fit.correlation, fit.prior)
     draw_band(ax, before, path, style.PRIOR, f"{style.plain(fit.prior.name)} prior, 5 to 95%", median=not fit.sites)
@@ -151,7 +162,18 @@ def plot_curve(fit: Fit, ax: Any = None) -> Any:
 
 
 def plot_profile(band: Band, ax: Any = None) -> Any:
-    """A band against depth, with any measured values in its rows. Of several holes, it is for a test in any of them."""
+    """A band against depth, with any measured values in its rows. Of several holes, it is for a test in any of them.
+
+    Args:
+        band: From `predict`.
+        ax: The matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = plots.plot_profile(band)
+    """
     depth = numbers(band.rows, "depth")
     rows = np.flatnonzero(np.isfinite(depth) & band.filled)
     if not len(rows):

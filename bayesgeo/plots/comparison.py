@@ -15,7 +15,18 @@ _MOST_BANDS = 5
 
 
 def plot_forest(comparison: Comparison, ax: Any = None) -> Any:
-    """Each group's bias against the published formula, with its 90% interval."""
+    """Each group's bias against the published formula, with its 90% interval.
+
+    Args:
+        comparison: From `compare`.
+        ax: The matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = plots.plot_forest(comparison)
+    """
     ax, table = style.axes(ax), comparison.groups.sort_values("bias")
     places = np.arange(len(table))
     ax.axvline(1, color=style.PUBLISHED, linestyle="--", linewidth=1)
@@ -32,7 +43,18 @@ def plot_forest(comparison: Comparison, ax: Any = None) -> Any:
 
 
 def plot_group_bands(comparison: Comparison, ax: Any = None) -> Any:
-    """The 5% to 95% bands of the best-tested groups, with their tests."""
+    """The 5% to 95% bands of the best-tested groups, with their tests.
+
+    Args:
+        comparison: From `compare`.
+        ax: The matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = plots.plot_group_bands(comparison)
+    """
     ax, fit = style.axes(ax), comparison.fit
     path, own_groups = bands.sweep(fit), len(fit.sites) > 1
     source = fit if own_groups else uncalibrated(fit.correlation, comparison.population)
@@ -50,7 +72,18 @@ def plot_group_bands(comparison: Comparison, ax: Any = None) -> Any:
 
 
 def plot_ranking(ranking: Ranking, ax: Any = None) -> Any:
-    """How far each correlation's score is behind the best, with two standard errors either side."""
+    """How far each correlation's score is behind the best, with two standard errors either side.
+
+    Args:
+        ranking: From `rank`.
+        ax: The matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = plots.plot_ranking(ranking)
+    """
     ax, table = style.axes(ax), ranking.table.iloc[::-1]
     places = np.arange(len(table))
     ax.axvline(0, color=style.PRIOR, linewidth=1)

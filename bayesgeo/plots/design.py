@@ -9,7 +9,18 @@ from bayesgeo.plots.bands import plot_profile
 
 
 def plot_design(design: Design, ax: Any = None) -> Any:
-    """The band and the tests, with each layer's characteristic profile, its straight line and the factored line."""
+    """The band and the tests, with each layer's characteristic profile, its straight line and the factored line.
+
+    Args:
+        design: From `design_values`.
+        ax: The matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = plots.plot_design(design)
+    """
     if design.profile.empty:
         raise InputError(
             "Some rows have no depth, so there is no profile to draw. Add a depth column.", kind="missing-input"

@@ -13,7 +13,19 @@ from bayesgeo.plots import style
 
 
 def plot_oedometer(oedometer: Oedometer, ax: Any = None, layer: str | None = None) -> Any:
-    """A layer's modulus against stress, with its specimens' steps; by default the best-tested layer's."""
+    """A layer's modulus against stress, with its specimens' steps; by default the best-tested layer's.
+
+    Args:
+        oedometer: From `bayesgeo.oedometer`.
+        ax: The matplotlib axes to draw on; by default new ones.
+        layer: Its name.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = plots.plot_oedometer(oedometer)
+    """
     return oedometer.plot(ax, layer)
 
 
@@ -39,7 +51,19 @@ def draw_curves(band: CurveBand, layer: str, ax: Any) -> Any:
 
 
 def plot_stiffness(stiffness: Stiffness, ax: Any = None, layer: str | None = None) -> Any:
-    """A layer's Eu against strain, with the rules beside it; by default that of the layer with most rows."""
+    """A layer's Eu against strain, with the rules beside it; by default that of the layer with most rows.
+
+    Args:
+        stiffness: From `bayesgeo.stiffness`.
+        ax: The matplotlib axes to draw on; by default new ones.
+        layer: Its name.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = plots.plot_stiffness(stiffness)
+    """
     return stiffness.plot(ax, layer)
 
 

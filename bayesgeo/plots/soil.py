@@ -14,7 +14,18 @@ from bayesgeo.soil.table import groups, labels, not_clay
 
 
 def plot_plasticity(data: pd.DataFrame, ax: Any = None) -> Any:
-    """The plasticity index against the liquid limit of the rows of clay, by layer, with the A-line."""
+    """The plasticity index against the liquid limit of the rows of clay, by layer, with the A-line.
+
+    Args:
+        data: A table with wl, and ip or wp, in %.
+        ax: The matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = plots.plot_plasticity(bg.dataset("example-site"))
+    """
     ax, columns = style.axes(ax), Columns(data)
     wl, ip = columns["wl"], columns["ip"]
     known = np.flatnonzero(np.isfinite(wl + ip) & (not_clay(data) == ""))
@@ -34,7 +45,18 @@ def draw_a_line(ax: Any, widest: float) -> None:
 
 
 def plot_checks(fit: Fit, ax: Any = None) -> Any:
-    """Each test against the median and the 5% to 95% band that the other tests give for it."""
+    """Each test against the median and the 5% to 95% band that the other tests give for it.
+
+    Args:
+        fit: From `calibrate`.
+        ax: The matplotlib axes to draw on; by default new ones.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = plots.plot_checks(fit)
+    """
     ax, checks = style.axes(ax), fit.loo()
     ends = [checks[["measured", "p05"]].min().min(), checks[["measured", "p95"]].max().max()]
     ax.plot(ends, ends, color=style.PRIOR, linewidth=1)

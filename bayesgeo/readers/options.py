@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from bayesgeo.errors import InputError, is_number, listing, suggest
 from bayesgeo.soil.layers import checked_layers, interval
 from bayesgeo.soil.quantities import QUANTITIES
+
+# One name may stand for a list of them.
+Names: TypeAlias = str | Sequence[str]
+RowNames: TypeAlias = str | int | Sequence[str | int] | Mapping[str, str]
 
 _LISTS = ("sheet", "missing", "site", "location", "layer", "as_clay")
 _NUMBERS = ("water_table", "unit_weight", "area_ratio", "pair_within", "pair_distance")
@@ -14,7 +18,7 @@ _NUMBERS = ("water_table", "unit_weight", "area_ratio", "pair_within", "pair_dis
 
 @dataclass(frozen=True)
 class Options:
-    """The keywords of `bayesgeo.read`; docs/input-files.md explains each."""
+    """The keywords of `bayesgeo.read`, whose docstring explains each."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     sheet: Sequence[str] = ()

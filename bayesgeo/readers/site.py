@@ -2,10 +2,10 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
@@ -14,10 +14,11 @@ from bayesgeo.notes import Place, Remedy, joined
 from bayesgeo.progress import pause
 from bayesgeo.readers import sources
 from bayesgeo.readers.joining.site import join
-from bayesgeo.readers.options import Options
+from bayesgeo.readers.options import Names, Options, RowNames
 from bayesgeo.readers.reading import ESSENTIAL, JOINED, ROLE, TABLE, Log, NothingRead, Reading, account
 from bayesgeo.readers.selection import selected
 from bayesgeo.readers.tables.headers import TEXT_COLUMNS
+from bayesgeo.soil.layers import Spans
 from bayesgeo.soil.quantities import LABELS, QUANTITIES, bound_column
 from bayesgeo.soil.table import PLACE_COLUMNS, labels, measured_columns
 
@@ -34,16 +35,77 @@ class _File:
     in_folder: bool = False
 
 
-def read(source: Source | Sequence[Source], **options: Any) -> pd.DataFrame:
-    """A file, a folder, a DataFrame or a list of them, as one table in the package's names and units.
+def read(
+    source: Source | Sequence[Source],
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: Names | None = None,
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    missing: Names | None = None,
+    strict: bool = False,
+    water_table: float | None = None,
+    unit_weight: float | None = None,
+    cone_unit_weight: bool = False,
+    area_ratio: float | None = None,
+    pair_within: float = Options.pair_within,
+    pair_distance: float = Options.pair_distance,
+    beside: Mapping[str, str] | None = None,
+    one_site: bool = False,
+    layers: Spans | None = None,
+    by_level: bool = False,
+    as_clay: Names | None = None,
+    site: Names | None = None,
+    location: Names | None = None,
+    layer: Names | None = None,
+    depth: tuple[float, float] | None = None,
+    leave_out: RowNames | None = None,
+    **unknown: Any,
+) -> pd.DataFrame:
+    """A site's files as one table, in the package's names and units.
 
-    It reads text tables, workbooks, AGS, and GEF, BRO and SGF soundings. docs/input-files.md explains the options:
-    `columns`, `sheet`, `encoding`, `decimal`, `missing`, `strict`, `water_table`, `unit_weight`, `cone_unit_weight`,
-    `area_ratio`, `pair_within`, `pair_distance`, `beside`, `one_site`, `layers`, `by_level`, `as_clay`, `site`,
-    `location`, `layer`, `depth` and `leave_out`. Doubts are warnings, kept with what was assumed in the table's
-    `attrs`.
+    It reads text tables, workbooks, AGS, and GEF, BRO and SGF soundings. Where an option takes several names, one name
+    will do.
+
+    Args:
+        source: A file, a folder, a DataFrame, or a list of them.
+        columns: {header: "name", "name:unit", "name:unit:test" or "ignore"}, to say what a column holds. A header may
+            be written FILE:SHEET:HEADER.
+        sheet: The sheets to read, each as SHEET or FILE:SHEET; by default all.
+        encoding: That of a text file, such as "cp1250"; by default as the file shows.
+        decimal: The decimal mark, "." or ","; by default as the numbers show.
+        missing: Texts that stand for an empty cell.
+        strict: Whether to stop at an impossible value, which is otherwise set aside.
+        water_table: Its depth in m, negative for open water. With it, the stresses are derived.
+        unit_weight: In kN/m³, for where none is measured.
+        cone_unit_weight: Whether to estimate the unit weight from the cone, where none is measured.
+        area_ratio: The cone's, from 0 to 1, for where its file gives none.
+        pair_within: How far apart in depth two tests may be and still be paired, in m; by default 1.5.
+        pair_distance: How far from a borehole its sounding may be, in m; by default 5.
+        beside: {borehole: sounding}, to pair them wherever they are.
+        one_site: Whether to take all the files as one site, whatever they call it.
+        layers: {name: (top, base)} in m, in place of the files' own layers.
+        by_level: Whether layers are given by level, and not by depth.
+        as_clay: The layers to take as clay whatever their logs say, or "all".
+        site: Only these sites.
+        location: Only these boreholes and soundings.
+        layer: Only these layers.
+        depth: (top, base) in m: only these depths.
+        leave_out: Rows that are not to count, each as ROW, SHEET:ROW or FILE:SHEET:ROW; or {row: reason}.
+        **unknown: Any other keyword is an error that names the nearest option.
+
+    Returns:
+        A row for each sample or reading. Its `attrs` have the `notes` and the `assumptions`.
+
+    Example:
+        >>> lab = pd.DataFrame({"Depth (m)": [2, 4], "cu (psf)": [500, 700]})
+        >>> table = bg.read(lab, water_table=1, unit_weight=18)
+        >>> table["sigma_v_eff"].round(1).tolist()
+        [26.2, 42.6]
     """
-    return read_site(source, Options.of(options)).annotated
+    given = locals()
+    options = {each.name: given[each.name] for each in fields(Options)}
+    return read_site(source, Options.of(options | unknown)).annotated
 
 
 def read_site(

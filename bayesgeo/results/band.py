@@ -57,7 +57,18 @@ class Band(Displayed, ABC):
         return len(self.rows)
 
     def quantile(self, levels: float | Sequence[float] | Array = LEVELS) -> pd.DataFrame:
-        """A row for each row, and a column for each level."""
+        """Values that a new test has these chances of lying under.
+
+        Args:
+            levels: One probability or several, each between 0 and 1.
+
+        Returns:
+            A row for each row and a column for each level, in the quantity's unit.
+
+        Example:
+            >>> list(band.quantile([0.05, 0.5]))
+            [0.05, 0.5]
+        """
         wanted = _probabilities(levels)
         return pd.DataFrame(self.quantile_array(wanted), index=self.rows.index, columns=wanted)
 
@@ -67,7 +78,19 @@ class Band(Displayed, ABC):
         return "; ".join(self.routes)
 
     def draws(self, size: int = 1000, seed: int = 0) -> "xr.DataArray":
-        """Possible values of all the rows together, with the dimensions (draw, row), for a calculation of your own."""
+        """Possible values of all the rows together, for a calculation of your own.
+
+        Args:
+            size: How many draws.
+            seed: A whole number from 0 up. The same seed gives the same answer.
+
+        Returns:
+            An array with the dimensions (draw, row), in the quantity's unit.
+
+        Example:
+            >>> band.draws(200).dims
+            ('draw', 'row')
+        """
         import xarray as xr
 
         return xr.DataArray(
@@ -86,9 +109,21 @@ class Band(Displayed, ABC):
         length: float | None = None,
         seed: int = 0,
     ) -> float:
-        """The cautious value of the rows' "mean", of a "point" among them, or of their average over a "length" in m.
+        """The cautious value of the rows as one layer. Each weighs by the thickness that it stands for.
 
-        Rows weigh by the thickness that they stand for. `side` is "low" or "high"; by default the unfavourable one.
+        Args:
+            kind: What governs the limit state: the layer's "mean", a "point", or the average over a "length".
+            side: "low" or "high"; by default the unfavourable one.
+            probability: The chance of a worse value, from 0 to 1.
+            length: The length to average over, in m.
+            seed: A whole number from 0 up. The same seed gives the same answer.
+
+        Returns:
+            The value, in the quantity's unit.
+
+        Example:
+            >>> band.characteristic("point") < band.characteristic("mean")
+            True
         """
         case = Case.of(self.quantity, kind, side, probability, length)
         return float(np.quantile(self.zone(seed).governing(case), case.level))
@@ -96,17 +131,52 @@ class Band(Displayed, ABC):
     def probability_below(
         self, threshold: float, kind: str = "mean", length: float | None = None, seed: int = 0
     ) -> float:
-        """The probability that the value of that kind is under a threshold."""
+        """The probability that what governs is under a threshold.
+
+        Args:
+            threshold: In the quantity's unit.
+            kind: What governs the limit state: the layer's "mean", a "point", or the average over a "length".
+            length: The length to average over, in m.
+            seed: A whole number from 0 up. The same seed gives the same answer.
+
+        Returns:
+            From 0 to 1.
+
+        Example:
+            >>> round(band.probability_below(band.characteristic()), 2)
+            0.05
+        """
         check_threshold(threshold, self.quantity)
         return float((self.zone(seed).governing(Case.of(self.quantity, kind, None, 0.5, length)) < threshold).mean())
 
     def to_frame(self, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
-        """The quantiles, in columns such as `su_p05`, with the marks."""
+        """The quantiles, with the marks.
+
+        Args:
+            levels: Probabilities, each between 0 and 1.
+
+        Returns:
+            A row for each row, with columns such as `su_p05` in the quantity's unit.
+
+        Example:
+            >>> list(band.to_frame())[:3]
+            ['su_p05', 'su_p50', 'su_p95']
+        """
         table = self.quantile(levels).rename(columns=lambda level: f"{self.quantity}_p{100 * level:02g}")
         return table.assign(**{str(name): column.to_numpy() for name, column in self.marks.items()})
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the band against depth on matplotlib axes, and return them."""
+        """Draw the band against depth.
+
+        Args:
+            ax: The matplotlib axes to draw on; by default new ones.
+
+        Returns:
+            The axes.
+
+        Example:
+            >>> ax = band.plot()
+        """
         from bayesgeo.plots.bands import plot_profile
 
         return plot_profile(self, ax=ax)

@@ -100,10 +100,20 @@ class Fit(Displayed):
         )
 
     def predict(self, rows: Rows = None, test: str | None = None, **inputs: Any) -> Prediction:
-        """The band at these rows; by default, at the rows that were calibrated on.
+        """What a new test would give at some rows.
 
-        `test` names the type of test to predict. A keyword sets a column, and may be another prediction for
-        the same rows, whose uncertainty is then carried through: `fit.predict(rows, su=strength)`.
+        Args:
+            rows: A table, or a dict of columns, in the package's names and units; by default the rows that were
+                calibrated on.
+            test: The type of test to predict, such as "vane"; by default each row's own, or else the site's commonest.
+            **inputs: Columns to set, in the package's units. One may be a band at the same rows, whose uncertainty is
+                then carried through.
+
+        Returns:
+            A band.
+
+        Example:
+            >>> band = fit.predict(depth=[5, 10], qt=[400, 600], sigma_v=[85, 170])
         """
         if isinstance(rows, Mapping):
             inputs = {**rows, **inputs}
@@ -124,7 +134,14 @@ class Fit(Displayed):
     def summary(self, site: str | None = None) -> pd.DataFrame:
         """Published, prior and calibrated coefficients, with 90% intervals, and the scatter within a site.
 
-        For a fit of several sites it describes their average site, unless `site` names one.
+        Args:
+            site: One of `sites`. By default, a fit of several describes their average site.
+
+        Returns:
+            A DataFrame by coefficient.
+
+        Example:
+            >>> nkt = fit.summary().loc["Nkt", "calibrated"]
         """
         if site is not None and str(site) not in self.sites:
             raise InputError(
@@ -134,25 +151,53 @@ class Fit(Displayed):
         return summary(self._solution, None if site is None else str(site))
 
     def loo(self) -> pd.DataFrame:
-        """Each test against the band that the other tests give for it.
+        """Each test against the band that the other tests give for it. Censored tests are not scored.
 
-        The columns are `measured`, `p05`, `p50`, `p95`, `below` (the share of the band that lies under the test) and
-        `log_density`. Censored tests are not scored. Where a row gave only a ratio, the values are of that ratio.
+        Returns:
+            The columns `measured`, `p05`, `p50` and `p95` in the output's unit, or of the ratio where a row gave only
+            that; `below`, the share of the band that lies under the test; and `log_density`.
+
+        Example:
+            >>> unexpected = fit.loo().query("below < 0.05")
         """
         return self._loo.copy()
 
     def to_arviz(self) -> Any:
-        """The posterior, posterior_predictive, log_likelihood and observed_data, as the installed ArviZ takes them."""
+        """The fit as the installed ArviZ takes it.
+
+        Returns:
+            The groups posterior, posterior_predictive, log_likelihood and observed_data.
+
+        Example:
+            >>> draws = fit.to_arviz()["posterior"]["Nkt"]
+        """
         return to_arviz(self._solution)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the published curve, the prior band, the calibrated band and the tests, and return the axes."""
+        """Draw the published curve, the prior band, the calibrated band and the tests.
+
+        Args:
+            ax: The matplotlib axes to draw on; by default new ones.
+
+        Returns:
+            The axes.
+
+        Example:
+            >>> ax = fit.plot()
+        """
         from bayesgeo.plots.bands import plot_curve
 
         return plot_curve(self, ax=ax)
 
     def save(self, path: str | Path) -> None:
-        """Write one NetCDF file that holds the correlation, the prior, the data and the posterior."""
+        """Write one NetCDF file that holds the correlation, the prior, the data and the posterior.
+
+        Args:
+            path: The file, which is replaced only if the writing succeeds.
+
+        Example:
+            >>> fit.save("fit.nc")
+        """
         write_solution(self._solution, path)
 
     # What the other folders ask of a fit. None of it is public.

@@ -10,7 +10,19 @@ from bayesgeo.results.fit_file import read_solution
 
 
 def load(path: str | Path) -> Fit | Population:
-    """Open a fit (.nc) or a population (.json) that this or any earlier release saved."""
+    """Open a fit (.nc) or a population (.json) that this or any earlier release saved.
+
+    Args:
+        path: The file.
+
+    Returns:
+        A fit or a population.
+
+    Example:
+        >>> bg.calibrate("su-shansep").save("fit.nc")
+        >>> bg.load("fit.nc").correlation.id
+        'su-shansep'
+    """
     try:
         content = Path(path).read_bytes()
     except OSError as error:

@@ -62,6 +62,18 @@ class Ranking(Displayed):
 
         An input that a row lacks is itself estimated, and the band's `route` shows how. eoed is for each row's
         `eoed_stress`, along the oedometer curve.
+
+        Args:
+            rows: A table in the package's names and units; by default the one that was ranked.
+            test: The type of test to predict, such as "vane"; by default each row's own, or else the site's commonest.
+            **inputs: Columns to set, in the package's units. One may be a band at the same rows, whose uncertainty is
+                then carried through.
+
+        Returns:
+            A band.
+
+        Example:
+            >>> route = ranking.predict(test="vane").route
         """
         bands = {name: inputs.pop(name) for name in list(inputs) if isinstance(inputs[name], Band)}
         table = with_columns(self._ranker.data if rows is None else rows, inputs)
@@ -75,7 +87,17 @@ class Ranking(Displayed):
         return band
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw how far each correlation is behind the best on matplotlib axes, and return them."""
+        """Draw how far each correlation is behind the best.
+
+        Args:
+            ax: The matplotlib axes to draw on; by default new ones.
+
+        Returns:
+            The axes.
+
+        Example:
+            >>> ax = ranking.plot()
+        """
         from bayesgeo.plots.comparison import plot_ranking
 
         return plot_ranking(self, ax=ax)
@@ -93,11 +115,23 @@ def rank(
     correlations: Sequence[CorrelationLike] = (),
     keep_wild: bool = False,
 ) -> Ranking:
-    """Calibrate every correlation for `quantity` that the data can feed, and score each on tests left out in turn.
+    """Calibrate every correlation for a property that the data can feed, and score each on tests left out in turn.
 
-    `correlations` names the ones to use instead, and may hold files of your own, those that need the sampler and
-    those made for another soil state. `prior` is as in `calibrate`, or one for each id. By default it is the world's,
-    where one ships; a correlation that the given one is not for takes that default.
+    Args:
+        quantity: The property, such as "su".
+        data: A table of tests in the package's names and units (m, kPa, %), such as `read` gives.
+        prior: As in `calibrate`, or a dict with one for each id. A correlation that it is not for takes its default.
+        seed: A whole number from 0 up. The same seed gives the same answer.
+        correlations: The ids or model files to use instead. They may include those that need the sampler, and those
+            made for another soil state.
+        keep_wild: Whether to keep a wild value on the favourable side, which is otherwise left out as a slip.
+
+    Returns:
+        A ranking.
+
+    Example:
+        >>> ranking = bg.rank("su", bg.dataset("example-site"))
+        >>> band = ranking.predict()
     """
     table = as_table(data).copy()
     if not (prior is None or isinstance(prior, Mapping) or str(prior).lower() == "literature"):

@@ -21,7 +21,7 @@ from bayesgeo import plots
 from bayesgeo.cli import main
 
 REFERENCE = Path(__file__).parents[2] / "docs" / "reference.md"
-# Keywords that a signature hides behind ** , each with a value that suits the example site.
+# The keywords of `read` and `assess`, each with a value that suits the example site.
 READING = {
     **{"columns": {"w": "w:%"}, "sheet": [], "encoding": "utf-8", "decimal": ".", "missing": ["?"], "strict": True},
     **{"water_table": 1.5, "unit_weight": 17, "pair_within": 1.0, "layers": {"Clay": (3, 16)}, "as_clay": ["Clay"]},
@@ -156,6 +156,24 @@ def results(offer):
         offer.offers[f"{group} of fit.to_arviz()"] += exported[group].data_vars
 
 
+def notes(offer):
+    """What a note, an error and a warning have, and every kind."""
+    note = bg.read(pd.DataFrame({"depth": [1, 2], "qu": [40, 50]})).attrs["notes"][0]
+    shared = ("kind", "gravity", "place", "remedy", "remedies")
+    listed = {
+        "note": (note, shared),
+        "InputError": (bg.InputError(note), (*shared, "note")),
+        "DataWarning": (bg.DataWarning(note), ("note",)),
+        "place": (note.place, ("file", "sheet", "row", "columns", "layers", "correlations")),
+        "remedy": (note.remedy, ("option", "value")),
+    }
+    for name, (each, attributes) in listed.items():
+        offer.offers[name] += [attribute for attribute in attributes if hasattr(each, attribute)]
+    offer.offers["kinds of note"] += re.findall(
+        r"^\| `([\w-]+)` \|", REFERENCE.with_name("kinds.md").read_text("utf-8"), re.M
+    )
+
+
 def flags(offer):
     context = click.Context(main)
     for name in main.list_commands(context):
@@ -171,7 +189,8 @@ def flags(offer):
             for flag in option.opts:
                 offer.offers[topic].append(flag if option.is_flag else f"{flag} VALUE")
                 offer.offers[topic] += [f"{flag} {choice}" for choice in getattr(option.type, "choices", ())]
-                offer.offers[topic] += [f"{flag} repeats"] * option.multiple
+                if option.multiple:
+                    offer.offers[topic].append(f"{flag} repeats")
                 if not option.is_flag and isinstance(option.default, str | int | float | Path):
                     offer.offers[topic].append(f"{flag} is {option.default} by default")
 
@@ -199,6 +218,6 @@ def interface():
     site.to_csv("site.csv", index=False)
     pd.concat([site.assign(site=f"S{k}", cc=site["cc"] * (1 + k / 10)) for k in range(3)]).to_csv("archive.csv")
     offer = Offer()
-    for part in (functions, shipped, results, flags, outputs):
+    for part in (functions, shipped, results, notes, flags, outputs):
         part(offer)
     return offer.sorted()

@@ -42,7 +42,7 @@ def gef(name, readings, position="", level=""):
     columns = enumerate([("m", 1), ("MPa", 2), ("MPa", 3), ("MPa", 6)], start=1)
     lines = ["#GEFID= 1, 1, 0", f"#TESTID= {name}", "#MEASUREMENTVAR= 3, 0.8, -, a"]
     lines += [f"#COLUMNINFO= {k}, {unit}, channel {k}, {number}" for k, (unit, number) in columns]
-    lines += [f"#XYID= 31000, {position}"] * bool(position) + [f"#ZID= 31000, {level}"] * bool(level)
+    lines += ([f"#XYID= 31000, {position}"] if position else []) + ([f"#ZID= 31000, {level}"] if level else [])
     return "\n".join([*lines, "#EOH=", *(" ".join(map(str, reading)) for reading in readings)])
 
 

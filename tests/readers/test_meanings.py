@@ -77,7 +77,7 @@ def test_blows_however_written(read, text, n, short):
     assert (read_blows(text).n, read_blows(text).short) == (n, short)
     quoted = text.replace('"', '""')
     table = read(f'depth,SPT N\n2,"{quoted}"\n3,7\n')
-    assert (values(table, "spt_n"), values(table, "spt_n_bound")) == ([n, 7], [">"] * bool(short))
+    assert (values(table, "spt_n"), values(table, "spt_n_bound")) == ([n, 7], ([">"] if short else []))
 
 
 @given(
