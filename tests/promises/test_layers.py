@@ -1,0 +1,22 @@
+"""A project file keeps its choices and its layers, though its values are calibrated afresh.
+
+The expected layers are those that the release which saved the file gave: they are the promise.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+from promises.record_layers import layers_of
+
+PROJECTS = sorted((Path(__file__).parents[1] / "fixtures" / "projects").glob("*/*.toml"))
+
+
+def test_there_are_project_files_to_replay():
+    assert PROJECTS
+
+
+@pytest.mark.parametrize("project", PROJECTS, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_project_file_keeps_its_layers_and_their_rows(project, tmp_path):
+    expected = json.loads(project.with_name("expected.json").read_text("utf-8"))
+    assert layers_of(project, tmp_path) == expected[project.name]
