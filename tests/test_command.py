@@ -39,6 +39,7 @@ def test_options_that_a_saved_fit_cannot_take_are_named(run, site, tmp_path):
     assert "do nothing" not in run("design", tmp_path / "fit.nc", site).stderr
 
 
+@pytest.mark.slow
 def test_a_reading_does_not_depend_on_the_order_of_a_set(tmp_path):
     """Each specimen has a water content and a density, and the second's keep a row of their own."""
     groups = {

@@ -57,6 +57,7 @@ def test_only_the_outdated_files_go(tmp_path):
     assert contents(tmp_path) == {"a.txt": b"new", "mine.txt": b"old"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "name"),
     [

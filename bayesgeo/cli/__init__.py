@@ -1,4 +1,4 @@
-"""The ``bayesgeo`` command. Each subcommand is the `command` of the module of its name."""
+"""The ``bayesgeo`` command, and what its subcommands share."""
 
 import atexit
 import gc
@@ -25,11 +25,12 @@ class _Commands(click.Group):
     """Loads a subcommand only when it is run, and turns errors and warnings into plain lines on stderr."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        # Once the command `list` is loaded, its module takes that name here.
-        return [*COMMANDS]
+        return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return importlib.import_module(f"bayesgeo.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        return importlib.import_module(f"bayesgeo.cli.commands.{cmd_name}").command
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):

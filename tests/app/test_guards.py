@@ -188,6 +188,7 @@ def test_no_file_is_left_when_it_stops(tmp_path, how):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_other_commands_do_not_load_the_app():
     code = (
         "import sys; from bayesgeo.cli import main; main(['--help'], standalone_mode=False);"

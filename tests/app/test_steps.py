@@ -126,6 +126,7 @@ def test_every_unit_on_offer_converts():
         assert factors[0] == 1 and None not in factors and len(set(factors)) == len(factors)
 
 
+@pytest.mark.slow
 def test_every_remedy_on_the_cases_has_its_control():
     notes, say = set(), Speaker(Path("folder"))
     for path in CASES.iterdir():
@@ -241,6 +242,7 @@ def test_a_cone_alone_asks_for_the_water_table(client):
     assert "which needs a water table and a unit weight. Give Water table and Unit weight." in client.text("values")
 
 
+@pytest.mark.slow
 def test_only_what_changed_is_worked_out_again(client, monkeypatch):
     def estimate(layer, quantity, *rest, real=working.estimate):
         asked.append((layer.key, quantity))

@@ -12,6 +12,7 @@ from bayesgeo.results.stack import Stack
 from bayesgeo.routes.stacking import stacking_weights
 
 
+@pytest.mark.slow
 def test_a_planted_difference_is_found():
     result = bg.compare(
         "cc-koppula", pd.concat([cc_sites(14, 1.3, 0.1, region="A"), cc_sites(14, 1, 0.1, seed=1, region="B")])
@@ -84,6 +85,7 @@ def test_a_stack_is_the_mixture():
     assert np.log(stack.draws(20000)).mean().item() == pytest.approx(0.3 * np.log(3), abs=0.02)
 
 
+@pytest.mark.slow
 def test_commands(run, tmp_path):
     files = dataset_files()
     result = run(

@@ -103,6 +103,7 @@ def test_errors(band, options, message):
         bg.design_values(band, **options)
 
 
+@pytest.mark.slow
 def test_more_tests_by_simulation():
     """Make the advised tests on grounds drawn from the posterior, calibrate again, and see what happened."""
     rows = pd.DataFrame({"depth": np.arange(3, 20, 0.25), "ocr": 2.0, "sigma_v_eff": 80.0})

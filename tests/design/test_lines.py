@@ -78,6 +78,7 @@ def cones(soundings, readings):
     return table
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"kind": "point"}, {"length": 2}])
 def test_rows_that_stand_for_a_layer_give_the_direct_values(monkeypatch, options):
     band = bg.calibrate("su-cone-factor", cones(6, 500)).predict()
@@ -92,6 +93,7 @@ def test_rows_that_stand_for_a_layer_give_the_direct_values(monkeypatch, options
         assert few.profile["characteristic"].min() < 1.3 * every.profile["characteristic"].min()
 
 
+@pytest.mark.slow
 def test_a_report_on_many_readings_gives_the_direct_values():
     table = cones(30, 2000)
     found = bg.assess(table, correlations={"su": ["su-cone-factor"]}).table.iloc[0]

@@ -264,6 +264,7 @@ def test_a_failed_sampler_retries_and_then_says_so(monkeypatch, capsys):
     assert "failed its checks" in bg.design_values(fit.predict()).table["caution"][0]
 
 
+@pytest.mark.slow
 def test_linear_correlations_never_import_pymc():
     code = (
         "import sys, bayesgeo as bg; fit = bg.calibrate('eu50-plasticity', bg.dataset('londalen-stiffness'));"

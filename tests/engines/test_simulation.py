@@ -11,6 +11,7 @@ SIMULATION = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "simu
 positions = SIMULATION["positions"]
 
 
+@pytest.mark.slow
 def test_the_truth_falls_uniformly_in_the_exact_posterior():
     table = positions("auto", 200)
     for name in table:

@@ -107,6 +107,7 @@ def test_what_cannot_be_drawn_is_refused(edit, words):
         drawn(edit(drawn(drawn().split("B"))))
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(st.lists(st.tuples(st.sampled_from("smjn"), *[st.integers(0, 18)] * 2), max_size=5))
 def test_any_edits_do_what_they_say_and_lose_no_row(edits):

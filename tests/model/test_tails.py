@@ -33,7 +33,7 @@ def test_the_soft_seam_counts_and_its_cost_is_shown():
     fit = bg.calibrate("su-depth", bg.read(SEAM))
     assert len(fit.used) == 8
     assert said(fit, "soft-seam.csv, row 7: su is 21")
-    assert said(fit, "--leave-out 7")
+    assert said(fit, '`leave_out=["7"]`')
     design = bg.design_values(fit.predict(), kind="point")
     row = design.table.iloc[0]
     # One test in eight is 21 kPa, and the others are 85 to 125.

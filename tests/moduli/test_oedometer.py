@@ -126,10 +126,10 @@ def test_bad_requests(result):
         (lambda: bg.oedometer(SITE, stress=(200, 100)), "the lower first"),
         (lambda: bg.oedometer(SITE, layers={"Deep": (20, 30)}), "Deep is empty"),
         (lambda: bg.oedometer(SITE.assign(soil="sand")), "No row is clay"),
-        (lambda: bg.oedometer(SITE.drop(columns="sigma_v_eff"), 50).settlement(), "--water-table"),
+        (lambda: bg.oedometer(SITE.drop(columns="sigma_v_eff"), 50).settlement(), "`water_table`"),
         (lambda: result.settlement(lambda z: 5 - z), "The load is 0 at 5 m"),
         (lambda: result.predict(quantity="cc"), "Use 'eoed' or 'mv'"),
-        (two.predict, "Give layer= as 'A' or 'B'"),
+        (two.predict, "Give `layer` as 'A' or 'B'"),
         (two.settlement, "needs a load"),
         (lambda: bg.rank("mv", SITE), "bayesgeo oedometer"),
     ]:

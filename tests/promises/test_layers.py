@@ -16,6 +16,7 @@ def test_there_are_project_files_to_replay():
     assert PROJECTS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("project", PROJECTS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_project_file_keeps_its_layers_and_their_rows(project, tmp_path):
     expected = json.loads(project.with_name("expected.json").read_text("utf-8"))

@@ -71,6 +71,7 @@ def test_a_synthetic_investigation(read, text):
     assert np.isnan(read(text, pair_within=0.6).set_index("depth").loc[3, "spt_n"])
 
 
+@pytest.mark.slow
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=100)
 @given(st.sampled_from([ags4(), ags3()]), st.data())
 def test_nothing_but_input_error(read, text, data):

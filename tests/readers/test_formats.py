@@ -113,6 +113,7 @@ SAMPLES += [(CASES / name).read_text("utf-8") for name in ("pair-by-distance.ags
 JUNK = ["", ",", ";", " ", "\n", "=", "#", "$", "-", "0", "nan", "inf", "1e999", "²", '"', "<"]
 
 
+@pytest.mark.slow
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=200)
 @given(st.sampled_from(SAMPLES), st.data())
 def test_nothing_but_input_error(read, text, data):

@@ -252,6 +252,7 @@ def test_a_folder(folder):
         bg.read([folder / "lab.csv", folder / "read me.txt"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("whole", [True, False])
 def test_every_command_takes_a_folder_or_several_files(run, folder, whole):
     site = [*([folder] if whole else [folder / "lab.csv", folder / "cones"]), "--water-table", 1, "--unit-weight", 17]

@@ -6,6 +6,7 @@ import pytest
 from report.checker import faults_of_files, faults_of_values
 
 import bayesgeo as bg
+from bayesgeo.notes import Remedy
 from bayesgeo.report import words
 
 DEPTH = np.arange(2.0, 14)
@@ -48,14 +49,14 @@ def test_a_cone_with_no_stresses_says_what_it_lacks():
 
 
 @pytest.mark.parametrize(
-    ("note", "expected"),
+    ("cause", "expected"),
     [
-        ("su-spt-stroud takes spt_n. Give --water-table.", "Stroud 1974 takes N."),
-        ("su.csv, row 3: sigma_p is odd; give --leave-out 3. It counts.", "su.csv, row 3: σ′p is odd. It counts."),
+        ("su-spt-stroud takes spt_n.", "Stroud 1974 takes N."),
+        ("su.csv, row 3: sigma_p is odd. It counts.", "su.csv, row 3: σ′p is odd. It counts."),
     ],
 )
-def test_a_note_in_an_engineers_words(note, expected):
-    assert words.plain(note) == expected
+def test_a_note_in_an_engineers_words(cause, expected):
+    assert words.printed(bg.Note(cause, kind="odd-values", advice=("Give ", Remedy("water_table"), "."))) == expected
 
 
 def test_every_correlation_has_an_author_and_a_formula():

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from bayesgeo.cli import fits
-from bayesgeo.cli.calibrate import present
+from bayesgeo.cli.commands.calibrate import present
 from bayesgeo.cli.options import notes_option
 from bayesgeo.cli.output import say
 from bayesgeo.datasets import dataset_files
