@@ -30,7 +30,12 @@ NUMBER = re.compile(
     r"(?:(?<![\w-])[-−+])?(?:(?<!<h)(?<!</h)\.?\d+(?:,\d{3}(?!\d))*(?:\.\d+)?(?:[eE][-−+]?\d+)?|\b(?:nan|inf)\b)"
 )
 PICTURE = re.compile(r"data:image/png;base64,[\w+/=]*")
-NOTES_ON_THE_PAGE = re.compile(r"(<h3[^>]*>(?:Points |Remarks)[^<]*</h3>\s*<ul[^>]*>)(.*?)(</ul>)", re.DOTALL)
+NOTES_ON_THE_PAGE = re.compile(r"(<h3[^>]*>(?:Points to check|Remarks)</h3>\s*<ul[^>]*>)(.*?)(</ul>)", re.DOTALL)
+# What the readers said stands in two lists, of which a note's gravity chooses. A list with no item is not printed.
+NOTES_ON_THE_FILES = re.compile(
+    r"(?:<h3>Points from reading the files</h3>|(?<=with its line in the file\.</p>))\s*<ul[^>]*>(.*?)</ul>\s*",
+    re.DOTALL,
+)
 # The rows of the sheet Record that are not notes.
 NOT_NOTES = ("item", "bayesgeo version", "seed", "SHA-256", "assumption")
 # Two notes that share this much of their words are one note, whatever their numbers.
@@ -100,7 +105,7 @@ def of_file(path):
         case ".nc":
             return of_saved_fit(path)
         case ".html":
-            return [of_section(part) for part in re.split(r"(?=<h2)", path.read_text("utf-8"))]
+            return of_page(path.read_text("utf-8"))
         case ".txt":
             return path.read_text("utf-8")
     return {"digest": digest(path.read_bytes())}
@@ -142,13 +147,21 @@ def of_saved_fit(path):
     return {"attributes": attributes, "description": description, "arrays": arrays}
 
 
+def of_page(text):
+    notes = [note for items in NOTES_ON_THE_FILES.findall(text) for note in of_list(items)]
+    sections = re.split(r"(?=<h2)", NOTES_ON_THE_FILES.sub("", text))
+    return {"sections": [of_section(part) for part in sections], "notes": notes}
+
+
+def of_list(items):
+    return [html.unescape(item.strip()) for item in items.split("</li>") if item.strip()]
+
+
 def of_section(text):
     """A part of the report's page, with its pictures and its lists of notes apart from the rest."""
     pictures = [digest(picture.encode()) for picture in PICTURE.findall(text)]
     text = PICTURE.sub("picture", text)
-    notes = []
-    for _, items, _ in NOTES_ON_THE_PAGE.findall(text):
-        notes += [html.unescape(item.strip()) for item in items.split("</li>") if item.strip()]
+    notes = [note for _, items, _ in NOTES_ON_THE_PAGE.findall(text) for note in of_list(items)]
     text = NOTES_ON_THE_PAGE.sub(r"\1\3", text)
     return {"text": html.unescape(text), "pictures": pictures, "notes": notes}
 
