@@ -27,7 +27,7 @@ _FIELDS = {
     "layers": ("Layers of your own", "layers"),
 }
 # The options that have no one field.
-_IN_WORDS = {"columns": "the column's list", "sheet": "the sheets' tick boxes"}
+_IN_WORDS = {"columns": "the column's list", "sheet": "their tick boxes"}
 # The button that sets an option to one value.
 _SETTING = {
     "pair_within": "pair up to {:g} m in depth",

@@ -98,7 +98,7 @@ def _workbook(sheets: list[grids.Grid], options: Options, log: Log) -> tuple[lis
     # No sheet has a colon in its name, so these were meant for other files.
     elif not all(":" in name for name in options.sheet):
         words = "has none of the sheets that were chosen, so all of its own are read."
-        log.note(log.at(), words, kind="unused-option", advice=("To choose among them, give ", Remedy("sheet"), "."))
+        log.note(log.at(), words, kind="unused-option", advice=("Choose among them with ", Remedy("sheet"), "."))
         try:
             return _workbook(sheets, replace(options, sheet=()), log)
         except InputError as error:
