@@ -19,6 +19,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from readers.files import ags
 
 import bayesgeo as bg
 from bayesgeo.cli import main
@@ -49,7 +50,7 @@ def texts(nodes):
 def test_a_note_has_its_kind_gravity_place_and_remedy(mixed):
     notes = bg.read(mixed).attrs["notes"]
     assert [(note.kind, note.gravity) for note in notes] == BY_GRAVITY
-    assert (notes[0].place.file, notes[0].place.row, notes[0].remedy) == ("lab.csv", 4, None)
+    assert (notes[0].place, notes[0].remedy) == (Place("lab.csv", "", 4, ("w",)), None)
     assert (notes[1].place.columns, notes[1].remedy.option, notes[1].remedy.value) == (
         ("qu",),
         "columns",
@@ -69,6 +70,7 @@ def test_an_error_has_them_too(tmp_path):
 
 def test_a_program_may_still_raise_one_from_plain_words():
     assert (str(bg.InputError("Mine.")), bg.InputError("Mine.").args, str(bg.InputError())) == ("Mine.", ("Mine.",), "")
+    assert str(bg.InputError(ValueError("Theirs."))) == "Theirs."
 
 
 def test_a_note_is_still_text_wherever_text_goes(mixed):
@@ -114,6 +116,27 @@ def test_the_json_has_every_note_in_words_and_as_data(run, mixed):
         "remedies": [{"option": "columns", "flag": "--column", "value": {"qu": "su"}}],
     }
     assert '--column "qu=su"' in found["notes"][1]
+
+
+def test_a_results_json_has_the_notes_on_its_files_too(run, mixed):
+    found = json.loads(run("design", "su-depth", mixed, "--json").stdout)
+    assert {kind for kind, _ in BY_GRAVITY} <= {each["kind"] for each in found["note_details"]}
+
+
+@pytest.mark.parametrize(("soil", "gravity"), [("peat", "value"), ("made ground", "value"), ("sand", "doubt")])
+def test_ground_that_a_settlement_leaves_out_is_never_folded_away(soil, gravity):
+    site = pd.DataFrame({"depth": np.arange(1, 7), "w": 60, "sigma_v_eff": 30, "soil": ["clay"] * 5 + [soil]})
+    settlement = bg.oedometer(site, 50).settlement()
+    assert [note.gravity for note in settlement.notes if soil in note] == [gravity]
+    assert f"1 row of {soil} left out" in repr(settlement)
+
+
+def test_files_of_several_sites_are_a_doubt_and_not_only_an_assumption(tmp_path):
+    for name in ("Quay", "Depot"):
+        groups = {"PROJ": ["PROJ_NAME", "", name], "IVAN": ["LOCA_ID|IVAN_DPTH|IVAN_IVAN", "|m|kPa", f"{name}1|2|30"]}
+        (tmp_path / f"{name}.ags").write_text(ags(**groups))
+    (note,) = bg.read(tmp_path).attrs["notes"]
+    assert (note.kind, note.gravity, note.remedy) == ("guessed-site", "doubt", Remedy("one_site", True))
 
 
 def test_notes_are_told_before_an_error(run, mixed):

@@ -50,8 +50,8 @@ def _quoted(text: str) -> str:
 
 
 def for_json(notes: Iterable[Note]) -> dict[str, Any]:
-    """The keys that every command's JSON has for its notes: their words, and the same as data."""
-    every = ordered(notes)
+    """The keys of a command's JSON for a result's notes and all that came before: as words, and as data."""
+    every = ordered([*held().notes, *notes])
     details = [
         {
             "text": note,
@@ -72,15 +72,15 @@ class Held:
     # Whether to show those that only inform, too.
     unfolded: bool = False
     # Each note so far, and whether it has been told.
-    _told: dict[Note, bool] = field(default_factory=dict)
+    notes: dict[Note, bool] = field(default_factory=dict)
 
     def add(self, note: Note) -> None:
-        self._told.setdefault(note, False)
+        self.notes.setdefault(note, False)
 
     def tell(self) -> None:
         """On stderr, those that wait."""
-        waiting = [note for note, told in self._told.items() if not told]
-        self._told |= dict.fromkeys(waiting, True)
+        waiting = [note for note, told in self.notes.items() if not told]
+        self.notes |= dict.fromkeys(waiting, True)
         shown, others = (ordered(waiting), []) if self.unfolded else folded(waiting)
         for note in shown:
             click.echo(f"Note: {printable(worded(note))}", err=True)

@@ -11,12 +11,14 @@ from bayesgeo.design.profile import Line, best_line, may_fall, profile, safe_lin
 from bayesgeo.errors import count, quietly
 from bayesgeo.formatting import figure
 from bayesgeo.model.observations import WILD, Tests
-from bayesgeo.notes import Note, Place, Remedy
+from bayesgeo.notes import Note, Phrase, Place, Remedy
 from bayesgeo.results.averages import DRAWS, FEW_ROWS, Case, Zone
 from bayesgeo.results.band import Band
 from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.thinning import thicknesses
+
+_WHEN_CALIBRATING = Phrase(" in `bg.calibrate`", " in `bayesgeo calibrate`", "")
 
 
 @dataclass(frozen=True)
@@ -146,7 +148,7 @@ def _cautions(band: Band, at: Array, weight: Array, tests: int, case: Case) -> I
     if (share := marks["outside_published"] @ weight) > 0.2:
         yield Note(f"{share:.0%} is outside the published range", kind="outside-published")
     if case.side != QUANTITIES[band.quantity].unfavourable and WILD in band.reasons_left_out:
-        advice = ("(keep it with ", Remedy("keep_wild", True), ")")
+        advice = ("(keep it with ", Remedy("keep_wild", True), _WHEN_CALIBRATING, ")")
         yield Note(f"a wild value on the {case.side} side was left out", kind="slip", advice=advice)
     if case.kind != "point" and len(at) < FEW_ROWS:
         yield Note(f"only {count(len(at), 'row')} to average", kind="few-rows")

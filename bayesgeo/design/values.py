@@ -101,7 +101,7 @@ def design_values(
         side: "low", "high" or "both"; by default the unfavourable one.
         probability: The chance of a worse value, from 0 to 1.
         length: The length to average over, in m.
-        factor: The partial factor, from 1 up. By default 1.4 on su, 1.25 on tan phi, and else 1.
+        factor: The partial factor, from 1 up. By default 1.4 on su and sur, 1.25 on tan phi, and else 1.
         threshold: A value in the property's unit. The table then gives the probability of one under it.
         seed: A whole number from 0 up. The same seed gives the same answer.
 

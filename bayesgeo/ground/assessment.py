@@ -161,7 +161,7 @@ def assess(
         water_table: Its depth in m, negative for open water. With it, the stresses are derived.
         unit_weight: In kN/m³, for where none is measured.
         cone_unit_weight: Whether to estimate the unit weight from the cone, where none is measured.
-        area_ratio: The cone's, from 0 to 1, for where its file gives none.
+        area_ratio: The cone's, above 0.2 and up to 1, for where its file gives none.
         pair_within: How far apart in depth two tests may be and still be paired, in m; by default 1.5.
         pair_distance: How far from a borehole its sounding may be, in m; by default 5.
         beside: {borehole: sounding}, to pair them wherever they are.

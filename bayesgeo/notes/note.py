@@ -10,6 +10,7 @@ from bayesgeo.notes.parts import NOWHERE, Phrase, Place, Remedy
 
 Piece: TypeAlias = str | Remedy | Phrase
 Parts: TypeAlias = "Piece | Place | Advice | Sequence[Parts]"
+_RANKS = {kind: rank for rank, kind in enumerate(KINDS)}
 
 
 @dataclass(frozen=True)
@@ -91,11 +92,13 @@ class Note(str):
 
 def _flat(parts: Iterable[Parts]) -> Iterator[Piece | Place | Advice]:
     for part in parts:
-        if isinstance(part, str | Remedy | Phrase | Place | Advice):
-            if part != "":
-                yield part
-        else:
+        if isinstance(part, list | tuple):
             yield from _flat(part)
+        elif not isinstance(part, str | Remedy | Phrase | Place | Advice):
+            # A program may make an `InputError` of anything, as of a ValueError.
+            yield str(part)
+        elif part != "":
+            yield part
 
 
 def _pieces(parts: Iterable[Piece | Place | Advice]) -> Iterator[Piece]:
@@ -113,7 +116,7 @@ def joined(parts: Iterable[Parts], between: str = " ") -> list[Parts]:
 
 def ordered(notes: Iterable[Note]) -> tuple[Note, ...]:
     """Each distinct note once, the gravest first."""
-    return tuple(sorted(dict.fromkeys(notes), key=lambda note: list(Gravity).index(note.gravity)))
+    return tuple(sorted(dict.fromkeys(notes), key=lambda note: _RANKS[note.kind]))
 
 
 def folded(notes: Iterable[Note]) -> tuple[list[Note], list[Note]]:

@@ -14,7 +14,7 @@ def to_record(note: Note) -> dict[str, Any]:
 
 
 def from_record(record: Mapping[str, Any]) -> Note:
-    """A kind that only a later release knows is taken as a doubt."""
+    """A kind that only a later release knows is taken as unrecorded."""
     kind = record["kind"] if record["kind"] in KINDS else "saved"
     return Note(*map(_part, record["parts"]), kind=kind, place=_place(record["place"]))
 

@@ -7,12 +7,12 @@ with a space, as no header of a user's can.
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
 from bayesgeo.errors import InputError
-from bayesgeo.notes import NOWHERE, Note, Parts, Place, ordered
+from bayesgeo.notes import NOWHERE, Gravity, Note, Parts, Place, ordered
 from bayesgeo.soil.quantities import POSITION, Array
 
 COLUMN_FIELDS = ("sheet", "header", "quantity", "unit", "remark")
@@ -145,17 +145,19 @@ class Log:
         """Its record, which only a survey keeps."""
         return Sheet() if self.seen is None else self.seen.setdefault(name, Sheet())
 
-    def at(self, sheet: str = "", line: int | None = None) -> Place:
-        """The file, or a sheet or a line of it."""
-        return Place(self.file, sheet, None if line is None else int(line))
+    def at(self, sheet: str = "", line: int | None = None, column: str = "") -> Place:
+        """The file, or a sheet, a line or a cell of it."""
+        return Place(self.file, sheet, None if line is None else int(line), (column,) if column else ())
 
     def note(self, *parts: Parts, kind: str = "", place: Place = NOWHERE, advice: Parts = ()) -> None:
         """Record a doubt, which is made as a `Note` is."""
         self.notes.append(Note(*parts, kind=kind, place=place, advice=advice))
 
-    def assume(self, *parts: Parts, advice: Parts = ()) -> None:
-        """Record how something was read or derived."""
-        self.assumptions.append(Note(*parts, kind="assumption", advice=advice))
+    def assume(self, *parts: Parts, kind: str = "assumption", advice: Parts = ()) -> None:
+        """Record how something was read or derived. If its kind does more than inform, it is a doubt too."""
+        self.assumptions.append(note := Note(*parts, kind=kind, advice=advice))
+        if note.gravity != Gravity.INFORMATION:
+            self.notes.append(note)
 
     def skip(self, sheet: str, line: int, what: str, reason: str) -> None:
         """Record something that is rightly not in the table."""
@@ -166,10 +168,10 @@ class Log:
         places = zip(rows["file"], rows["sheet"], rows["line"], whats, strict=True)
         self.set_aside += [(*place, reason) for place in places]
 
-    def wrong_value(self, sheet: str, line: int, name: str, value: str, reason: str, kind: str) -> None:
+    def wrong_value(self, at: Place, name: str, value: str, reason: str, kind: str) -> None:
         """Record a cell that cannot be used. The reason follows its value, as 'which is not a number' does."""
-        self._fault(name, Note(self.at(sheet, line), f"{name} is {value}, {reason}.", kind=kind))
-        self.skip(sheet, line, f"{name} is {value}", f"a value {reason}")
+        self._fault(name, Note(at, f"{name} is {value}, {reason}.", kind=kind))
+        self.set_aside.append((self.file, at.sheet, cast(int, at.row), f"{name} is {value}", f"a value {reason}"))
 
     def wrong_row(self, sheet: str, line: int, what: str, reason: str, kind: str = "broken-row") -> None:
         """Record a whole row that cannot be used."""

@@ -47,7 +47,7 @@ def content(assessment: Assessment, tables: Mapping[str, pd.DataFrame]) -> dict[
             [(sheet, words.spoken(reason), len(lines), listing(lines, most=5)) for (sheet, reason), lines in aside],
             columns=["Sheet or group", "Why", "Values", "Lines"],
         ),
-        "assumptions": [words.printed(note) for note in (*folded(reading.notes)[1], *reading.assumptions)],
+        "assumptions": [words.printed(note) for note in folded([*reading.notes, *reading.assumptions])[1]],
         "sources": sorted(
             {
                 (words.formula(each), f"{each.citation}. {each.location}".rstrip(". "))

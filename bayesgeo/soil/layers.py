@@ -65,8 +65,9 @@ def layer_names(layer: Array) -> Array:
 
 
 def not_clay_note(soils: Array) -> Note:
-    """On rows of these soils."""
-    return Note(f"{count(len(soils), 'row')} of {listing(dict.fromkeys(soils))} left out: not clay.", kind="not-clay")
+    """On rows of these soils. Peat or fill may govern a design that the clay's values alone would pass."""
+    kind = "not-clay" if {"sand", "gravel", "rock"}.issuperset(soils) else "ground-without-values"
+    return Note(f"{count(len(soils), 'row')} of {listing(dict.fromkeys(soils))} left out: not clay.", kind=kind)
 
 
 def clay_layers(table: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], list[Note]]:

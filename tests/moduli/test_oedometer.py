@@ -160,3 +160,12 @@ def test_command(run, tmp_path):
 def test_steps_that_no_correlation_can_take_still_count():
     bare = SITE.drop(columns=["depth", "w", "e0", "sigma_v_eff"])
     assert bg.oedometer(bare).table["best"][0] == pytest.approx(secant(100, 200), rel=0.2)
+
+
+def test_a_layer_whose_every_reading_is_under_its_own_weight_costs_only_itself():
+    depth = np.arange(1.0, 13)
+    site = pd.DataFrame({"depth": depth, "sigma_v": 17 * depth, "sigma_v_eff": 7 * depth})
+    site = site.assign(qt=np.where(depth < 7, 500, 10 * depth), layer=np.where(depth < 7, "Clay", "Slurry"))
+    result = bg.oedometer(site)
+    assert set(result.table["layer"]) == {"Clay"}
+    assert [note.place.layers for note in result.notes if note.kind == "no-value"] == [("Slurry",)]

@@ -11,7 +11,7 @@ from bayesgeo.app.steps import sheets
 from bayesgeo.app.worker import Run
 from bayesgeo.errors import listing
 from bayesgeo.ground import Project
-from bayesgeo.notes import Note
+from bayesgeo.notes import Note, folded
 from bayesgeo.plots.style import TEST_NAMES
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.reading import Log, Reading
@@ -50,7 +50,7 @@ def content(run: Run, logs: Sequence[Log], asked: Mapping[str, str]) -> dict[str
         else [],
         "error": _by_topic([run.error] if run.error and reading is None and not errors else []),
         "notes": _by_topic(notes),
-        "assumptions": _by_topic(reading.assumptions if reading else ()),
+        "assumptions": _by_topic(folded(reading.assumptions)[1] if reading else ()),
         "stresses": _stresses(reading) if reading else "",
         "pairs": run.recalled("pairs", lambda: _pairs(reading)) if reading else {"soundings": [], "holes": []},
         "aside": _set_aside(logs, reading),

@@ -55,7 +55,7 @@ def present(fit: Fit, table: pd.DataFrame, band: Band | None, out: Path | None, 
     if as_json:
         counts = {"rows_used": len(fit.used), "rows_left_out": fit.left_out}
         tables = {"coefficients": fit.summary().reset_index(), "sites": fits.by_site(fit), "bands": table}
-        notes = [*fit.data.attrs.get("notes", ()), *(fit if band is None else band).notes]
+        notes = (fit if band is None else band).notes
         print_json(fits.describe(fit) | counts | tables | for_json(notes) | {"files": written})
         return
     fits.print_fit(fit)

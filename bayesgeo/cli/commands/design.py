@@ -25,7 +25,7 @@ from bayesgeo.soil.quantities import QUANTITIES, TESTS
 @options.files_argument
 @options.case_options
 @click.option("--side", type=click.Choice(["low", "high", "both"]), help="By default the unfavourable one.")
-@click.option("--factor", type=float, help="The partial factor. [1.4 on su, 1.25 on tan phi, else 1]")
+@click.option("--factor", type=float, help="The partial factor. [1.4 on su and sur, 1.25 on tan phi, else 1]")
 @click.option("--threshold", type=float, help="Also give the probability of a value under this.")
 @options.test_option
 @options.calibrating_options

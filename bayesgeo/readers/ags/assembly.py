@@ -68,7 +68,7 @@ def _table(records: list[Record], log: Log) -> pd.DataFrame:
         for name in ("cc", "cr", "eoed", "sigma_p", "eu50"):
             if QUANTITIES[name].impossible(np.asarray(record.values.get(name, np.nan))):
                 value, reason = f"worked out as {record.values.pop(name):g}", "which no soil can have"
-                log.wrong_value(record.row.group, record.row.line, name, value, reason, "impossible-value")
+                log.wrong_value(log.at(record.row.group, record.row.line), name, value, reason, "impossible-value")
     rows = [
         {
             "location": r.location,

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from bayesgeo.notes import Place
 from bayesgeo.readers import cells, specimens, units
 from bayesgeo.readers.ags.parsing import LOCATION, Groups, Row
 from bayesgeo.readers.reading import Log
@@ -129,7 +128,7 @@ class Reader:
         if (row.group, heading) not in self._told:
             self._told.add((row.group, heading))
             words = f'{heading} is "{row.text(heading)[:80]}"; {what}.'
-            self.log.note(self.log.at(row.group, row.line), words, kind=kind, place=Place(columns=(heading,)))
+            self.log.note(self.log.at(row.group, row.line, heading), words, kind=kind)
 
     def set_aside(self, row: Row, kind: str, what: str = "the test") -> None:
         self.log.skip(row.group, row.line, what, specimens.REASONS[kind])
@@ -186,7 +185,7 @@ class Reader:
             self.log.skip(row.group, row.line, f"{heading} is 0", "stands for no value")
         elif quantity.impossible(value):
             reason = f"which no soil can have as {name}"
-            self.log.wrong_value(row.group, row.line, heading, text, reason, "impossible-value")
+            self.log.wrong_value(self.log.at(row.group, row.line, heading), heading, text, reason, "impossible-value")
         else:
             if np.isfinite(value) and name != "depth":
                 self.gave.add(row.group)
@@ -210,7 +209,9 @@ class Reader:
         elif "fail" in plain or "swell" in plain:
             self.log.skip(row.group, row.line, what, "the test gave no value")
         elif plain not in cells.NOTHING:
-            self.log.wrong_value(row.group, row.line, heading, text[:30], "which is not a number", "not-a-number")
+            self.log.wrong_value(
+                self.log.at(row.group, row.line, heading), heading, text[:30], "which is not a number", "not-a-number"
+            )
         return np.nan, ""
 
     def factor(self, group: str, written_units: Mapping[str, str], heading: str, name: str, unit: str) -> float | None:
@@ -231,6 +232,7 @@ class Reader:
                     self.log.at(),
                     f"{heading} is in {written!r}, and is not used. Correct it to {unit}.",
                     kind="unclear-unit",
+                    place=self.log.at(group, column=heading),
                 )
             self.log.columns.append((group, heading, name, written or unit, remark))
             self._factors[group, heading, written, name] = factor

@@ -107,6 +107,7 @@ def moduli(table: pd.DataFrame, options: Options, log: Log) -> None:
     if lacking := (np.isfinite(speed) & ~rows.having(table, ["gmax"])).sum():
         log.assume(
             f"Vs gives no gmax in {count(lacking, 'row')} with no unit weight.",
+            kind="missing-input",
             advice=("Give ", Remedy("unit_weight"), "."),
         )
 

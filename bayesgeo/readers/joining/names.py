@@ -60,6 +60,7 @@ def name_sites(table: pd.DataFrame, options: Options, log: Log) -> None:
         if len(projects := dict.fromkeys(part.site for part in parts if part.origin)) > 1:
             log.assume(
                 f"The files are of several sites: {listing(projects)}.",
+                kind="guessed-site",
                 advice=("If they are one, ", CHOOSE, Remedy("one_site", True), "."),
             )
     table["site"] = site

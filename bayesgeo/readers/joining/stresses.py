@@ -72,8 +72,7 @@ def _overburden(table: pd.DataFrame, options: Options, log: Log) -> Array:
         estimated = np.clip(cone.unit_weight(numbers(table, "qt"), numbers(table, "fs")), *_CONE_WEIGHTS) + 0 * depth
         if np.isnan(estimated).all():
             raise InputError(
-                Remedy("cone_unit_weight"),
-                " needs a sounding with qc and fs, and there is none.",
+                "A unit weight from the cone needs a sounding with qc and fs, and there is none.",
                 kind="missing-input",
                 advice=("Give ", Remedy("unit_weight"), " instead."),
             )

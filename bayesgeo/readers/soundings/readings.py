@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count
-from bayesgeo.notes import Note, Place
+from bayesgeo.notes import Note
 from bayesgeo.readers import cells, units
 from bayesgeo.readers.reading import Log
 from bayesgeo.soil.quantities import QUANTITIES, Array
@@ -55,7 +55,7 @@ def values_of(name: str, channel: Channel, factor: float, sheet: str, lines: Seq
         for k in np.flatnonzero(np.isnan(raw)).tolist():
             if cells.tidy(channel.cells[k]) not in cells.NOTHING:
                 cell, reason = channel.cells[k][:30], "which is not a plain number"
-                log.wrong_value(sheet, lines[k], channel.header, cell, reason, "not-a-number")
+                log.wrong_value(log.at(sheet, lines[k], channel.header), channel.header, cell, reason, "not-a-number")
     raw[(raw == channel.void) | np.isin(raw, cells.SENTINELS)] = np.nan
     with np.errstate(over="ignore"):
         values = raw * factor
@@ -66,7 +66,7 @@ def values_of(name: str, channel: Channel, factor: float, sheet: str, lines: Seq
             log.skip(sheet, lines[k], f"{channel.header} is {cell}", "the cone met no resistance")
         else:
             reason = f"which no soil can have as {name}"
-            log.wrong_value(sheet, lines[k], channel.header, cell, reason, "impossible-value")
+            log.wrong_value(log.at(sheet, lines[k], channel.header), channel.header, cell, reason, "impossible-value")
     return np.where(wrong, np.nan, values)
 
 
@@ -83,7 +83,7 @@ def table_of(sounding: Sounding, channels: Mapping[str, Channel], lines: Sequenc
         if factor is None:
             way = f"Correct it to one of {units.examples(QUANTITIES[name].unit)}."
             words = f"{channel.header} is in {channel.unit!r}, which is not a unit of {name}. {way}"
-            log.doubt(name, Note(log.at(), words, kind="unclear-unit", place=Place(columns=(channel.header,))))
+            log.doubt(name, Note(log.at(column=channel.header), words, kind="unclear-unit"))
         else:
             found[name] = values_of(name, channel, factor, "", lines, log)
     for name, text in sounding.facts.items():

@@ -99,6 +99,7 @@ def _tables(
         log.sheet(grid.sheet).tables.append(seen)
         log.headers += found.headers
         trial, end = log.trial(), len(grid.rows)
+        at = log.at(grid.sheet, grid.lines[start] if start else None)
         part = f'the sheet "{grid.sheet}"' if grid.sheet else "the table"
         if start:
             part += f" from row {grid.lines[start]}"
@@ -110,7 +111,7 @@ def _tables(
             if not minor:
                 raise
             why = [each for each in error.note.parts if each != log.at(grid.sheet)]
-            log.note(log.at(), f"{part} is not read: ", why, kind=error.kind, place=error.place)
+            log.note(log.at(), f"{part} is not read: ", why, kind=error.kind, place=at | error.place)
         else:
             log.adopt(trial)
             # Depths alone are something to predict at, but not beside other tables.
@@ -124,7 +125,7 @@ def _tables(
                 yield table
             elif len(body.lines) and (several or start or end < len(grid.rows)):
                 words = f"{part} gives no value that bayesgeo can use, and is not read."
-                log.note(log.at(), words, kind="unread-table", place=log.at(grid.sheet))
+                log.note(log.at(), words, kind="unread-table", place=at)
         if end >= len(grid.rows):
             return
         start, found = end, _next_layout(grid, options, end)

@@ -136,16 +136,20 @@ def convert(
     wrong |= quantity.impossible(values)
     for row in np.flatnonzero(wrong):
         reason = f"which no soil can have (it must be {quantity.limits})"
-        log.wrong_value(sheet, lines[row], quantity.name, f"{values[row]:g}", reason, "impossible-value")
+        log.wrong_value(
+            log.at(sheet, lines[row], header), quantity.name, f"{values[row]:g}", reason, "impossible-value"
+        )
     usual = np.median(known) if len(known) else 0
     if quantity.name in ("w", "wl") and usual > 15:
         for row in np.flatnonzero((values < 1.5) & ~wrong):
             reason = f"where the other rows are near {usual:.0f} (if it is a fraction, write {100 * values[row]:g})"
-            log.wrong_value(sheet, lines[row], quantity.name, f"{values[row]:g}", reason, "suspect-value")
+            log.wrong_value(
+                log.at(sheet, lines[row], header), quantity.name, f"{values[row]:g}", reason, "suspect-value"
+            )
             wrong[row] = True
     for row in np.flatnonzero((values == 999) & (quantity.unit == "%") & ~wrong):
         reason = "which looks like a code for no value"
-        log.wrong_value(sheet, lines[row], quantity.name, "999", reason, "impossible-value")
+        log.wrong_value(log.at(sheet, lines[row], header), quantity.name, "999", reason, "impossible-value")
         wrong[row] = True
     return np.where(wrong, np.nan, values), np.where(wrong, "", bound)
 

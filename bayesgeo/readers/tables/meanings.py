@@ -41,10 +41,10 @@ def settled(grid: Grid, layout: Layout, body: Body, numeric: Mapping[int, Column
             log.note(at, f'the column "{header}" is hidden, and is read.', kind="hidden", advice=advice)
         known = headers.meaning(header)
         if layout.ours and meaning == Meaning(IGNORE) and known and known.name in QUANTITIES:
-            log.assume(at, f'"{header}" is not used.', advice=_advice(header, known.name, unit))
+            log.assume(at, _unread(header, "is not used", known.name, unit))
         like = headers.resembles(header) if layout.meanings[k] is None and k < layout.beside else ""
         if like == "su" or (like and like not in given):
-            log.note(at, f'"{header}" is not used.', kind="unread-column", advice=_advice(header, like, unit))
+            log.note(at, _unread(header, "is not used", like, unit))
     return meanings
 
 
@@ -56,10 +56,8 @@ def _in_context(column: Column, others: list[Column], grading: bool, at: Place, 
         # Nobody takes a lone letter for the cone's or a position's, with no cone or position about.
         if meaning.short.lower() not in LETTERS and not (meaning.unit and meaning.name in given):
             cannot_be = meaning.name in given or (meaning.name == "qt" and meaning.unit)
-            advice = () if cannot_be else _advice(header, meaning.name, meaning.unit)
-            log.note(
-                at, f'"{header}" is not taken as {meaning.name}, since {why}.', kind="unread-column", advice=advice
-            )
+            fate = f"is not taken as {meaning.name}, since {why}"
+            log.note(at, _unread(header, fate, "" if cannot_be else meaning.name, meaning.unit))
         return None
     if grading and bare in ("cu", "cc") and not meaning.unit:
         other = f"the coefficient of {'uniformity' if bare == 'cu' else 'curvature'}"
@@ -123,12 +121,14 @@ def _other_unit(column: Column) -> str:
     return f"it is in {meaning.unit}" if other and units.factor(meaning.unit, column.quantity.unit) is None else ""
 
 
-def _advice(header: str, name: str, unit: str) -> Parts:
-    """How to have a column read, which never drops the unit that it states."""
-    if units.factor(unit, QUANTITIES[name].unit) is None:
-        known = f"If it is {name}, convert it to {units.examples(QUANTITIES[name].unit)}."
-        return "" if units.is_unit(unit) else known
-    return if_so(f"If it is {name}", header, name)
+def _unread(header: str, fate: str, name: str, unit: str) -> Note:
+    """With how to have the column read as `name`, if it may be that. The way never drops the unit that it states."""
+    words = f'"{header}" {fate}.'
+    if name and units.factor(unit, QUANTITIES[name].unit) is not None:
+        return Note(words, kind="unread-column", advice=if_so(f"If it is {name}", header, name))
+    if name and not units.is_unit(unit):
+        words += f" If it is {name}, convert it to {units.examples(QUANTITIES[name].unit)}."
+    return Note(words, kind="unread-column")
 
 
 def _either(header: str, meaning: Meaning) -> Parts:
