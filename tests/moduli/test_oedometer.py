@@ -131,7 +131,7 @@ def test_bad_requests(result):
         (lambda: result.predict(quantity="cc"), "Use 'eoed' or 'mv'"),
         (two.predict, "Give `layer` as 'A' or 'B'"),
         (two.settlement, "needs a load"),
-        (lambda: bg.rank("mv", SITE), "bayesgeo oedometer"),
+        (lambda: bg.rank("mv", SITE), "`bg.oedometer`"),
     ]:
         with pytest.raises(bg.InputError, match=words):
             job()
