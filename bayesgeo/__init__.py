@@ -8,14 +8,14 @@ from bayesgeo.correlations.library import catalogue, correlation
 from bayesgeo.datasets import dataset, datasets
 from bayesgeo.errors import DataWarning, InputError
 from bayesgeo.fitting.calibration import calibrate
-from bayesgeo.fitting.training import train
 from bayesgeo.notes import Note
 from bayesgeo.readers.site import read
 from bayesgeo.results.loading import load
 from bayesgeo.version import __version__
 
-# The upper floors load when they are first asked for, so that a command pays only for what it uses.
+# Training and the upper floors load when they are first asked for, so that a command pays only for what it uses.
 _LATER = {
+    "train": "bayesgeo.fitting.training",
     "compare": "bayesgeo.comparison.groups",
     "rank": "bayesgeo.routes.ranking",
     "characteristic_value": "bayesgeo.design.code",
@@ -30,6 +30,7 @@ if _typing.TYPE_CHECKING:
     from bayesgeo.design.code import characteristic_value
     from bayesgeo.design.testing import more_tests
     from bayesgeo.design.values import design_values
+    from bayesgeo.fitting.training import train
     from bayesgeo.ground import assess
     from bayesgeo.moduli.oedometer import oedometer
     from bayesgeo.moduli.stiffness import stiffness

@@ -10,7 +10,6 @@ import pandas as pd
 from bayesgeo.errors import InputError, listing, suggest, unreadable
 from bayesgeo.notes import Place, Remedy, joined
 from bayesgeo.readers import grids, workbooks
-from bayesgeo.readers.ags.assembly import WANTED, read_ags
 from bayesgeo.readers.ags.parsing import Groups, is_ags, is_ags_sheet
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log, NothingRead
@@ -75,9 +74,7 @@ def read_source(
         return [], [_not_empty(bro.read_bro(content, log), log)]
     text = grids.decode(content, options.encoding, log)
     if is_ags(text):
-        groups = Groups(WANTED, log)
-        groups.read_text(text)
-        return [], [read_ags(groups, log)]
+        return [], [_ags(text, log)]
     if gef.is_gef(text) or sgf.is_sgf(text):
         decoding, log.notes = log.notes, []
         table = _not_empty((gef.read_gef if gef.is_gef(text) else sgf.read_sgf)(text, log), log)
@@ -103,15 +100,24 @@ def _workbook(sheets: list[grids.Grid], options: Options, log: Log) -> tuple[lis
             return _workbook(sheets, replace(options, sheet=()), log)
         except InputError as error:
             raise no_sheet(log.file, options.sheet[0], log.sheets) from error
-    groups, plain = Groups(WANTED, log), []
-    for grid in sheets:
-        if is_ags_sheet(grid.rows):
+    groups = [grid for grid in sheets if is_ags_sheet(grid.rows)]
+    plain = [grid for grid in sheets if not is_ags_sheet(grid.rows)]
+    own = [_ags(groups, log)] if groups else []
+    return book.read_grids(plain, options, log, alone=not own), own
+
+
+def _ags(content: str | list[grids.Grid], log: Log) -> pd.DataFrame:
+    """From a text, or from a workbook's sheets. The reader is loaded only for such a file, since it is the largest."""
+    from bayesgeo.readers.ags.assembly import WANTED, read_ags
+
+    groups = Groups(WANTED, log)
+    if isinstance(content, str):
+        groups.read_text(content)
+    else:
+        for grid in content:
             groups.read_grid(grid)
             log.sheet(grid.sheet).used = True
-        else:
-            plain.append(grid)
-    own = [read_ags(groups, log)] if len(plain) < len(sheets) else []
-    return book.read_grids(plain, options, log, alone=not own), own
+    return read_ags(groups, log)
 
 
 def no_sheet(where: str, name: str, sheets: list[str]) -> InputError:
