@@ -4,6 +4,7 @@ A reader gives one table: the tidy table's columns, and those named here, which 
 with a space, as no header of a user's can.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -128,8 +129,9 @@ class Log:
     set_aside: list[tuple[str, str, int, str, str]] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     assumptions: list[Note] = field(default_factory=list)
-    # By sheet, subject and kind.
-    faults: dict[tuple[str, str, str], list[Note]] = field(default_factory=dict)
+    # By sheet, subject and kind: the first fault, and how many there are.
+    faults: dict[tuple[str, str, str], Note] = field(default_factory=dict)
+    fault_counts: Counter[tuple[str, str, str]] = field(default_factory=Counter)
     strata: list[pd.DataFrame] = field(default_factory=list)
     # The AGS groups that hold numbers and gave nothing.
     unread: list[str] = field(default_factory=list)
@@ -170,23 +172,28 @@ class Log:
 
     def wrong_value(self, at: Place, name: str, value: str, reason: str, kind: str) -> None:
         """Record a cell that cannot be used. The reason follows its value, as 'which is not a number' does."""
-        self._fault(name, Note(at, f"{name} is {value}, {reason}.", kind=kind))
-        self.set_aside.append((self.file, at.sheet, cast(int, at.row), f"{name} is {value}", f"a value {reason}"))
+        what = f"{name} is {value}"
+        self._fault(name, at, f"{what}, {reason}.", kind)
+        self.skip(at.sheet, cast(int, at.row), what, f"a value {reason}")
 
     def wrong_row(self, sheet: str, line: int, what: str, reason: str, kind: str = "broken-row") -> None:
         """Record a whole row that cannot be used."""
-        self._fault(reason, Note(self.at(sheet, line), f"{what}, {reason}.", kind=kind))
+        self._fault(reason, self.at(sheet, line), f"{what}, {reason}.", kind)
         self.skip(sheet, line, what, reason)
 
     def unplaced(self, sheet: str, line: int) -> None:
         what = "the line has no location or no depth"
         self.wrong_row(sheet, line, what, "so it cannot be placed", kind="unplaced-row")
 
-    def _fault(self, subject: str, note: Note) -> None:
+    def _fault(self, subject: str, at: Place, words: str, kind: str) -> None:
         """It costs that value or row and a warning, or the file if `strict`."""
         if self.strict:
-            raise InputError(note, " Correct the value or empty it.")
-        self.faults.setdefault((note.place.sheet, subject, note.kind), []).append(note)
+            raise InputError(at, words, " Correct the value or empty it.", kind=kind)
+        key = (at.sheet, subject, kind)
+        # A sounding may have thousands alike, and a note is slow to make.
+        if key not in self.faults:
+            self.faults[key] = Note(at, words, kind=kind)
+        self.fault_counts[key] += 1
 
     def doubt(self, name: str, note: Note) -> None:
         """A column of `name` that could be read two ways. It costs the file if it is needed, and else only itself."""
@@ -201,14 +208,16 @@ class Log:
     def adopt(self, other: "Log") -> None:
         for name in ("columns", "set_aside", "notes", "assumptions"):
             getattr(self, name).extend(getattr(other, name))
-        for key, notes in other.faults.items():
-            self.faults.setdefault(key, []).extend(notes)
+        for key, first in other.faults.items():
+            self.faults.setdefault(key, first)
+        self.fault_counts.update(other.fault_counts)
 
     def doubts(self) -> list[Note]:
         """The first fault of each kind, and the notes."""
         faults = []
-        for first, *more in self.faults.values():
-            others = f", with {len(more):,} more like it" if more else ""
+        for key, first in self.faults.items():
+            more = self.fault_counts[key] - 1
+            others = f", with {more:,} more like it" if more else ""
             faults.append(Note(first, f" It is set aside{others}; correct it to use it."))
         return faults + self.notes
 

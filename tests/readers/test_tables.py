@@ -246,3 +246,13 @@ def test_a_column_or_a_sheet_is_named_by_its_place(tmp_path):
     for wrong in ({"columns": {"three.xlsx:su": "su"}}, {"sheet": "three.xlsx:Lab"}):
         with pytest.raises(bg.InputError, match=r"three\.xlsx"):
             bg.read(files, **wrong)
+
+
+def test_faults_alike_make_one_note_that_names_the_first_and_counts_the_rest(tmp_path):
+    path = tmp_path / "tests.csv"
+    path.write_text("depth (m),su (kPa),w (%)\n1,20,40\n2,-21,41\n3,22,-42\n4,-23,43\n5,24,44\n6,-25,45\n7,26,46\n")
+    with pytest.warns(bg.DataWarning):
+        strength, water = (note for note in bg.read(path).attrs["notes"] if note.kind == "impossible-value")
+    assert (strength.place.row, water.place.row) == (3, 4)
+    assert "It is set aside, with 2 more like it;" in strength
+    assert "It is set aside;" in water
