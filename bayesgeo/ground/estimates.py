@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -40,8 +40,6 @@ from bayesgeo.soil.thinning import thinned
 PRIOR_ALONE = "prior alone"
 # These are drawn more often than the rest, whose means are several times as uncertain.
 _STRENGTHS = ("su", "sur")
-# These get an `envelope`.
-_PLOTTED = ("su", "eoed", "cc", "eu_secant")
 _MORE_TESTS = (1, 3, 5, 10)
 # The columns that are left empty where a value, or its line, is not to be designed on.
 _OF_A_VALUE = ("characteristic", "design", "without_wild", "code_formula")
@@ -51,6 +49,9 @@ _OF_A_LINE = ("line_intercept", "line_slope", "line", "design_line")
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """A property's design values in a layer, with all that stands behind them."""
+
+    # The properties that get an `envelope`, in the order in which they are drawn.
+    PLOTTED: ClassVar = ("su", "eoed", "cc", "eu_secant")
 
     layer: Layer
     quantity: str
@@ -188,7 +189,7 @@ def estimate(
     doubted = [name for name in band.inputs if (earlier[name].withheld if name in earlier else name == "su")]
     withheld = sense.why_not_for_design(band, design, bool(tests), layer.rows, doubted)
 
-    further, drawn = pd.DataFrame(), envelope(zone) if quantity in _PLOTTED and design.lines else None
+    further, drawn = pd.DataFrame(), envelope(zone) if quantity in Estimate.PLOTTED and design.lines else None
     if (tests or not band.tested_quantities) and ranking.quantity == quantity:
         mean = Case.of(quantity, "mean", None, project.probability, None)
         further = worth_of_tests(band, at, zone, _MORE_TESTS, mean)

@@ -160,7 +160,7 @@ def formula_here(fit: Fit) -> str:
 def rests_on(each: Estimate) -> str:
     """'12 UU and 3 field vane tests'; or with none, what stands in for them."""
     if tests := each.tests:
-        if tests.bound.all():
+        if each.only_bounds:
             return count(len(tests), "lower bound" if (tests.bound > 0).all() else "bound")
         if isinstance(each.band, CurveBand):
             return count(len(tests), "oedometer test")

@@ -13,14 +13,14 @@ from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.settled import with_changed
 
 
-def at_own_stress(ranker: Ranker, rows: pd.DataFrame, lean: bool) -> Band:
+def at_own_stress(ranker: Ranker, rows: pd.DataFrame) -> Band:
     """eoed at each row's `eoed_stress`. Where that is the correlations' own, the curve has nothing to add."""
-    ranked, curves = ranker.rank(Question("eoed", lean, stressed=True)), ranker.curves
+    ranked, curves = ranker.rank(Question("eoed", stressed=True)), ranker.curves
     own = OwnStress(curves.usual_stress)
     stress = own(rows).middle
     if curves.anchored_by(ranked.tests) and np.allclose(curves.anchors(stress), stress):
         return ranker.combined(ranked, with_water(rows).assign(eoed_stress=stress))
-    return curve_band(ranker, rows, own, lean=lean)
+    return curve_band(ranker, rows, own, lean=False)
 
 
 def curve_band(

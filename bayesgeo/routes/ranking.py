@@ -80,7 +80,7 @@ class Ranking(Displayed):
         stressed = self.quantity == "eoed" and any(measured(each, "eoed_stress") for each in (table, self._ranker.data))
         if stressed and not (test or bands or self._ranker.named.get("eoed")):
             with quietly():
-                band = at_own_stress(self._ranker, table, lean=False)
+                band = at_own_stress(self._ranker, table)
         else:
             band = self._ranker.combined(self._ranked, table, test, bands)
         warn(note for note in band.notes if note not in self.notes)

@@ -19,8 +19,6 @@ from bayesgeo.report.figures.canvas import (
     tests_in,
 )
 
-# The first three of these that have an envelope.
-_DRAWN = ("su", "eoed", "cc", "eu_secant")
 _LINES = {"low": ("--", style.PUBLISHED), "best": ("-", style.CALIBRATED), "high": ("-.", style.DESIGN)}
 
 
@@ -29,7 +27,8 @@ def of_layers(by_layer: Mapping[Layer, Mapping[str, Estimate]]) -> Iterator[tupl
     figure = new_figure(7.1, 3.1)
     panels = [panel(figure, 0.5 + 2.22 * k, 0.72, 2.05, 2.33) for k in range(3)]
     for number, (layer, estimates) in enumerate(by_layer.items()):
-        drawn = [each for name in _DRAWN if (each := estimates.get(name)) and (name == "su" or not each.withheld)]
+        plotted = [estimates[name] for name in Estimate.PLOTTED if name in estimates]
+        drawn = [each for each in plotted if each.quantity == "su" or not each.withheld]
         drawn = [each for each in drawn if each.envelope is not None and len(each.envelope[0]) > 1][:3]
         if not drawn or not layer.extent:
             continue
