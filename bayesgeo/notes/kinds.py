@@ -36,6 +36,7 @@ _CHANGES_A_VALUE = {
     "uncorrected-cone": "qt is taken as qc.",
     "unpaired-cone": "No test takes the cone's readings.",
     "unclear-column": "A column could be read two ways, and is not used until that is settled.",
+    "unread-value": "A column or a group that is not used looks like a strength, a modulus or a compressibility.",
     "unclear-unit": "A unit is not known, or does not fit the values.",
     "nothing-read": "A file holds nothing that can be read.",
     "damaged-file": "A file does not keep to its format.",

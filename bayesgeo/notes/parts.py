@@ -18,6 +18,8 @@ class Place:
     columns: tuple[str, ...] = ()
     layers: tuple[str, ...] = ()
     correlations: tuple[str, ...] = ()
+    # The quantities whose values it is said beside.
+    quantities: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         if self.row is not None and self.file.lower().endswith(".ags"):

@@ -19,10 +19,19 @@ from bayesgeo.soil.quantities import POSITION, Array
 COLUMN_FIELDS = ("sheet", "header", "quantity", "unit", "remark")
 SET_ASIDE_FIELDS = ("file", "sheet", "line", "what", "reason")
 
-# A row is a test, unless its role is a stratum (from `depth` down to BASE) or a hole's position.
-ROLE, STRATUM, HOLE, BASE = " role", "stratum", "hole", " base"
-# What the log says of a stratum.
-DESCRIPTION = " description"
+# A row is a test, unless its role is a stratum (from `depth` down to BASE), a hole's position or a reading of the water.
+ROLE, STRATUM, HOLE, WATER, BASE = " role", "stratum", "hole", "water", " base"
+# What the log says of a stratum. A reader gives its firmness and its deposit only where the file has them apart from
+# the description, or in another language than English.
+DESCRIPTION, FIRMNESS, DEPOSIT = " description", " firmness", " deposit"
+# A reading of the water has no `depth`, since it may stand above the ground. Its WATER_DEPTH is in m, and empty if the
+# hole was dry. TIP is the depth of the piezometer's tip, of the strike or of the hole's base. DATE is ISO 8601's.
+WATER_KIND, WATER_DEPTH, TIP, DATE = " water kind", " water depth", " tip", " date"
+# In an instrument; in the open hole, at rest or as the log gives it; and as it was met in drilling, after any rise.
+PIEZOMETER, STANDING, STRIKE = "piezometer", "standing", "strike"
+# A hole's grid and its datum, as the file names them: "EPSG:28992", "mOD". Where the grid is DEGREES, the easting is a
+# longitude and the northing a latitude.
+GRID, DATUM, DEGREES = " grid", " datum", "degrees"
 STRATA_FIELDS = ("site", "location", "depth", "base", "layer", "layer_name", "soil", "description", *POSITION[1:])
 # The depth that the tests of one sample share.
 SAMPLE = " sample"

@@ -129,6 +129,17 @@ QUANTITIES = {
         _Q("montmorillonite", "pm", "", "share of montmorillonite by mass, 0 to 1", 0, 1, closed=True),
         _Q("activity", "A", "", "plasticity index over clay fraction", 0, 100, closed=True, unfavourable="high"),
         _Q("phi", "φ'", "degrees", "effective friction angle", 0, 89),
+        _Q("c_eff", "c'", "kPa", "effective cohesion, which belongs with phi", 0, 2e4, closed=True),
+        _Q("phi_residual", "φ'r", "degrees", "residual friction angle", 0, 89),
+        _Q("c_residual", "c'r", "kPa", "residual cohesion, which belongs with phi_residual", 0, 2e4, closed=True),
+        _Q("envelope_from", "σ'n,min", "kPa", "lowest effective normal stress of a strength envelope's tests", 0, 2e5),
+        _Q("envelope_to", "σ'n,max", "kPa", "highest effective normal stress of a strength envelope's tests", 0, 2e5),
+        _Q("su_pmt", "cu,PMT", "kPa", "undrained shear strength by pressuremeter", 0, 1e5),
+        _Q("g_pmt", "Gur", "kPa", "shear modulus of a pressuremeter's unloading and reloading loop", 0, 5e7),
+        _Q("g_pmt_initial", "Gi", "kPa", "shear modulus of a pressuremeter's first loading", 0, 5e7),
+        _Q("e_pmt", "EM", "kPa", "pressuremeter modulus, as Ménard's or a borehole load test's", 0, 1e8),
+        _Q("limit_pressure", "pL", "kPa", "limit pressure of a pressuremeter", 0, 5e5),
+        _Q("sigma_h", "σh0", "kPa", "total horizontal stress", 0, 2e5),
         _Q("unit_weight", "γ", "kN/m³", "bulk unit weight", 5, 35),
         _Q("specific_surface", "As", "m²/g", "external specific surface", 0, 1000),
         _Q("penetration", "d", "mm", "fall cone penetration", 0, 100),
@@ -141,6 +152,8 @@ QUANTITIES = {
 
 # The quantities that say where a row is, and nothing of its soil.
 POSITION = ("depth", "easting", "northing", "ground_level")
+# The values of a table's `envelope` column: the test that gave c_eff and phi, or their residual values.
+ENVELOPES = ("triaxial", "shear_box", "ring_shear", "simple_shear", "pressuremeter")
 # The values of a table's `soil` column. Correlations are for the first two.
 SOILS = ("clay", "silt", "sand", "gravel", "peat", "rock", "made ground", "topsoil")
 
