@@ -1,6 +1,5 @@
 """Cone soundings in the XML of the Dutch national register, BRO."""
 
-from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 import pandas as pd
@@ -8,7 +7,9 @@ import pandas as pd
 from bayesgeo.errors import InputError
 from bayesgeo.readers import grids, markup
 from bayesgeo.readers.reading import Log, NothingRead
-from bayesgeo.readers.soundings.readings import Channel, Sounding, plain_number, table_of
+from bayesgeo.readers.soundings.bro_file import named, position_of, text_of
+from bayesgeo.readers.soundings.position import plain_number
+from bayesgeo.readers.soundings.readings import Channel, Sounding, table_of
 
 # The register fixes the units, and the places of the 25 values of a reading.
 _CHANNELS = {
@@ -34,38 +35,33 @@ def read_bro(content: bytes, log: Log) -> pd.DataFrame:
     )
     if b"conePenetrometerSurvey" not in content.replace(b"\0", b""):
         raise refusal
-    tables, sounding = [], Sounding()
+    tables, name = [], ""
     for tag, element in markup.elements(content.lstrip(), log):
         if tag in ("broId", "objectIdAccountableParty"):
-            sounding.location = sounding.location or (element.text or "").strip()
-        elif tag == "deliveredLocation":
-            sounding.facts |= zip(("easting", "northing"), _text(element, "pos").split(), strict=False)
-        elif tag == "deliveredVerticalPosition":
-            sounding.facts["ground_level"] = _text(element, "offset")
-        elif tag == "conePenetrometerSurvey":
-            sounding.facts["area_ratio"] = _text(element, "coneSurfaceQuotient")
-            sounding.predrilled = _text(element, "predrilledDepth")
-            tables += [_readings(sounding, result, log) for result in _named(element, "cptResult")]
-            if any(True for _ in _named(element, "disResult")):
-                log.note(log.at(), "its dissipation tests are not read.", kind="unread-table")
-            sounding = Sounding()
+            name = name or (element.text or "").strip()
+        # Whatever holds a survey holds its position too.
+        if surveys := [inner for inner in element if markup.local(inner.tag) == "conePenetrometerSurvey"]:
+            position = position_of(element)
+            for survey in surveys:
+                ratio, predrilled = text_of(survey, "coneSurfaceQuotient"), text_of(survey, "predrilledDepth")
+                sounding = Sounding(name, position, ratio, predrilled)
+                tables += [_readings(sounding, result, log) for result in named(survey, "cptResult")]
+                if any(True for _ in named(survey, "disResult")):
+                    log.note(log.at(), "its dissipation tests are not read.", kind="unread-table")
+            name = ""
             element.clear()
     if not tables:
         raise refusal
     return pd.concat(tables, ignore_index=True)
 
 
-def _named(element: Element, name: str) -> Iterator[Element]:
-    return (inner for inner in element.iter() if markup.local(inner.tag) == name)
-
-
-def _text(element: Element, name: str) -> str:
-    return next((inner.text or "" for inner in _named(element, name)), "").strip()
-
-
 def _readings(sounding: Sounding, result: Element, log: Log) -> pd.DataFrame:
-    marks = next((inner.attrib for inner in _named(result, "TextEncoding")), {})
-    text, block, token = _text(result, "values"), marks.get("blockSeparator") or ";", marks.get("tokenSeparator") or ","
+    marks = next((inner.attrib for inner in named(result, "TextEncoding")), {})
+    text, block, token = (
+        text_of(result, "values"),
+        marks.get("blockSeparator") or ";",
+        marks.get("tokenSeparator") or ",",
+    )
     grids.check_size(text.count(block), text.count(token), log)
     rows = [record.strip().split(token) for record in text.split(block) if record.strip()]
     for number, row in enumerate(rows, start=1):

@@ -1,8 +1,7 @@
 """A rig's channels as a table, and the checks that every format of readings shares."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from bayesgeo.errors import count
 from bayesgeo.notes import Note
 from bayesgeo.readers import cells, units
 from bayesgeo.readers.reading import Log
+from bayesgeo.readers.soundings.position import Position, plain_number, stated_numbers
 from bayesgeo.soil.quantities import QUANTITIES, Array
 
 # The median resistance of any sounding lies between these, in kPa.
@@ -27,23 +27,14 @@ class Channel:
     void: float = np.nan
 
 
-@dataclass
+@dataclass(frozen=True)
 class Sounding:
-    """What a file's heading says of one sounding."""
+    """What a file's heading says of one sounding, as it is written."""
 
-    location: str = ""
-    # Any of easting, northing, ground_level and area_ratio, as they are written.
-    facts: dict[str, str] = field(default_factory=dict)
+    location: str
+    position: Position
+    area_ratio: str = ""
     predrilled: str = ""
-
-
-def plain_number(text: str) -> float:
-    """A number with a decimal point or comma; NaN for anything else."""
-    try:
-        value = float(text.replace(",", ".").replace("−", "-"))
-    except ValueError:
-        return np.nan
-    return value if math.isfinite(value) else np.nan
 
 
 def values_of(name: str, channel: Channel, factor: float, sheet: str, lines: Sequence[int], log: Log) -> Array:
@@ -86,17 +77,10 @@ def table_of(sounding: Sounding, channels: Mapping[str, Channel], lines: Sequenc
             log.doubt(name, Note(log.at(column=channel.header), words, kind="unclear-unit"))
         else:
             found[name] = values_of(name, channel, factor, "", lines, log)
-    for name, text in sounding.facts.items():
-        value = plain_number(text)
-        if not QUANTITIES[name].impossible(np.asarray(value)):
-            found[name] = np.full(len(lines), value)
-        elif value:
-            log.note(
-                log.at(),
-                f"the {QUANTITIES[name].description} is {text}, and is not used. Correct it.",
-                kind="impossible-value",
-            )
-    table = pd.DataFrame({"location": sounding.location, **found, "sheet": "", "line": np.array(lines, dtype=int)})
+    facts = sounding.position.columns(log) | stated_numbers({"area_ratio": sounding.area_ratio}, log)
+    table = pd.DataFrame(
+        {"location": sounding.location, **found, **facts, "sheet": "", "line": np.array(lines, dtype=int)}
+    )
     table = usable(table, log)
     above = table["depth"] < plain_number(sounding.predrilled)
     for line in table["line"][above]:

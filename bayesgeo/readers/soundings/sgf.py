@@ -8,6 +8,7 @@ import pandas as pd
 from bayesgeo.errors import listing
 from bayesgeo.readers import grids
 from bayesgeo.readers.reading import Log, NothingRead
+from bayesgeo.readers.soundings.position import Position
 from bayesgeo.readers.soundings.readings import Channel, Sounding, table_of
 
 # By the method's code: each quantity's codes, and the unit that the format gives it.
@@ -37,12 +38,12 @@ def read_sgf(text: str, log: Log) -> pd.DataFrame:
             for key in reversed(keys)
             if key in present
         }
-        facts = {"easting": heading.get("HX", ""), "northing": heading.get("HY", "")}
-        facts |= {"ground_level": heading.get("HZ", ""), "area_ratio": heading.get("IE") or heading.get("MA", "")}
+        name, position = heading.get("HK", ""), Position(*(heading.get(key, "") for key in ("HX", "HY", "HZ")))
         if _METHODS[code] is _VANE:
-            tables.append(table_of(Sounding(heading.get("HK", ""), facts), channels, lines, log).assign(test="vane"))
+            tables.append(table_of(Sounding(name, position), channels, lines, log).assign(test="vane"))
         else:
-            tables.append(table_of(Sounding(heading.get("HK", ""), facts, heading.get("HO", "")), channels, lines, log))
+            sounding = Sounding(name, position, heading.get("IE") or heading.get("MA", ""), heading.get("HO", ""))
+            tables.append(table_of(sounding, channels, lines, log))
     unread = f"only cone and vane soundings are read from SGF, not {listing(dict.fromkeys(others))}"
     if not tables:
         raise NothingRead(log.at(), f"{unread if others else 'has no readings'}. Give a cone or vane sounding.")
