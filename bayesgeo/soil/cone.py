@@ -22,6 +22,12 @@ def pore_pressure_ratio(qt: Array, u2: Array, sigma_v: Array, u0: Array) -> Arra
     return (u2 - u0) / _positive(qt - sigma_v)
 
 
+def least_pore_pressure_ratio(qt: Array, u2: Array, depth: Array) -> Array:
+    """A lower bound of Bq that needs no stresses: with water up to the surface, in ground no heavier than water."""
+    hydrostatic = WATER_UNIT_WEIGHT * depth
+    return pore_pressure_ratio(qt, u2, hydrostatic, hydrostatic)
+
+
 def behaviour_index(qt: Array, fs: Array, sigma_v: Array, sigma_v_eff: Array) -> Array:
     """Ic of Robertson 2009, whose stress exponent is found by iteration."""
     net, stress = _positive(qt - sigma_v), _positive(sigma_v_eff) / ATMOSPHERE

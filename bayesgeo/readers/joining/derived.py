@@ -40,13 +40,14 @@ def _fill(table: pd.DataFrame, name: str, values: Array) -> Array:
 
 def correct_cones(table: pd.DataFrame, options: Options, log: Log) -> None:
     """qt, where a file gives only qc."""
+    _drop_idle_channels(table, log)
     columns = Columns(table)
     qc, u2, ratio = (columns[name] for name in ("qc", "u2", "area_ratio"))
     ratio = np.where(np.isnan(ratio), options.area_ratio or np.nan, ratio)
     if (corrected := _fill(table, "qt", cone.corrected_resistance(qc, u2, ratio))).any():
         ratios = listing((f"{each:g}" for each in np.unique(ratio[corrected])), "or")
         log.assume(f"qt, where the file gives none, is qc + u2 (1 - a), with an area ratio a of {ratios}.")
-    bare = _fill(table, "qt", qc)
+    bare = _only_repeats_qc(table) | _fill(table, "qt", qc)
     give_ratio = ("Give the cone's own, as in ", Remedy("area_ratio", example=0.8), ".")
     for lost, lacks, advice in (
         (bare & np.isfinite(u2) & np.isnan(ratio), "area ratio", give_ratio),
@@ -62,6 +63,35 @@ def correct_cones(table: pd.DataFrame, options: Options, log: Log) -> None:
                 advice=advice,
             )
     _warn_of_interpreted(table, log)
+
+
+def _in_whole_sounding(table: pd.DataFrame, holds: Array, among: Array) -> Array:
+    """Which of these rows are in a sounding where it holds for them all, and they are more than one."""
+    if not (holds & among).any():
+        return holds & among
+    sounding = table.groupby([PLACE, "file", "sheet"], sort=False, dropna=False).ngroup().to_numpy()
+    readings, holding = (np.bincount(sounding, weights=each) for each in (among, among & holds))
+    return among & ((holding == readings) & (readings > 1))[sounding]
+
+
+def _drop_idle_channels(table: pd.DataFrame, log: Log) -> None:
+    """A rig with no filter or no sleeve, or a sheet's formula beside an empty column, writes zeros throughout."""
+    for name in (name for name in ("u2", "fs", "bq", "ic") if name in table):
+        values = numbers(table, name)
+        if (idle := _in_whole_sounding(table, values == 0, np.isfinite(values))).any():
+            table[name] = np.where(idle, np.nan, values)
+            location, file = labels(table, "location")[idle], labels(table, "file")[idle]
+            soundings = listing(dict.fromkeys(np.where(location == "", file, location)))
+            log.assume(f"{name} is 0 throughout {soundings}, so it is taken as not measured.")
+            if table[name].isna().all():
+                del table[name]
+
+
+def _only_repeats_qc(table: pd.DataFrame) -> Array:
+    """Where a sounding has no u2, and the file's qt is its qc."""
+    qc, qt = numbers(table, "qc"), numbers(table, "qt")
+    both = np.isfinite(qc) & np.isfinite(qt) & ~rows.flags(table, JOINED)
+    return _in_whole_sounding(table, (qc == qt) & np.isnan(numbers(table, "u2")), both)
 
 
 def _warn_of_interpreted(table: pd.DataFrame, log: Log) -> None:
@@ -134,6 +164,7 @@ def soil_from_cones(table: pd.DataFrame, stressed: pd.DataFrame, log: Log) -> No
     normalise_cones(stressed)
     columns = Columns(stressed)
     qt, fs, bq = columns["qt"], columns["fs"], columns["bq"]
+    bq = np.where(np.isnan(bq), cone.least_pore_pressure_ratio(qt, columns["u2"], columns["depth"]), bq)
     index = _carried_to_gaps(
         table, np.where(np.isnan(columns["ic"]), cone.stressless_index(qt, fs), columns["ic"]), cones
     )

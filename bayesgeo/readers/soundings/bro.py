@@ -1,5 +1,7 @@
 """Cone soundings in the XML of the Dutch national register, BRO."""
 
+import codecs
+import re
 from xml.etree.ElementTree import Element
 
 import pandas as pd
@@ -9,21 +11,31 @@ from bayesgeo.readers import grids, markup
 from bayesgeo.readers.reading import Log, NothingRead
 from bayesgeo.readers.soundings.bro_file import named, position_of, text_of
 from bayesgeo.readers.soundings.position import plain_number
-from bayesgeo.readers.soundings.readings import Channel, Sounding, table_of
+from bayesgeo.readers.soundings.readings import LENGTH, Channel, Sounding, is_live, note_other_filter, table_of
 
 # The register fixes the units, and the places of the 25 values of a reading.
 _CHANNELS = {
-    "qc": ("coneResistance", 3),
-    "qt": ("correctedConeResistance", 4),
-    "fs": ("localFriction", 18),
-    "u2": ("porePressureU2", 22),
+    LENGTH: ("penetrationLength", "m", 0),
+    "depth": ("depth", "m", 1),
+    "qc": ("coneResistance", "MPa", 3),
+    "qt": ("correctedConeResistance", "MPa", 4),
+    "fs": ("localFriction", "MPa", 18),
+    "u2": ("porePressureU2", "MPa", 22),
 }
-_LENGTH, _DEPTH, _WIDTH, _VOID = 0, 1, 25, -999999
+_OTHER_FILTERS = {"1": 21, "3": 23}
+_WIDTH, _VOID = 25, -999999
+# A declaration, a comment or a DOCTYPE; or a tag's name, and then its end or its first attribute.
+_XML = re.compile(r"\s*<(?:[?!]|[^\s\d<>=,;.-][^\s<>=,;]*(?:\s*/?>|\s+[^\s<>=,;]+\s*=\s*[\"']))")
 
 
 def is_xml(content: bytes) -> bool:
-    start = content[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    return start.startswith((b"<?xml", b"<!")) or (start[:1] == b"<" and start[1:2].isalpha() and b">" in start)
+    """With or without a declaration, in any encoding, however long its first tag is."""
+    start = content[:20_000]
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = start.decode("utf-16", "replace")
+    else:
+        text = start.removeprefix(codecs.BOM_UTF8).decode("ascii", "replace")
+    return bool(_XML.match(text.replace("\0", "")))
 
 
 def read_bro(content: bytes, log: Log) -> pd.DataFrame:
@@ -44,7 +56,7 @@ def read_bro(content: bytes, log: Log) -> pd.DataFrame:
             position = position_of(element)
             for survey in surveys:
                 ratio, predrilled = text_of(survey, "coneSurfaceQuotient"), text_of(survey, "predrilledDepth")
-                sounding = Sounding(name, position, ratio, predrilled)
+                sounding = Sounding(name, position, ratio, plain_number(predrilled))
                 tables += [_readings(sounding, result, log) for result in named(survey, "cptResult")]
                 if any(True for _ in named(survey, "disResult")):
                     log.note(log.at(), "its dissipation tests are not read.", kind="unread-table")
@@ -69,9 +81,10 @@ def _readings(sounding: Sounding, result: Element, log: Log) -> pd.DataFrame:
             raise InputError(
                 log.at(), f"reading {number} has {len(row)} values, not {_WIDTH}. Export it again.", kind="damaged-file"
             )
-    # The depth corrected for the rod's slant, where there is one.
-    depths = [row[_LENGTH if plain_number(row[_DEPTH]) == _VOID else _DEPTH] for row in rows]
-    channels = {"depth": Channel("depth", "m", depths, _VOID)}
-    channels |= {name: Channel(tag, "MPa", [row[k] for row in rows], _VOID) for name, (tag, k) in _CHANNELS.items()}
+    channels = {name: Channel(tag, unit, [row[k] for row in rows], _VOID) for name, (tag, unit, k) in _CHANNELS.items()}
+    if not is_live(channels["u2"].cells):
+        for filter_position, k in _OTHER_FILTERS.items():
+            if is_live(row[k] for row in rows):
+                note_other_filter(f"porePressureU{filter_position}", filter_position, "", log)
     table = table_of(sounding, channels, range(1, len(rows) + 1), log)
     return table.sort_values("depth", kind="stable")

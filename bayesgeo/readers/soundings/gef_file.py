@@ -111,7 +111,7 @@ class GefFile:
         )
         rows, numbers = [], []
         for number, line in enumerate(self._lines[self._end + 1 :], start=self._end + 2):
-            line = self._unquoted(line) if line.startswith('"') else line
+            line = self._unquoted(line).replace('"', "") if line.startswith('"') else line
             for record in line.split(ending) if ending else [line]:
                 if not record.strip(f" \t{self._padding}"):
                     continue
@@ -131,7 +131,7 @@ class GefFile:
     def _unquoted(self, line: str) -> str:
         """Without the quotation marks and the padding that a spreadsheet gives a line."""
         line = line.strip()
-        if quoted := re.fullmatch(r'"(.*)"[\s;,]*', line):
+        if quoted := re.fullmatch(r'"((?:[^"]|"")*+)"[\s;,]*', line):
             return quoted[1].replace('""', '"')
         if self._padding and (separator := re.match(r"(?i)#\s*\w+SEPARATOR\s*=\s*\S?", line)):
             return separator[0]

@@ -1,6 +1,6 @@
 """A rig's channels as a table, and the checks that every format of readings shares."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +12,14 @@ from bayesgeo.readers import cells, units
 from bayesgeo.readers.reading import Log
 from bayesgeo.readers.soundings.position import Position, plain_number, stated_numbers
 from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.table import numbers
 
 # The median resistance of any sounding lies between these, in kPa.
 _BELIEVABLE = (60, 60_000)
+# Among a sounding's channels: the length of rod, which stands for the depth where none is corrected for the slant.
+LENGTH = "length"
+# Only a filter just behind the cone, u2, gives the pressure that corrects qc.
+OTHER_FILTERS = {"1": "on the cone's face (u1)", "3": "behind the sleeve (u3)"}
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,8 @@ class Sounding:
     location: str
     position: Position
     area_ratio: str = ""
-    predrilled: str = ""
+    # In m.
+    predrilled: float = np.nan
 
 
 def values_of(name: str, channel: Channel, factor: float, sheet: str, lines: Sequence[int], log: Log) -> Array:
@@ -42,7 +48,7 @@ def values_of(name: str, channel: Channel, factor: float, sheet: str, lines: Seq
     try:
         raw = np.array([float(cell) if cell else np.nan for cell in channel.cells], dtype=float)
     except ValueError:
-        raw = np.array([np.nan if cells.thousands(cell) else plain_number(cell) for cell in channel.cells], dtype=float)
+        raw = _worded(channel, sheet, log)
         for k in np.flatnonzero(np.isnan(raw)).tolist():
             if cells.tidy(channel.cells[k]) not in cells.NOTHING:
                 cell, reason = channel.cells[k][:30], "which is not a plain number"
@@ -61,30 +67,78 @@ def values_of(name: str, channel: Channel, factor: float, sheet: str, lines: Seq
     return np.where(wrong, np.nan, values)
 
 
+def _worded(channel: Channel, sheet: str, log: Log) -> Array:
+    """Cells that are not all plain numbers. Loggers written in BASIC put % before a number that is too wide."""
+    texts = [cell.strip().removeprefix("%") for cell in channel.cells]
+    raw = np.array([np.nan if cells.thousands(text) else plain_number(text) for text in texts], dtype=float)
+    if wide := [cell.strip() for cell, value in zip(channel.cells, raw, strict=True) if "%" in cell and value == value]:
+        log.assume(
+            log.at(sheet, column=channel.header),
+            f"in {count(len(wide), 'value')} of {channel.header}, such as {wide[0]}, the % is taken as the logger's "
+            "mark of a number too wide for its column.",
+        )
+    return raw
+
+
+def is_live(texts: Iterable[str], void: float = np.nan) -> bool:
+    """Whether a channel holds anything but voids and zeros."""
+    values = map(plain_number, texts)
+    return any(value == value and value not in (0, void, *cells.SENTINELS) for value in values)
+
+
+def note_other_filter(header: str, filter_position: str, sheet: str, log: Log) -> None:
+    """For a sounding whose only pore pressure is not u2."""
+    where = OTHER_FILTERS.get(filter_position, f"at filter position {filter_position}")
+    log.columns.append((sheet, header, "", "", f"not used: measured {where}"))
+    log.note(
+        log.at(sheet, column=header),
+        f"{header} is the pore pressure {where}, and is not used: only that just behind the cone (u2) can correct qc.",
+        kind="unread-column",
+    )
+
+
+def vertical_depth(corrected: Array, length: Array) -> Array:
+    """The depth corrected for the rod's slant. Where that is void or left at 0, its neighbours' correction is taken."""
+    given = (corrected > 0) | ((corrected == 0) & ~(length > 0))
+    both = np.flatnonzero((corrected > 0) & np.isfinite(length))
+    both = both[np.argsort(length[both], kind="stable")]
+    correction = np.interp(length, length[both], (length - corrected)[both]) if len(both) else 0
+    return np.where(given, corrected, np.round(np.maximum(length - correction, 0), 6))
+
+
 def table_of(sounding: Sounding, channels: Mapping[str, Channel], lines: Sequence[int], log: Log) -> pd.DataFrame:
     """The readings that have a depth and a resistance or a strength, below any hole that was drilled first."""
     found: dict[str, Array] = {}
-    for name, channel in channels.items():
+    for key, channel in channels.items():
+        name = "depth" if key == LENGTH else key
         factor = (
             units.factor(channel.unit, QUANTITIES[name].unit) if units.spelled(channel.unit) or name == "st" else None
         )
+        remark = "where no depth is corrected for the slant" if key == LENGTH and "depth" in channels else ""
         log.columns.append(
-            ("", channel.header, name, channel.unit, "" if factor else "not used: the unit does not fit")
+            ("", channel.header, name, channel.unit, remark if factor else "not used: the unit does not fit")
         )
-        if factor is None:
+        if factor is not None:
+            found[key] = values_of(name, channel, factor, "", lines, log)
+        elif not remark:
             way = f"Correct it to one of {units.examples(QUANTITIES[name].unit)}."
             words = f"{channel.header} is in {channel.unit!r}, which is not a unit of {name}. {way}"
             log.doubt(name, Note(log.at(column=channel.header), words, kind="unclear-unit"))
-        else:
-            found[name] = values_of(name, channel, factor, "", lines, log)
+    if LENGTH in found:
+        length = found.pop(LENGTH)
+        found["depth"] = vertical_depth(found["depth"], length) if "depth" in found else length
     facts = sounding.position.columns(log) | stated_numbers({"area_ratio": sounding.area_ratio}, log)
     table = pd.DataFrame(
         {"location": sounding.location, **found, **facts, "sheet": "", "line": np.array(lines, dtype=int)}
     )
-    table = usable(table, log)
-    above = table["depth"] < plain_number(sounding.predrilled)
-    for line in table["line"][above]:
-        log.skip("", line, "the reading", "in the hole that was drilled or dug first")
+    return usable(below_predrilling(table, sounding.predrilled, log), log)
+
+
+def below_predrilling(table: pd.DataFrame, predrilled: Array | float, log: Log) -> pd.DataFrame:
+    """Without the readings in a hole that was made first, which are of its backfill or of nothing."""
+    above = numbers(table, "depth") < predrilled
+    for sheet, line in table.loc[above, ["sheet", "line"]].itertuples(index=False) if above.any() else ():
+        log.skip(sheet, line, "the reading", "in the hole that was drilled or dug first")
     return table[~above]
 
 
