@@ -10,10 +10,10 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.notes import CHOOSE, Place, Remedy
-from bayesgeo.readers.joining import rows
+from bayesgeo.readers.joining import coordinates, rows
 from bayesgeo.readers.joining.names import name_key
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import NAMELESS, Log
+from bayesgeo.readers.reading import DATUM, NAMELESS, Log
 from bayesgeo.soil.quantities import POSITION, Array
 from bayesgeo.soil.table import labels, numbers
 
@@ -34,6 +34,8 @@ class Places:
     name: Array
     points: Array
     level: Array
+    # A number for each stated datum, and 0 where none is stated.
+    datum: Array
     # The holes that are known to stand beside each one, whatever their coordinates.
     listed: dict[int, list[int]]
     within: float
@@ -61,6 +63,8 @@ class Places:
 
     def shift(self, place: int, other: int) -> float:
         """What is added to a depth in one hole to give the depth of the same level in the other."""
+        if self.datum[place] and self.datum[other] and self.datum[place] != self.datum[other]:
+            return 0.0
         rise = self.level[other] - self.level[place]
         unset = abs(rise) > _FALSE_ZERO and not self.level[other] * self.level[place]
         return 0.0 if np.isnan(rise) or unset else float(rise)
@@ -68,37 +72,49 @@ class Places:
 
 def locate(table: pd.DataFrame, options: Options, log: Log) -> Places:
     """Number the holes, and give every row of a named hole its coordinates and ground level."""
-    where = pd.DataFrame({name: numbers(table, name) for name in _WHERE})
-    # 0, 0 is what programs write for no position.
-    where.loc[(where["easting"] == 0) & (where["northing"] == 0), _WHERE[:2]] = np.nan
     keys = pd.DataFrame({name: labels(table, name) for name in ("site", "location", "file")})
-    if _tell_apart(keys, where, options, log):
+    points = coordinates.put_in_order(table, log)
+    metres = pd.DataFrame(points, columns=_WHERE[:2]).assign(ground_level=numbers(table, "ground_level"))
+    if _tell_apart(keys, metres, options, log):
         table["location"] = keys["location"]
     table[PLACE] = place = keys.groupby(["site", "location"], sort=False).ngroup().to_numpy()
-    first, holes = keys.groupby(place).first(), where.groupby(place).first()
+    first, holes = keys.groupby(place).first(), metres.groupby(place).first()
+    datum = _datums(table, first["site"], log)
     for name in (name for name in _WHERE if name in table):
-        table[name] = where[name].mask(where[name].isna() & (keys["location"] != ""), holes[name].to_numpy()[place])
+        # 0, 0 is what programs write for no position.
+        given = pd.Series(numbers(table, name)).mask(np.isnan(points[:, 0]) & (name in _WHERE[:2]))
+        table[name] = given.mask(given.isna() & (keys["location"] != ""), given.groupby(place).transform("first"))
     site, name = (first[column].to_numpy(dtype=object) for column in ("site", "location"))
     points = np.where((name != "")[:, None], holes[_WHERE[:2]], np.nan)
-    known = points[np.isfinite(points).all(axis=1)]
-    if len(known) > 1 and np.abs(known).max() <= 180 and 0 < np.ptp(known, axis=0).max() < 0.2:
-        log.note(
-            "The coordinates look like degrees, so no holes are paired by distance.",
-            kind="guessed-hole",
-            advice=("Give them in m, or use ", Remedy("beside"), "."),
-        )
-        points = np.full_like(points, np.nan)
     listed = defaultdict(list)
     for one, other in _listed(first, options) or _only_two(table, first, log):
         listed[one].append(other)
         listed[other].append(one)
-    return Places(site, name, points, holes["ground_level"].to_numpy(), dict(listed), options.pair_distance)
+    return Places(site, name, points, holes["ground_level"].to_numpy(), datum, dict(listed), options.pair_distance)
+
+
+def _datums(table: pd.DataFrame, sites: pd.Series, log: Log) -> Array:
+    """For `Places.datum`: that of the row which gives each hole its level."""
+    if DATUM not in table:
+        return np.zeros(len(sites), dtype=int)
+    stated = pd.Series(labels(table, DATUM)).where(np.isfinite(numbers(table, "ground_level")))
+    written = stated.groupby(table[PLACE].to_numpy()).first().fillna("")
+    keys = written.map(coordinates.datum_key)
+    for _, own in written[keys != ""].groupby(sites, sort=False):
+        if len(names := own.groupby(keys, sort=False).first()) > 1:
+            log.note(
+                f"The ground levels are in different datums, {listing(names)}, so such holes are paired by depth, and "
+                "their levels cannot be compared. To work by level, give them all in one datum.",
+                kind="guessed-hole",
+            )
+    return np.where(keys == "", 0, pd.factorize(keys)[0] + 1)
 
 
 def _apart(point: Array, others: Array) -> Array:
     """Nordic files call the northing x, and others the easting. On a national grid only one way round is near."""
     straight, swapped = (np.hypot(*(others - each).T) for each in (point, point[..., ::-1]))
-    return np.where((straight > _SWAPPED) & (swapped < _SWAPPED), swapped, straight)
+    distance = np.where((straight > _SWAPPED) & (swapped < _SWAPPED), swapped, straight)
+    return np.where(distance < coordinates.INCOMPARABLE, distance, np.nan)
 
 
 def _tell_apart(keys: pd.DataFrame, where: pd.DataFrame, options: Options, log: Log) -> bool:

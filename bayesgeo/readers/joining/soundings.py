@@ -185,7 +185,9 @@ def _way(table: pd.DataFrame, holes: list[int], soundings: dict[int, Array], pla
     listed = (both, Remedy("beside", {one: other}))
     if np.isinf(distance):
         advice = (f"If {other} stands beside {one}, ", CHOOSE, listed, ".")
-        return " ".join([*sites, "With no coordinates, the distance is not known."]), advice
+        placed = np.isfinite(places.points[[hole, sounding]]).all()
+        unknown = f"{'On different grids' if placed else 'With no coordinates'}, the distance is not known."
+        return " ".join([*sites, unknown]), advice
     further = (both, Remedy("pair_distance", math.ceil(distance)))
     ways = further if one == other else (further, ", or ", listed)
     why = " ".join([*sites, f"The nearest is {other}, {distance:,.1f} m from {one}."])
