@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bayesgeo.soil.degrees import in_metres
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import labels, numbers
 
@@ -36,7 +37,7 @@ class Holes:
         if len(names) < 2:
             return codes
         first = np.unique(codes, return_index=True)[1]
-        position, number = self.position[first], np.arange(len(names))
+        position, number = in_metres(self.position[first]), np.arange(len(names))
         paired = dict(zip(self.sounding[::-1], codes[::-1], strict=True))
         # The first hole that each stands beside, which may be itself.
         nearest = np.concatenate(
