@@ -18,13 +18,16 @@ _FACTORS = {
         **dict.fromkeys(["ksf", "kip/ft2", "kips/ft2"], 47.88026),
         **dict.fromkeys(["tsf", "ton/ft2", "tons/ft2"], 95.76052),
         **dict.fromkeys(["psi", "lb/in2", "lbs/in2", "lbf/in2"], 6.894757),
+        # A head of water.
+        **dict.fromkeys(["mh2o", "mofwater", "mwater", "mwc", "mwk", "mws", "mvp"], 9.80665),
+        **dict.fromkeys(["fth2o", "ftofwater", "ftwater", "feetofwater"], 0.3048 * 9.80665),
         "gpa": 1e6,
         "bar": 100.0,
     },
     "m": {
         **dict.fromkeys(["m", "mbgl", "mbgs", "mbsf", "mbsb", "mbml", "metres", "meters", "metre", "meter"], 1.0),
-        **dict.fromkeys(["mod", "maod", "masl", "mnap", "moh"], 1.0),
-        **dict.fromkeys(["ft", "feet", "ftbgl", "ftbgs"], 0.3048),
+        **dict.fromkeys(["mb.g.l.", "mb.g.l", "m-mv", "mu.gok", "mugok", "m.u.t.", "mbelowgl"], 1.0),
+        **dict.fromkeys(["ft", "ft.", "feet", "ftbgl", "ftbgs"], 0.3048),
         "cm": 0.01,
         "mm": 0.001,
     },
@@ -81,6 +84,46 @@ _PARTS = re.compile(
     r"|(?:[cdm]m|(?<=/)m)-?[23]|ft[23]?|feet|foot|in[23]|inch(?:es)?|yards?|ohm\w*|ω\w*|[cdmk]m|metres?|meters?"
     r"|[sg] ?/ ?[cdk]?m|(?:kilo|mega)\w+|pounds?|newtons?|pascals?|per ?mille|ppm)(?![a-z])|[%‰]"
 )
+# Each datum's name, and how it is written after a length, with no spaces, stops or accents.
+_DATUMS = {
+    "OD": "a?odn?|ordnancedatum|od(?:newlyn|malin|belfast)",
+    "PD": "a?(?:hk)?pd|principaldatum",
+    "CD": "a?cd|chartdatum",
+    "RL": "rl|reducedlevel",
+    "MSL": "a?m?sl|(?:mean)?sealevel|oh|uh|um|py|snmm?|slm|npm|nm",
+    "NN": "u?nn",
+    "NHN": "u?nhn",
+    "NGF": "ngf(?:ign69)?|ign69",
+    "TAW": "taw|dng",
+    "datum": "ad|(?:site|local)?datum|elev|elevation",
+}
+# Those that are written as they are named, with any year.
+_NAMED = r"nap|ahd|lat|mllw|mlw|tp|dmd|qnhd|shd|bpv|ngm|(?:nn|rh|n)\d{2,4}"
+_NAMED += r"|(?:navd|ngvd|cgvd|nzvd|dvr|dhhn|egm|evrf)\d{0,4}"
+# With no length before it, OD may be a diameter and CD a triaxial test. These can only be datums, and are metric.
+_METRIC = re.compile(r"aod|nap|ahd|ngf|taw|u?nhn|unn|hkpd|nn\d{4}|rh\d{4}|dvr90")
+_LEVEL = re.compile(r"(metres?|meters?|m|feet|ft)(?:above|over|uber|boven|tov|rel(?:ative)?to|to)?(.+)")
+
+
+@lru_cache(maxsize=4096)
+def _level(unit: str) -> tuple[float | None, str]:
+    """The length in m and the datum, if this is the unit of a level."""
+    text = re.sub(r"[\s.,+_()\[\]\u0300-\u036f]", "", unicodedata.normalize("NFKD", unit[:40]).lower())
+    found = _LEVEL.fullmatch(f"m{text}" if _METRIC.fullmatch(text) else text.replace("ø", "o"))
+    if not found:
+        return None, ""
+    length = 0.3048 if found[1].startswith("f") else 1.0
+    if re.fullmatch(_NAMED, found[2]):
+        return length, f"m{found[2].upper()}"
+    name = next((name for name, forms in _DATUMS.items() if re.fullmatch(forms, found[2])), "")
+    if not name:
+        return None, ""
+    return length, "m above datum" if name == "datum" else f"m{name}"
+
+
+def datum(text: str) -> str:
+    """The datum that a unit names, in one spelling and for levels in m: 'mOD' for 'm AOD'; '' if it names none."""
+    return _level(text)[1]
 
 
 @lru_cache(maxsize=4096)
@@ -95,7 +138,7 @@ def spelled(unit: str) -> str:
 
 def is_unit(text: str) -> bool:
     """Whether this is a known unit of anything, or says that there is none."""
-    return not spelled(text) or spelled(text) in _KNOWN
+    return not spelled(text) or spelled(text) in _KNOWN or bool(datum(text))
 
 
 def looks_like_unit(text: str) -> bool:
@@ -105,6 +148,8 @@ def looks_like_unit(text: str) -> bool:
 
 def factor(unit: str, own: str) -> float | None:
     """What a value in `unit` is multiplied by to be in the package's `own` unit; None if it cannot be."""
+    if own == "m" and datum(unit):
+        return _level(unit)[0]
     return _FACTORS[own].get(spelled(unit)) if spelled(unit) else 1.0
 
 

@@ -177,7 +177,7 @@ def split_unit(header: str) -> tuple[str, str]:
     """A header's words, and the unit that it names in brackets or at its end, even one that is not known."""
     brackets = list(re.finditer(r"[(\[]([^()\[\]]*)[)\]]", header))[::-1]
     for found in brackets:
-        if units.is_unit(found[1]) and key(found[1]) not in ("g", "mod"):
+        if units.is_unit(found[1]) and key(found[1]) != "g" and not _modified(header, found[1]):
             return header[: found.start()] + " " + header[found.end() :], found[1].strip()
     tails = [(header[: x.start()], header[x.end() :]) for x in re.finditer(r"[\s,_:/]+(?:in )?|(?=%)", header)]
     tails = [tail for tail in tails if len(re.findall(r"[][()]", tail[0])) % 2 == 0 and key(header) not in _KNOWN]
@@ -190,12 +190,17 @@ def split_unit(header: str) -> tuple[str, str]:
         ):
             return words, unit.strip()
     for found in brackets:
-        if units.looks_like_unit(found[1]) and units.spelled(found[1]) != "mod":
+        if units.looks_like_unit(found[1]) and not _modified(header, found[1]):
             return header[: found.start()] + " " + header[found.end() :], found[1].strip()
     for words, unit in tails:
         if words.strip() and units.spelled(unit) and units.looks_like_unit(re.split(r"[\s_]", unit)[0] or "?"):
             return words, unit.strip()
     return header, ""
+
+
+def _modified(header: str, bracketed: str) -> bool:
+    """Whether 'mod' is short for modified, and not for metres above Ordnance Datum."""
+    return bracketed.strip(". ").lower() == "mod" and not re.search(r"(?i:depth|level|elev|top|base|gl)|OD", header)
 
 
 def resembles(header: str) -> str:
