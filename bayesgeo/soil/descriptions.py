@@ -33,19 +33,19 @@ _FOREIGN = {
     }.items()
     for word in words.split()
 }
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
 def soil_described(description: str, legend: str = "", code: str = "") -> str:
     """The principal soil: in capitals in the description (BS 5930), else by the legend code, else by its last noun."""
-    named = " ".join([re.split(r"[.:]| with ", description)[0], *_BRACKETS.findall(description), code])
+    named = " ".join([re.split(r"[.:]| with ", description)[0], *BRACKETS.findall(description), code])
     if re.search(r"top ?soil", named, re.I) or legend.upper() in ("101", "TOPSOIL"):
         return "made ground" if _MADE.search(named) else "topsoil"
     if _MADE.search(named) or _MADE.search(legend) or legend == "102" or code.upper() in ("MG", "MGR"):
         return "made ground"
-    if "bedrock" in " ".join([*_BRACKETS.findall(description), code]).lower():
+    if "bedrock" in " ".join([*BRACKETS.findall(description), code]).lower():
         return "rock"
-    words = _BRACKETS.sub(" ", description)
+    words = BRACKETS.sub(" ", description)
     if found := re.search(rf"(?<![A-Z])(?:{_NOUNS})(?![A-Z])", words):
         return str(found.lastgroup)
     if re.fullmatch(r"\d{3}", legend) and legend[0] in _LEGEND:
@@ -78,7 +78,7 @@ def usual_formation(descriptions: Sequence[str]) -> str:
 
 
 def _formation(description: str) -> str:
-    for name in reversed(_BRACKETS.findall(description)):
+    for name in reversed(BRACKETS.findall(description)):
         name = re.sub(r"(?i)^(possibl[ey]|probabl[ey])\s+", "", " ".join(name.split()))
         if re.fullmatch(r"[A-Z][A-Za-z -]{3,39}", name) and not re.search(
             r"(?i)driller|descr|grade|recover|soft|firm|stiff|dense|loose", name

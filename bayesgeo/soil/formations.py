@@ -47,14 +47,14 @@ def same_layers(spelled: Mapping[str, str]) -> list[list[str]]:
     """
     groups: dict[str, list[str]] = {}
     for label, words in spelled.items():
-        groups.setdefault(_key(words or label) or label, []).append(label)
+        groups.setdefault(key_of(words or label) or label, []).append(label)
     for code in [label for label, words in spelled.items() if is_code(label) and not words]:
         own = next(key for key, labels in groups.items() if code in labels)
         fitting = [
             key
             for key, labels in groups.items()
             # A name in small letters is only a description, such as 'stiff clay'.
-            if key != own and any(_short_for(code, name) for x in labels if not (name := spelled[x] or x).islower())
+            if key != own and any(is_short_for(code, name) for x in labels if not (name := spelled[x] or x).islower())
         ]
         if len(fitting) == 1:
             groups[fitting[0]] += groups.pop(own)
@@ -65,12 +65,13 @@ def _words(name: str) -> list[str]:
     return re.findall(r"\w+|[<>+?]", name.upper())
 
 
-def _key(name: str) -> str:
+def key_of(name: str) -> str:
+    """What a name shares with its other spellings."""
     kept = [re.sub(r"(?<=CLAY|SILT|SAND|TILL)S$", "", word) for word in _words(name) if word not in _FILLERS]
     return _SYNONYMS.get(key := " ".join(kept), key)
 
 
-def _short_for(code: str, name: str) -> bool:
+def is_short_for(code: str, name: str) -> bool:
     every = [word for word in _words(name) if word not in _SMALL]
     if is_code(name) or not every:
         return False
@@ -82,7 +83,7 @@ def _short_for(code: str, name: str) -> bool:
             and bool(re.match(".*".join(code), every[0]))
         )
     return code in (
-        "".join(word[0] for word in words) for words in (every, _words(_key(name)), _without_fillers(every))
+        "".join(word[0] for word in words) for words in (every, _words(key_of(name)), _without_fillers(every))
     )
 
 
