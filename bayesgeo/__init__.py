@@ -15,6 +15,7 @@ from bayesgeo.version import __version__
 
 # Training and the upper floors load when they are first asked for, so that a command pays only for what it uses.
 _LATER = {
+    "read_logs": "bayesgeo.readers.logs",
     "train": "bayesgeo.fitting.training",
     "compare": "bayesgeo.comparison.groups",
     "rank": "bayesgeo.routes.ranking",
@@ -34,6 +35,7 @@ if _typing.TYPE_CHECKING:
     from bayesgeo.ground import assess
     from bayesgeo.moduli.oedometer import oedometer
     from bayesgeo.moduli.stiffness import stiffness
+    from bayesgeo.readers.logs import read_logs
     from bayesgeo.routes.ranking import rank
 else:
 
@@ -67,6 +69,7 @@ __all__ = [
     "oedometer",
     "rank",
     "read",
+    "read_logs",
     "stiffness",
     "train",
 ]

@@ -19,8 +19,8 @@ from bayesgeo.errors import InputError, count
 from bayesgeo.formatting import only_inform
 from bayesgeo.ground import Section
 from bayesgeo.notes import folded
+from bayesgeo.readers.delivery import MOST_FILES
 from bayesgeo.readers.grids import MAX_BYTES
-from bayesgeo.readers.sources import MOST_FILES
 from bayesgeo.report.folder import PAGE
 from bayesgeo.report.page import typeset
 from bayesgeo.version import __version__

@@ -19,8 +19,8 @@ from bayesgeo.errors import InputError, listing
 from bayesgeo.files import read_toml
 from bayesgeo.ground import Project, read_project
 from bayesgeo.notes import Place
+from bayesgeo.readers.delivery import MOST_FILES
 from bayesgeo.readers.grids import MAX_BYTES, MAX_UNPACKED
-from bayesgeo.readers.sources import MOST_FILES
 
 MOST_AT_ONCE = MAX_UNPACKED
 # In the zip file that the page gives, and in the working folder.

@@ -152,7 +152,7 @@ class Worker:
         progress.step("Reading the files ...")
         logs: list[Log] = []
         try:
-            reading = read_site(run.project.files, run.project.options, survey=logs)
+            reading = read_site(run.project.files, run.project.how_read, survey=logs)
         except Exception:
             run.logs = logs
             raise

@@ -105,6 +105,8 @@ _READING = (
     click.option("--pair-distance", type=float, metavar="M", help="How far from a borehole its sounding may be. [5]"),
     click.option("--beside", multiple=True, metavar="BOREHOLE=SOUNDING", help="Pair these two, wherever they are."),
     click.option("--one-site", is_flag=True, help="Take all the files as one site, whatever they call it."),
+    click.option("--separate-sites", is_flag=True, help="Keep files with different titles apart."),
+    click.option("--keep-whole", multiple=True, metavar="CODE", help="Do not part this geology code by deposit."),
     click.option("--define-layer", "layers", multiple=True, metavar="NAME=TOP:BASE", help="A layer of your own."),
     click.option("--by-level", is_flag=True, help="Give layers, and a report's lines, by level and not by depth."),
     click.option("--as-clay", multiple=True, metavar="LAYER", help="Take this layer as clay, whatever its log says."),

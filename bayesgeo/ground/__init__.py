@@ -2,7 +2,7 @@
 
 `assess` is these steps in a row, which a caller may also take one at a time:
 
-    reading = read_site(project.files, project.options)
+    reading = read_site(project.files, project.how_read)
     ground = ground_model(reading, project)
     works = [Working(layer, project).advance() for layer in ground.layers]
     assessment = assessed(project, reading, ground, works)
@@ -11,6 +11,7 @@ A `Section` turns a user's edits of the layers into a new project.
 """
 
 from bayesgeo.ground.assessment import Assessment, assess, assessed
+from bayesgeo.ground.cautions import before_any_value, of_the_files
 from bayesgeo.ground.editing import Section
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.model import Ground, Layer, Omission, ground_model
@@ -28,6 +29,8 @@ __all__ = [
     "Working",
     "assess",
     "assessed",
+    "before_any_value",
     "ground_model",
+    "of_the_files",
     "read_project",
 ]

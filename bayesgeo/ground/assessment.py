@@ -119,6 +119,8 @@ def assess(
     pair_distance: float | None = None,
     beside: Mapping[str, str] | None = None,
     one_site: bool | None = None,
+    separate_sites: bool | None = None,
+    keep_whole: Names | None = None,
     layers: Spans | None = None,
     by_level: bool | None = None,
     as_clay: Names | None = None,
@@ -134,7 +136,7 @@ def assess(
     An argument that is not None overrides a project file's. Those from `columns` on are the options of `read`.
 
     Args:
-        data: A file, a folder, a DataFrame, a list of them, or one project file (.toml).
+        data: A file, a folder, a zip file, a DataFrame, a list of them, or one project file (.toml).
         correlations: {quantity: ids or model files}, to use only those for it.
         partial_factors: {quantity: factor}, from 1 up. By default 1.4 on su and sur, 1.25 on tan phi, and else 1.
         merge: {new name: the layers that make it}.
@@ -166,6 +168,8 @@ def assess(
         pair_distance: How far from a borehole its sounding may be, in m; by default 5.
         beside: {borehole: sounding}, to pair them wherever they are.
         one_site: Whether to take all the files as one site, whatever they call it.
+        separate_sites: Whether files with different titles stay apart, whatever their holes show.
+        keep_whole: The geology codes, or "all", that stay one layer though their strata name several deposits.
         layers: {name: (top, base)} in m, in place of the files' own layers.
         by_level: Whether layers are given by level, and not by depth.
         as_clay: The layers to take as clay whatever their logs say, or "all".
@@ -194,7 +198,7 @@ def assess(
     else:
         project = Project(files=[str(source) for source in sources] if paths else ()).changed(choices)
     sources = list(project.files) or sources
-    reading = read_site(sources, project.options)
+    reading = read_site(sources, project.how_read)
     for source in (source for source in sources if isinstance(source, pd.DataFrame)):
         reading = reading.after(source)
     ground = ground_model(reading, project)

@@ -21,6 +21,15 @@ _FIRMNESS = {"soft": (0, 40), "firm": (40, 75), "stiff": (75, np.inf)}
 # A difference under this share of a characteristic value may be the draws' own noise.
 _NOISE = 0.03
 _GIVE_STRESSES = ("Give ", WATER_AND_WEIGHT, ".")
+_BEFORE_ANY_VALUE = (
+    "open-site",
+    "unlogged-tests",
+    "unread-value",
+    "damaged-file",
+    "unreadable-file",
+    "too-large",
+    "nothing-read",
+)
 # By kind, what is said before the properties and layers that share a doubt.
 _SHARED = {
     "disagreement": "The tests disagree strongly with those of like soils elsewhere, so check their units and the logs",
@@ -34,12 +43,29 @@ def in_brief(each: Estimate) -> str:
     """The `caution` of the table of values."""
     cautions = [note.cause for note in each.design.cautions[0] if note.kind != "prior-alone"]
     first = {
+        of_the_files(each): of_the_files(each),
         f"{each.withheld}: test it": each.withheld and each.band.trusted,
         "the tests give only bounds": each.only_bounds,
         "unlike the soils that the prior saw": _unfamiliar(each),
         "few tests": 0 < len(each.tests) < _FEW_TESTS,
     }
     return "; ".join([*(text for text, holds in first.items() if holds), *cautions])
+
+
+def of_the_files(each: Estimate) -> str:
+    """What the reading of the files leaves open about this very value, in a few words; '' if nothing."""
+    layer, said = each.layer, []
+    if columns := layer.unread.get(each.quantity):
+        quoted = listing((f'"{column}"' for column in dict.fromkeys(columns)), most=3)
+        said.append(f"{quoted} may hold tests of it, and {'is' if len(set(columns)) == 1 else 'are'} not read")
+    if layer.is_unlogged:
+        said.append("no log shows what soil these tests are in")
+    return "; ".join(said)
+
+
+def before_any_value(notes: Sequence[Note]) -> tuple[Note, ...]:
+    """Those of the reading's notes which say that the values may rest on the wrong tests, or lack some."""
+    return of_kind(notes, *_BEFORE_ANY_VALUE)
 
 
 def _unfamiliar(each: Estimate) -> bool:

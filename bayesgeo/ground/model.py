@@ -1,7 +1,7 @@
 """The ground model: the layers that get values, where they lie, and what is left out."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +21,7 @@ from bayesgeo.readers.selection import named_rows
 from bayesgeo.routes.candidates import measured
 from bayesgeo.soil import formations
 from bayesgeo.soil.descriptions import soil_of_layers
-from bayesgeo.soil.layers import clay_layers, depth_below, layer_names, not_clay_note
+from bayesgeo.soil.layers import clay_layers, depth_below, layer_names, not_clay_note, site_prefixes
 from bayesgeo.soil.quantities import SOILS, Array
 from bayesgeo.soil.settled import settled
 from bayesgeo.soil.table import groups, is_left_out, labels, not_clay, numbers
@@ -50,6 +50,10 @@ class Layer:
     datum: float | None
     # The user's unit weight, for where none is measured.
     given_weight: float | None
+    # By quantity, the columns of the site's files that look like it and are not used.
+    unread: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # Whether its rows are those that no stratum holds, at a site that has logs.
+    is_unlogged: bool = False
 
     @property
     def label(self) -> str:
@@ -194,26 +198,36 @@ def ground_model(reading: Reading, project: Project) -> Ground:
     kept = counted.drop(index=[row for each in omissions for row in each.rows.index])
     clay, _ = clay_layers(kept)
     several, layers = len(set(labels(kept, "site"))) > 1, []
+    prefixes, unread = pd.Series(site_prefixes(kept), kept.index), _unread_values(reading)
+    logged_sites = set(strata["site"])
     for key, rows in clay.items():
         label, site = rows["layer"].iloc[0], labels(rows, "site")[0]
         own = strata[
             (strata["layer"] == label) & strata["soil"].isin(_FINE) & ((strata["site"] == site) | (not several))
         ]
         name = layering.names.get(label, "Clay in no named layer")
-        if several:
-            name = f"{site}: {name}"
+        name = prefixes[rows.index[0]] + name
         logged_as, span = layering.logged_as.get(label, []), layering.spans.get(label)
-        layer = Layer(key, name, rows, own, logged_as, span, datum, options.unit_weight)
+        unlogged = not label and site in logged_sites and (rows["soil"] == "").any()
+        layer = Layer(key, name, rows, own, logged_as, span, datum, options.unit_weight, unread, unlogged)
         if len(own) and label not in layering.chosen and _slight(rows) and not all(map(_slight, clay.values())):
             omissions.append(Omission(key, name, rows, "Too little tested", "To use it, merge it in a project file."))
         else:
             layers.append(layer)
-    omissions += [*_not_clay(kept, layering, several), *(() if project.selects else _untested(layering))]
+    omissions += [*_not_clay(kept, layering), *(() if project.selects else _untested(layering))]
     in_layer, in_strata = np.full(len(table), "", dtype=object), pd.Series("", strata.index, dtype=object)
     for layer in layers:
         in_layer[layer.rows.index], in_strata[layer.strata.index] = layer.key, layer.key
     table, strata = settled(table.assign(layer=in_layer)), strata.assign(layer=in_strata)
     return Ground(layers, omissions, table, strata, datum, _origins(layers, layering), layering)
+
+
+def _unread_values(reading: Reading) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for note in reading.notes:
+        for quantity in note.place.quantities:
+            found.setdefault(quantity, []).extend(note.place.columns or [f"a part of {note.place.file}"])
+    return found
 
 
 def _origins(layers: Sequence[Layer], layering: Layering) -> list[Note]:
@@ -307,9 +321,8 @@ def _untested(layering: Layering) -> Iterator[Omission]:
             yield Omission(label, name, layering.table[:0], "Not tested", between=spans[label], by_level=by_level)
 
 
-def _not_clay(table: pd.DataFrame, layering: Layering, several: bool) -> Iterator[Omission]:
+def _not_clay(table: pd.DataFrame, layering: Layering) -> Iterator[Omission]:
     other, layer = not_clay(table), labels(table, "layer")
-    keys = labels(table, "site") + ": " + layer_names(layer) if several else layer_names(layer)
-    for key, at in groups(keys).items():
+    for key, at in groups(site_prefixes(table) + layer_names(layer)).items():
         if len(at := at[other[at] != ""]):
             yield Omission(key, layering.names.get(layer[at[0]], key), table.iloc[at])

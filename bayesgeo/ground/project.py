@@ -18,7 +18,7 @@ from bayesgeo.readers.options import Options, as_texts
 from bayesgeo.results.averages import Case
 from bayesgeo.soil.quantities import QUANTITIES
 
-FORMAT = 1
+FORMAT = 2
 _TABLES = ("reading", "correlations", "partial_factors", "merge", "split", "rename")
 
 
@@ -49,8 +49,14 @@ class Project:
 
     @property
     def options(self) -> Options:
-        """How its files are read."""
+        """Its reading options."""
         return Options.of(self.reading)
+
+    @property
+    def how_read(self) -> Options:
+        """Those that its files are read with: a geology code that it merges, splits or renames is one layer."""
+        options, merged = self.options, [part for parts in self.merge.values() for part in parts]
+        return replace(options, keep_whole=(*options.keep_whole, *merged, *self.split, *self.rename))
 
     @property
     def local(self) -> bool:
@@ -136,7 +142,7 @@ class Project:
 
         chosen = {k: [seen_from(x) if is_file(x) else x for x in names] for k, names in self.correlations.items()}
         content = asdict(self) | {"files": [seen_from(path) for path in self.files], "correlations": chosen}
-        # Older releases refuse a key that they do not know, so the layering is written only where it is used.
+
         for name in ("merge", "split", "rename", "merge_alike"):
             content[name] = None if content[name] in ({}, True) else content[name]
         return tomli_w.dumps({"format": FORMAT, **{key: value for key, value in content.items() if value is not None}})
@@ -146,7 +152,7 @@ def read_project(path: Path, locate: Callable[[str], str] | None = None) -> Proj
     """A project file. Its paths are relative to its own folder, unless `locate` says where each leads."""
     content, locate = read_toml(path, Project.MAX_BYTES), locate or (lambda name: str(path.parent / name))
     try:
-        if content.pop("format", FORMAT) != FORMAT:
+        if (version := content.pop("format", FORMAT)) not in (1, FORMAT):
             raise InputError("it is in a later format. Upgrade bayesgeo.", kind="later-format")
         content["files"] = [locate(name) for name in as_texts(content.get("files", ()))]
         if isinstance(content.get("correlations"), dict):
@@ -156,7 +162,9 @@ def read_project(path: Path, locate: Callable[[str], str] | None = None) -> Proj
             }
         if not content["files"]:
             raise InputError('it names no data. Add files = ["site.ags"].')
-        return Project().changed(content)
+        project = Project().changed(content)
+        # In format 1, a geology code is always one layer.
+        return project.changed({"keep_whole": ["all"]}) if version == 1 else project
     except InputError as error:
         raise InputError(Place(str(path)), error.note) from error
 

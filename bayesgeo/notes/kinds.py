@@ -27,6 +27,8 @@ class Kind(NamedTuple):
 _CHANGES_A_VALUE = {
     "untrusted": "The calculation failed its checks.",
     "fault": "A fault in bayesgeo, and not in the data.",
+    "open-site": "It is open whether the files are of one site.",
+    "unlogged-tests": "Tests lie in holes that have no log, at a site that has logs.",
     "weak-value": "A wild value on the unfavourable side counts in full.",
     "counted-twice": "The prior rests much on these very tests, so the band is too narrow.",
     "ground-without-values": "Peat, fill, or ground that is clay or may be, gets no values.",
@@ -87,6 +89,7 @@ _DOUBTS = {
     "guessed-rows": "The rows are taken as samples, or as load steps, or under a name above them.",
     "guessed-hole": "Holes are taken as one, as several, or as neighbours.",
     "specimen": "It is open whether a specimen is of the ground as it lies, or how it was tested.",
+    "overlapping-strata": "Strata of one hole overlap.",
     "odd-values": "Values disagree with each other.",
     "cut-short": "A file has fewer readings than it says.",
     "hidden": "A hidden row or column is read.",
@@ -109,13 +112,14 @@ _DOUBTS = {
     "rows-without-band": "Rows have no band, or are in no layer.",
     "not-clay": "Rows of sand, gravel or rock are left out.",
     "unread-table": "A sheet, a group or a part of a table is not read.",
-    "unknown-file": "A file in a folder is of no known kind.",
+    "unknown-file": "A file is of a kind that is not read, such as a PDF or a picture.",
     "encoding": "A file's encoding is guessed.",
     "unused-option": "An option does nothing here.",
 }
 # Nothing is asked of the user.
 _INFORMATION = {
     "assumption": "How something was read or derived.",
+    "groundwater": "What the files' readings of the water come to.",
     "copy": "What is there twice counts once.",
     "not-a-test": "What is no test, such as a row of averages, is not used.",
     "censored": "A test such as '>110' is used as a bound.",

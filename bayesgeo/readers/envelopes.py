@@ -9,6 +9,11 @@ import numpy as np
 _SPREAD = 1.3
 
 
+def has_spread(stresses: Sequence[float]) -> bool:
+    """Whether tests at these stresses show a line."""
+    return max(stresses) >= _SPREAD * min(stresses) > 0
+
+
 def from_shear_box(normal: Sequence[float], shear: Sequence[float]) -> tuple[float, float]:
     """c' in kPa and phi in degrees, by least squares of tau = c' + sigma'_n tan(phi). NaN if there is no such line."""
     intercept, slope = _line(normal, shear)
@@ -35,7 +40,7 @@ def _line(stresses: Sequence[float], strengths: Sequence[float]) -> tuple[float,
     x, y = x[known], y[known]
     if not len(x):
         return math.nan, math.nan
-    if x.max() >= _SPREAD * x.min():
+    if has_spread(x.tolist()):
         slope, intercept = np.polyfit(x, y, 1)
         if slope <= 0:
             return math.nan, math.nan

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeAlias
 
 from bayesgeo.errors import InputError, is_number, listing, suggest
+from bayesgeo.notes import Remedy
 from bayesgeo.soil.layers import checked_layers, interval
 from bayesgeo.soil.quantities import QUANTITIES
 
@@ -12,7 +13,7 @@ from bayesgeo.soil.quantities import QUANTITIES
 Names: TypeAlias = str | Sequence[str]
 RowNames: TypeAlias = str | int | Sequence[str | int] | Mapping[str, str]
 
-_LISTS = ("sheet", "missing", "site", "location", "layer", "as_clay")
+_LISTS = ("sheet", "missing", "site", "location", "layer", "as_clay", "keep_whole")
 _NUMBERS = ("water_table", "unit_weight", "area_ratio", "pair_within", "pair_distance")
 
 
@@ -34,6 +35,8 @@ class Options:
     pair_distance: float = 5.0
     beside: Mapping[str, str] = field(default_factory=dict)
     one_site: bool = False
+    separate_sites: bool = False
+    keep_whole: Sequence[str] = ()
     layers: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     by_level: bool = False
     as_clay: Sequence[str] = ()
@@ -72,7 +75,7 @@ class Options:
                 raise InputError(f"{name} is {value!r}. Give a number.")
             elif name in ("columns", "layers", "beside") and not isinstance(value, Mapping):
                 raise InputError(f"{name} is {value!r}. Give a table of names and what each stands for.")
-            elif name in ("cone_unit_weight", "one_site", "by_level") and not isinstance(value, bool):
+            elif name in ("cone_unit_weight", "one_site", "separate_sites", "by_level") and not isinstance(value, bool):
                 raise InputError(f"{name} is {value!r}. Give true or false.")
         if not all(isinstance(name, str) for pair in chosen.get("beside", {}).items() for name in pair):
             raise InputError(f"beside is {chosen['beside']!r}. Give each borehole's name and its sounding's, as text.")
@@ -80,6 +83,8 @@ class Options:
             chosen["depth"] = interval("The depth range", chosen["depth"])
         chosen["layers"] = checked_layers(chosen.get("layers", {}), chosen.get("by_level", False))
         options = cls(**chosen)
+        if options.one_site and options.separate_sites:
+            raise InputError(Remedy("one_site"), " and ", Remedy("separate_sites"), " contradict each other. Keep one.")
         if options.decimal not in (None, ".", ","):
             raise InputError(f"The decimal mark is {options.decimal!r}. Give '.' or ','.")
         for name in ("pair_within", "pair_distance"):

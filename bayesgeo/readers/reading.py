@@ -19,7 +19,7 @@ from bayesgeo.soil.quantities import POSITION, Array
 COLUMN_FIELDS = ("sheet", "header", "quantity", "unit", "remark")
 SET_ASIDE_FIELDS = ("file", "sheet", "line", "what", "reason")
 
-# A row is a test, unless its role is a stratum (from `depth` down to BASE), a hole's position or a reading of the water.
+# A row is a test, unless its role is a stratum (from `depth` down to BASE), a hole's position or a water reading.
 ROLE, STRATUM, HOLE, WATER, BASE = " role", "stratum", "hole", "water", " base"
 # What the log says of a stratum. A reader gives its firmness and its deposit only where the file has them apart from
 # the description, or in another language than English.
@@ -32,7 +32,12 @@ PIEZOMETER, STANDING, STRIKE = "piezometer", "standing", "strike"
 # A hole's grid and its datum, as the file names them: "EPSG:28992", "mOD". Where the grid is DEGREES, the easting is a
 # longitude and the northing a latitude.
 GRID, DATUM, DEGREES = " grid", " datum", "degrees"
-STRATA_FIELDS = ("site", "location", "depth", "base", "layer", "layer_name", "soil", "description", *POSITION[1:])
+# A stratum's geology code, and the file's words for it, where those do not name one deposit.
+LOOSE_CODE = " loose code"
+_OF_A_STRATUM = ("depth", "base", "layer", "layer_name", "soil", "description", "firmness", "deposit")
+STRATA_FIELDS = ("site", "location", *_OF_A_STRATUM, *POSITION[1:])
+HOLE_FIELDS = ("site", "location", *POSITION[1:], "grid", "datum")
+WATER_FIELDS = ("site", "location", "kind", "depth", "level", "dry", "tip", "date", "file", "sheet", "line")
 # The depth that the tests of one sample share.
 SAMPLE = " sample"
 # In a spreadsheet, the number of the table that holds the row. Its author has already joined what belongs together.
@@ -43,6 +48,8 @@ JOINED = " joined"
 CONSOLIDATED = " consolidated"
 # Where the site's name is the file's project, or for want of one the file's name; not a column of the user's.
 SITE_FROM, PROJECT, FILE_NAME = " site from", "project", "file name"
+# The project's number, which files of one job share more often than its title.
+PROJECT_ID = " project id"
 # True where the location is only the name of the file or sheet.
 NAMELESS = " nameless"
 
@@ -54,10 +61,11 @@ ESSENTIAL = frozenset(
 
 
 class NothingRead(InputError):
-    """A file that holds nothing which bayesgeo knows. In a folder it costs only a note."""
+    """A file that holds nothing which bayesgeo knows. Among others it costs only a note, of the kind `as_note`."""
 
-    def __init__(self, *parts: Parts, kind: str = "nothing-read", advice: Parts = ()) -> None:
+    def __init__(self, *parts: Parts, kind: str = "nothing-read", advice: Parts = (), as_note: str = "") -> None:
         super().__init__(*parts, kind=kind, advice=advice)
+        self.as_note = as_note or kind
 
 
 class NoRows(NothingRead):
@@ -76,12 +84,17 @@ class Reading:
     set_aside: pd.DataFrame
     # The logs: a row for each stratum of each hole, with the `STRATA_FIELDS`. Its top is its `depth`.
     strata: pd.DataFrame
+    # A row for each named hole, and for each reading of the water, with the `HOLE_FIELDS` and the `WATER_FIELDS`.
+    holes: pd.DataFrame
+    water: pd.DataFrame
     # Doubts, which `read` issues as warnings.
     notes: tuple[Note, ...] = ()
     # What was derived and how: stresses, pairing, oedometer parameters.
     assumptions: tuple[Note, ...] = ()
     # What was read, with each folder's files in its place.
     sources: tuple[Path | pd.DataFrame, ...] = ()
+    # Those of the notes that name the files which gave nothing.
+    unread: tuple[Note, ...] = ()
 
     @property
     def annotated(self) -> pd.DataFrame:
@@ -142,7 +155,11 @@ class Log:
     faults: dict[tuple[str, str, str], Note] = field(default_factory=dict)
     fault_counts: Counter[tuple[str, str, str]] = field(default_factory=Counter)
     strata: list[pd.DataFrame] = field(default_factory=list)
-    # The AGS groups that hold numbers and gave nothing.
+    holes: list[pd.DataFrame] = field(default_factory=list)
+    water: list[pd.DataFrame] = field(default_factory=list)
+    # By each title, in lower case, that a file gave and its site does not bear: the site's name.
+    titles: dict[str, str] = field(default_factory=dict)
+    # In words, the AGS groups that hold numbers and gave nothing.
     unread: list[str] = field(default_factory=list)
     # The `columns` and `sheet` options that found their header or sheet, and all the headers and sheets there are.
     matched: set[str] = field(default_factory=set)
@@ -233,13 +250,18 @@ class Log:
 
 def account(table: pd.DataFrame, logs: Sequence[Log], sources: Sequence[Path | pd.DataFrame]) -> Reading:
     """The table, with all that the logs hold."""
-    strata = [part for log in logs for part in log.strata]
     return Reading(
         table,
         pd.DataFrame(dict.fromkeys(entry for log in logs for entry in log.columns).keys(), columns=COLUMN_FIELDS),
         pd.DataFrame([entry for log in logs for entry in log.set_aside], columns=SET_ASIDE_FIELDS),
-        pd.concat(strata, ignore_index=True) if strata else pd.DataFrame(columns=STRATA_FIELDS),
+        _stacked([part for log in logs for part in log.strata], STRATA_FIELDS),
+        _stacked([part for log in logs for part in log.holes], HOLE_FIELDS),
+        _stacked([part for log in logs for part in log.water], WATER_FIELDS),
         ordered(note for log in logs for note in log.doubts()),
         tuple(dict.fromkeys(line for log in logs for line in log.assumptions)),
         tuple(sources),
     )
+
+
+def _stacked(parts: Sequence[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)

@@ -1,38 +1,27 @@
 """Read a site's files, of whatever kind."""
 
-import hashlib
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest, warn
-from bayesgeo.notes import Place, Remedy, joined
-from bayesgeo.progress import pause
+from bayesgeo.notes import Place, Remedy, joined, ordered
 from bayesgeo.readers import sources
+from bayesgeo.readers.delivery import files_of, name_of
+from bayesgeo.readers.each_file import read_each
 from bayesgeo.readers.joining.site import join
 from bayesgeo.readers.options import Names, Options, RowNames
-from bayesgeo.readers.reading import ESSENTIAL, JOINED, ROLE, TABLE, Log, NothingRead, Reading, account
+from bayesgeo.readers.reading import ESSENTIAL, Log, Reading, account
 from bayesgeo.readers.selection import selected
 from bayesgeo.readers.tables.headers import TEXT_COLUMNS
 from bayesgeo.soil.layers import Spans
 from bayesgeo.soil.quantities import LABELS, QUANTITIES, bound_column
-from bayesgeo.soil.table import PLACE_COLUMNS, labels, measured_columns
+from bayesgeo.soil.table import PLACE_COLUMNS, labels
 
 Source: TypeAlias = str | Path | pd.DataFrame
-
-
-@dataclass(frozen=True)
-class _File:
-    """A file or DataFrame, the name that messages give it, and which of the user's sources it is or lies in."""
-
-    source: Path | pd.DataFrame
-    name: str
-    given: int
-    in_folder: bool = False
 
 
 def read(
@@ -52,6 +41,8 @@ def read(
     pair_distance: float = Options.pair_distance,
     beside: Mapping[str, str] | None = None,
     one_site: bool = False,
+    separate_sites: bool = False,
+    keep_whole: Names | None = None,
     layers: Spans | None = None,
     by_level: bool = False,
     as_clay: Names | None = None,
@@ -64,11 +55,11 @@ def read(
 ) -> pd.DataFrame:
     """A site's files as one table, in the package's names and units.
 
-    It reads text tables, workbooks, AGS, and GEF, BRO and SGF soundings. Where an option takes several names, one name
-    will do.
+    It reads text tables, workbooks, AGS, Dutch and Japanese boreholes, and GEF, BRO and SGF soundings. A file that
+    gives nothing is named in a note. Where an option takes several names, one name will do.
 
     Args:
-        source: A file, a folder, a DataFrame, or a list of them.
+        source: A file, a folder, a zip file, a DataFrame, or a list of them.
         columns: {header: "name", "name:unit", "name:unit:test" or "ignore"}, to say what a column holds. A header may
             be written FILE:SHEET:HEADER.
         sheet: The sheets to read, each as SHEET or FILE:SHEET; by default all.
@@ -84,6 +75,8 @@ def read(
         pair_distance: How far from a borehole its sounding may be, in m; by default 5.
         beside: {borehole: sounding}, to pair them wherever they are.
         one_site: Whether to take all the files as one site, whatever they call it.
+        separate_sites: Whether files with different titles stay apart, whatever their holes show.
+        keep_whole: The geology codes, or "all", that stay one layer though their strata name several deposits.
         layers: {name: (top, base)} in m, in place of the files' own layers.
         by_level: Whether layers are given by level, and not by depth.
         as_clay: The layers to take as clay whatever their logs say, or "all".
@@ -114,125 +107,48 @@ def read_site(
     needed: Collection[str] = ESSENTIAL,
     apart: str = "",
     survey: list[Log] | None = None,
+    logs_will_do: bool = False,
 ) -> Reading:
     """`read`, with the whole account of what was understood.
 
     A doubt about a column that is not `needed` costs only that column. With `apart`, the sources that the user gave
     are not joined to each other, and that column says which of them a row is from. A `survey` is given the log of
-    every file, with each sheet as it was seen: the reading then goes on past an error, and raises it at the end.
+    each file that was read or can be put right, with each sheet as it was seen.
     """
     given = list(source) if isinstance(source, list | tuple) else [source]
     if not given:
         raise InputError("No file is given. Name a file or a folder.")
-    files, names = _files(given), [_name(each) for each in given]
-    joint = Log(listing(names), options.strict)
-    logs, parts, used = _read_each(files, options, needed, joint, survey)
+    names = [name_of(each) for each in given]
+    harvest = read_each(files_of(given), options, needed, bool(apart), survey)
+    logs, passed_over = harvest.logs, ordered(harvest.notes())
+    joint = Log(listing(names), options.strict, notes=list(passed_over))
+    if not logs:
+        why = joined(passed_over) or "It is empty."
+        verb = "holds no file" if len(names) == 1 else "none is a file"
+        raise InputError(Place(joint.file), f"{verb} that bayesgeo can read. ", why, kind="nothing-read")
+    for number in sorted(set(range(len(given))) - {x.given for x in (*harvest.used, *dict(harvest.unread))}):
+        joint.note(Place(names[number]), "holds no file to read.", kind="nothing-read")
     _check_options(options, logs, joint.file)
-    for number, name in enumerate(names):
-        if number not in parts:
-            why = joined(joint.notes) or "It is empty."
-            raise InputError(Place(name), "holds no file that bayesgeo can read. ", why, kind="nothing-read")
     if apart:
-        labelled = {file.given: names[file.given] if file.in_folder else file.name for file in files}
-        table = pd.concat(
-            [join(own, options, joint).assign(**{apart: labelled[k]}) for k, own in parts.items()],
-            ignore_index=True,
-        )
+        labelled = {file.given: names[file.given] if file.found else file.name for file in harvest.used}
+        joins = [join(own, options, joint).assign(**{apart: labelled[k]}) for k, own in harvest.parts.items()]
+        table = pd.concat(joins, ignore_index=True)
     else:
-        table = join([part for own in parts.values() for part in own], options, joint)
-    unread = [group for log in logs for group in log.unread]
-    if table.empty and unread and not any(log.set_aside for log in logs):
+        table = join([part for own in harvest.parts.values() for part in own], options, joint)
+    unread = list(dict.fromkeys(words for log in logs for words in log.unread))
+    if table.empty and unread and not any(log.set_aside for log in logs) and not logs_will_do:
         raise InputError(
             Place(joint.file),
             f"has no test that bayesgeo reads, only {listing(unread, most=20)}. "
             "Give the file of laboratory, SPT, vane or cone tests with it.",
             kind="nothing-read",
         )
-    reading = account(_in_order(selected(table, options, joint.file)), [*logs, joint], used)
-    return replace(reading, notes=warn(reading.notes))
-
-
-def _name(source: Any) -> str:
-    if not isinstance(source, str | Path | pd.DataFrame):
-        raise InputError(f"A {type(source).__name__} cannot be read. Give the path of a file, or a DataFrame.")
-    return "the table" if isinstance(source, pd.DataFrame) else Path(source).name or Path(source).resolve().name
-
-
-def _files(given: list[Any]) -> list[_File]:
-    """Two files of one name are told apart by their folders, or else by their order."""
-    files = []
-    for number, source in enumerate(given):
-        name = _name(source)
-        if isinstance(source, pd.DataFrame):
-            files.append(_File(source, name, number))
-        elif str(source) and Path(source).is_dir():
-            files += [_File(path, path.name, number, in_folder=True) for path in sources.files_in(Path(source))]
-        else:
-            files.append(_File(Path(source), name, number))
-    for longer in (
-        _with_folder,
-        lambda k, file: f"{k + 1}/{file.name}" if isinstance(file.source, Path) else f"table {k + 1}",
-    ):
-        times = Counter(file.name for file in files)
-        files = [replace(file, name=longer(k, file)) if times[file.name] > 1 else file for k, file in enumerate(files)]
-    return files
-
-
-def _with_folder(_: int, file: _File) -> str:
-    return f"{file.source.resolve().parent.name}/{file.name}" if isinstance(file.source, Path) else file.name
-
-
-def _read_each(
-    files: list[_File], options: Options, needed: Collection[str], joint: Log, survey: list[Log] | None
-) -> tuple[list[Log], dict[int, list[pd.DataFrame]], list[Path | pd.DataFrame]]:
-    """Each file's log; the tables of each of the user's sources; and what was read."""
-    logs, used, unknown, errors, tables = [], [], [], [], 0
-    parts: dict[int, list[pd.DataFrame]] = {}
-    seen: dict[tuple[int, bytes], str] = {}
-    for file in files:
-        if file.in_folder and Path(file.name).suffix.lower() not in sources.ENDINGS:
-            unknown.append(file.name)
-            continue
-        pause()
-        log = Log(file.name, options.strict, needed, seen=None if survey is None else {})
-        if survey is not None:
-            survey.append(log)
-        content = file.source if isinstance(file.source, pd.DataFrame) else sources.content_of(file.source)
-        # Only a folder can hold copies.
-        digest = (file.given, hashlib.sha256(content).digest() if file.in_folder else b"")
-        try:
-            if digest in seen:
-                raise NothingRead(log.at(), f"is a copy of {seen[digest]}, and counts once.", kind="copy")
-            sheets, others = sources.read_source(content, options, log)
-            if file.in_folder and any(JOINED in sheet for sheet in sheets) and len(files) > 1:
-                raise NothingRead(
-                    Place(file.name),
-                    "is a table that bayesgeo wrote, so its tests would count twice. Name it to read it.",
-                )
-            if file.in_folder and not others and not any(ROLE in x or measured_columns(x) for x in sheets):
-                raise NothingRead(Place(file.name), "has depths, and no measurement that is known. Name it to read it.")
-        except InputError as error:
-            if file.in_folder and isinstance(error, NothingRead):
-                joint.note("Not read: ", error.note)
-            elif survey is None:
-                raise
-            else:
-                errors.append(error)
-                log.error = error.note
-            continue
-        seen[digest] = file.name
-        sheets, tables = [sheet.assign(**{TABLE: tables + k}) for k, sheet in enumerate(sheets)], tables + len(sheets)
-        parts.setdefault(file.given, []).extend(part.assign(file=file.name) for part in (*others, *sheets))
-        logs.append(log)
-        used.append(file.source)
-    if errors:
-        raise errors[0]
-    if unknown:
-        joint.note(
-            f"Not read, since the kind of file is not known: {listing(unknown, most=20)}. Name one to have it tried.",
-            kind="unknown-file",
-        )
-    return logs, parts, used
+    # A site answers to the title of each of its files.
+    options = replace(options, site=tuple(joint.titles.get(name.strip().casefold(), name) for name in options.site))
+    # A zip file stands once for all that it holds.
+    used = {id(file.source): file.source for file in harvest.used}
+    reading = account(_in_order(selected(table, options, joint.file)), [*logs, joint], list(used.values()))
+    return replace(reading, notes=warn(reading.notes), unread=passed_over)
 
 
 def _check_options(options: Options, logs: list[Log], where: str) -> None:

@@ -1,65 +1,17 @@
-"""Find a folder's files, and give each file to the reader of its format, which its content shows."""
+"""Give each file to the reader of its format, which its content shows."""
 
-import os
-from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
-from bayesgeo.errors import InputError, listing, suggest, unreadable
+from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.notes import Place, Remedy, joined
-from bayesgeo.readers import grids, workbooks
+from bayesgeo.readers import foreign, grids, workbooks
 from bayesgeo.readers.ags.parsing import Groups, is_ags, is_ags_sheet
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log, NothingRead
 from bayesgeo.readers.soundings import bro, gef, sgf
 from bayesgeo.readers.tables import book
-
-MOST_FILES = 10_000
-# In a folder, a file of any other ending is named as unread without being opened.
-ENDINGS = {".csv", ".tsv", ".txt", ".asc", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".ags", ".gef", ".xml", ".cpt"}
-ENDINGS |= {".std", ".sgf"}
-# What each command writes, which is known for ours where it all lies together.
-_RESULTS = (
-    {"report.html", "results.xlsx", "project.toml", "data.csv"},
-    {"fit.nc", "bands.csv", "calibration.png"},
-    {"ranking.csv", "left_out.csv", "bands.csv", "ranking.png"},
-    {"groups.csv", "pairs.csv", "variance.csv", "comparison.png"},
-    {"design.csv", "profile.csv", "distributions.csv", "draws.csv", "design.png"},
-    {"more-tests.csv", "design.csv"},
-)
-
-
-def files_in(folder: Path) -> Iterator[Path]:
-    """Its own and its subfolders', in order. Hidden files, Excel's locks and our own results are passed over."""
-
-    def refuse(error: OSError) -> None:
-        raise unreadable(error.filename, error) from error
-
-    seen = 0
-    for root, folders, files in os.walk(folder, onerror=refuse):
-        folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
-        seen += len(files)
-        if seen > MOST_FILES:
-            raise InputError(
-                Place(str(folder)), f"holds over {MOST_FILES:,} files. Give the folder of one site.", kind="too-large"
-            )
-        own = set(files).difference(*(results for results in _RESULTS if results <= set(files)))
-        paths = (Path(root, x) for x in sorted(own) if not x.startswith((".", "~$")) and not x.endswith(".nc"))
-        # Opening a pipe would wait for ever.
-        yield from (path for path in paths if path.is_file() or not path.exists())
-
-
-def content_of(path: Path) -> bytes:
-    try:
-        if (size := path.stat().st_size) > grids.MAX_BYTES:
-            raise InputError(Place(str(path)), f"is over {grids.MAX_BYTES // 10**6} MB. Split it.", kind="too-large")
-        with path.open("rb") as file:
-            # A pipe has no size.
-            return file.read(size or grids.MAX_BYTES)
-    except OSError as error:
-        raise unreadable(path, error) from error
 
 
 def read_source(
@@ -68,6 +20,16 @@ def read_source(
     """What a file gives as a spreadsheet's tables, and what it gives in a format of its own."""
     if isinstance(content, pd.DataFrame):
         return book.read_grids([grids.frame_grid(content)], options, log), []
+    foreign.check_content(content, log)
+    try:
+        return _read_bytes(content, options, log)
+    except NothingRead as error:
+        if found := foreign.by_ending(log):
+            raise foreign.Foreign(log, found) from error
+        raise
+
+
+def _read_bytes(content: bytes, options: Options, log: Log) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
     if workbooks.is_workbook(content):
         return _workbook(workbooks.workbook_grids(content, log), options, log)
     if bro.is_xml(content):

@@ -1,7 +1,9 @@
 """Layers: those that a user defines by depth, and the name that a row's layer has in the results."""
 
+from collections import Counter
 from collections.abc import Mapping
 from itertools import pairwise
+from pathlib import PurePath
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,6 +18,7 @@ from bayesgeo.soil.table import groups, labels, not_clay, numbers
 # Each layer's top and base, in m.
 Spans: TypeAlias = Mapping[str, tuple[float, float]]
 MOST_LAYERS = 60
+_LONGEST_SITE = 24
 
 
 def interval(what: str, pair: Any, by_level: bool = False) -> tuple[float, float]:
@@ -64,6 +67,25 @@ def layer_names(layer: Array) -> Array:
     return np.where(layer == "", "no layer" if layer.any() else "all", layer)
 
 
+def site_prefixes(table: pd.DataFrame) -> Array:
+    """What stands before each row's layer where there are several sites: 'Quay: '.
+
+    A title that is too long for that gives way to the name of the site's first file, if no other site is in that file.
+    """
+    site, file = labels(table, "site"), labels(table, "file")
+    sites = groups(site)
+    if len(sites) < 2:
+        return np.full(len(table), "", dtype=object)
+    stems = {
+        name: PurePath(file[at[0]]).with_suffix("").as_posix() if file[at[0]] else "" for name, at in sites.items()
+    }
+    taken = Counter([*stems.values(), *sites])
+    for name, at in sites.items():
+        if len(name) > _LONGEST_SITE and 0 < len(stems[name]) < len(name) and taken[stems[name]] == 1:
+            site[at] = stems[name]
+    return site + ": "
+
+
 def not_clay_note(soils: Array) -> Note:
     """On rows of these soils. Peat or fill may govern a design that the clay's values alone would pass."""
     kind = "not-clay" if {"sand", "gravel", "rock"}.issuperset(soils) else "ground-without-values"
@@ -72,10 +94,10 @@ def not_clay_note(soils: Array) -> Note:
 
 def clay_layers(table: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], list[Note]]:
     """Each site's layers from the top down, without the rows that are not clay; and notes on what those were."""
-    layer, site, soil = (labels(table, name) for name in ("layer", "site", "soil"))
+    layer, soil = labels(table, "layer"), labels(table, "soil")
     table = table.assign(soil=np.where(soil == "", soil_of_layers(layer), soil))
     names = layer_names(layer)
-    found = groups(site + ": " + names if len(set(site)) > 1 else names)
+    found = groups(site_prefixes(table) + names)
     other, depth = not_clay(table), np.nan_to_num(numbers(table, "depth"))
     if sum((other[at] == "").any() for at in found.values()) > MOST_LAYERS:
         raise InputError(

@@ -152,8 +152,7 @@ QUANTITIES = {
 
 # The quantities that say where a row is, and nothing of its soil.
 POSITION = ("depth", "easting", "northing", "ground_level")
-# The values of a table's `envelope` column: the test that gave c_eff and phi, or their residual values.
-ENVELOPES = ("triaxial", "shear_box", "ring_shear", "simple_shear", "pressuremeter")
+
 # The values of a table's `soil` column. Correlations are for the first two.
 SOILS = ("clay", "silt", "sand", "gravel", "peat", "rock", "made ground", "topsoil")
 

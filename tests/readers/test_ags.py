@@ -66,7 +66,7 @@ def test_a_synthetic_investigation(read, text):
     assert sorted(table["wl"].dropna()) == [30, 70]
     assert sorted(table["spt_n"].dropna()) == [20, 33, 50]
     assert rows.loc[1.9, "soil"] == "sand"
-    for words in ("LNMC_MC is -231.5", "SCPP holds values already interpreted"):
+    for words in ("LNMC_MC is -231.5", "values already interpreted from a cone"):
         assert any(words in note for note in table.attrs["notes"])
     assert np.isnan(read(text, pair_within=0.6).set_index("depth").loc[3, "spt_n"])
 
@@ -252,8 +252,8 @@ def test_a_layer_goes_by_its_code_or_its_name(read):
 
 def test_a_file_of_nothing_that_is_read(read):
     for others in ({}, {"GEOL": ["LOCA_ID|GEOL_TOP|GEOL_BASE", "|m|m", "B|0|9"]}):
-        with pytest.raises(bg.InputError, match="only PMTG"):
-            read(ags(PMTG=["LOCA_ID|PMTG_DPTH|PMTG_CU", "|m|kPa", "B|9|60"], **others))
+        with pytest.raises(bg.InputError, match="only plate load tests"):
+            read(ags(PLTG=["LOCA_ID|PLTG_DPTH|PLTG_EMOD", "|m|MPa", "B|9|60"], **others))
 
 
 def test_a_triaxial_with_no_general_row(read):

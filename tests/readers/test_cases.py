@@ -55,7 +55,7 @@ RIGHT = {
     "unconfined-group.ags": {"su": [30], "test": ["uc"], "w": [40, 45]},
     "grading-curve.ags": {"clay_fraction": [40]},
     "fall-cone-water.ags": {"w": [55], "su": [20]},
-    "stiffness-groups.ags": {"gmax": [25000, 29000], "vs": [130], "su": [], "note": "PMTG"},
+    "stiffness-groups.ags": {"gmax": [25000, 29000], "vs": [130], "su": [], "su_pmt": [60]},
     "formation.ags": {"layer": ["Glacial Till", "London Clay Formation"]},
     "unknown-unit.csv": {"su": [38.3, 47.9, 52.7]},
     "hidden-row.xlsx": {"su": [20, 300, 28], "note": "1 hidden row (3)"},

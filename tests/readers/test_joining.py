@@ -55,7 +55,6 @@ def test_the_nearest_sounding_that_reaches_the_level(write):
         ({"lab.csv": LAB, "c.gef": gef("BH1", CLAY, "1030, 2000", "5")}, "taken as another hole"),
         ({"lab.csv": LAB, "c.gef": gef("BH1", [(z - 7, *x) for z, *x in SAND])}, "another layer or soil"),
         ({"lab.csv": "depth,su\n4,40\n", "a.gef": gef("C1", CLAY), "b.gef": gef("C2", CLAY)}, '{"lab.csv": "C1"}'),
-        ({"a.ags": project("Quay", **triaxial()), "b.ags": project("Job 7", **sounding())}, 'of the site "Job 7"'),
         (
             {"a.ags": project("Quay", **triaxial()), "b.ags": project("Job 7", **sounding("C1"))},
             "`one_site=True` and `beside=",
@@ -105,7 +104,8 @@ def test_one_name_at_two_levels_gets_a_note(write):
 
 
 def test_two_tested_projects_stay_two_sites(write):
-    files = write({f"{name}.ags": project(name, **triaxial(), **position("BH1", 1000)) for name in ("Quay", "Road")})
+    eastings = {"Quay": 1000, "Road": 4000}
+    files = write({f"{name}.ags": project(name, **triaxial(), **position("BH1", x)) for name, x in eastings.items()})
     assert (values(bg.read(files), "site"), bg.read(files, one_site=True)["site"].nunique()) == (["Quay", "Road"], 1)
 
 
@@ -248,8 +248,7 @@ def test_a_folder(folder):
     (folder / "empty").mkdir()
     with pytest.raises(bg.InputError, match="holds no file"):
         bg.read(folder / "empty")
-    with pytest.raises(bg.InputError, match="read me"):
-        bg.read([folder / "lab.csv", folder / "read me.txt"])
+    assert noted(bg.read([folder / "lab.csv", folder / "read me.txt"]), "Not read: read me.txt")
 
 
 @pytest.mark.slow

@@ -103,8 +103,9 @@ def vanes(reader: Reader) -> list[Record]:
 
 def shear_waves(reader: Reader) -> list[Record]:
     """Shear wave velocities from seismic cones and downhole tests, at the middle of each interval."""
-    records = []
-    for row in reader.groups.rows("ISTA"):
+    records, seen = [], set()
+    # Of several analyses of one interval, that between two receivers is the best.
+    for row in sorted(reader.groups.rows("ISTA"), key=lambda row: not row.text("ISTA_MIVL").upper().startswith("T")):
         if not row.text("ISTA_WVTY").upper().startswith("S"):
             reader.log.skip("ISTA", row.line, "the velocity", "not marked as a shear wave's")
         elif row.text("ISTA_IVAL").upper().startswith("Y"):
@@ -113,5 +114,9 @@ def shear_waves(reader: Reader) -> list[Record]:
             if "ISTA_DPTH" not in row.cells:
                 record.depth = float(np.nanmean([record.depth, reader.number(row, "ISTA_BASE", "depth", "m")]))
             reader.take(record, row, {"ISTA_WVL": ("vs", "m/s")})
-            records.append(record)
-    return records
+            if (key := (record.location, row.text("ISTG_TESN"), record.depth)) in seen:
+                reader.log.skip("ISTA", row.line, "the velocity", "another analysis of one interval, which counts once")
+            elif record.values:
+                seen.add(key)
+                records.append(record)
+    return sorted(records, key=lambda record: record.row.line)

@@ -75,8 +75,9 @@ class Groups:
     def read_text(self, text: str) -> None:
         lines, number = grids.lines_of(text, self.log), 0
         grids.check_size(0, text.count(","), self.log)
-        while number < len(lines):
-            line, number = lines[number].strip(), number + 1
+        end = next((k for k in range(len(lines), 0, -1) if lines[k - 1].strip()), 0)
+        while number < end:
+            line, number = lines[number].strip().strip("\x1a"), number + 1
             first, block = number, self._block
             if block.name not in self.with_numbers and _NUMBER.search(line):
                 self.with_numbers[block.name] = None
@@ -84,13 +85,19 @@ class Groups:
                 continue
             # Nearly every line of a large file is as plain as this.
             cells = line[8:-1].split('","') if line.startswith('"DATA","') and line.endswith('"') else []
-            if cells and len(cells) == len(block.headings) and line.count('"') == 2 * len(cells) + 2:
+            plain = cells and len(cells) == len(block.headings) and line.count('"') == 2 * len(cells) + 2
+            if plain and cells[0] != "<CONT>":
+                self._continues = True
                 block.cells.append(cells)
                 block.lines.append(first)
                 continue
             last = min(len(lines), first + _MOST_BREAKS)
             while line.count('"') % 2 and number < last and not _STARTS.match(lines[number]):
                 line, number = f"{line} {lines[number].strip()}".strip(), number + 1
+            if number >= end and line.count('"') % 2 and not line.endswith('"'):
+                reason = "so its last value may be cut short"
+                self.log.wrong_row(block.name, first, "the file ends within this line", reason, "damaged-file")
+                break
             self._take(_cells(line), first, line.endswith(","))
 
     def read_grid(self, grid: Grid) -> None:
@@ -118,9 +125,8 @@ class Groups:
             self._units += cells[version4:]
             block.units.update(zip(block.headings[not version4 :], self._units[not version4 :], strict=False))
             self._more_units = not version4 and open_ended and len(self._units) < len(block.headings)
-        elif kind == "<CONT>" and self._continues:
-            for k, cell in enumerate(cells[1 : len(block.headings)], start=1):
-                block.cells[-1][k] += cell if cell.strip() else ""
+        elif "<CONT>" in (kind.upper(), *(cell.strip().upper() for cell in cells[1 : 1 + version4])):
+            self._continue(cells[1:] if kind == "DATA" else cells, line)
         elif kind == "DATA" or not version4:
             cells, width = cells[version4:], len(block.headings)
             self._continues = len(cells) >= width and not any(cell.strip() for cell in cells[width:])
@@ -132,6 +138,15 @@ class Groups:
                 self.log.wrong_row(block.name, line, f"the line has {len(cells)} cells", reason)
         elif kind != "TYPE":
             self.log.wrong_row(block.name, line, f"the line starts with {kind[:20]!r}", "where DATA should be")
+
+    def _continue(self, cells: list[str], line: int) -> None:
+        """Each cell is the rest of the one above it."""
+        block = self._block
+        if not self._continues:
+            self.log.skip(block.name, line, "the line", "continues one that is not used")
+            return
+        for k, cell in enumerate(cells[1 : len(block.headings)], start=1):
+            block.cells[-1][k] += cell if cell.strip() else ""
 
 
 def is_ags(text: str) -> bool:

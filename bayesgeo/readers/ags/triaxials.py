@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from bayesgeo.readers import specimens
+from bayesgeo.readers.ags import effective
 from bayesgeo.readers.ags.parsing import Row
 from bayesgeo.readers.ags.values import WEIGHT, Reader, Record, W, distinct, plain_number, with_stages
 from bayesgeo.readers.reading import CONSOLIDATED
@@ -22,15 +23,17 @@ def triaxials(reader: Reader) -> list[Record]:
     for head, stages in tests:
         kind = next(filter(None, map(reader.condition, [head, *stages[:1]])), "")
         test = _type(reader, head, stages)
-        if kind and (kind != specimens.REMOULDED or test not in ("uu", "uc")):
+        total = test in ("uu", "uc")
+        if kind and (kind != specimens.REMOULDED or not total):
             reader.set_aside(head, kind, "the triaxial test")
         elif record := reader.record(head):
             records.append(record)
             for row in [] if kind else stages:
                 reader.take(record, row, {f"{row.group}_{x}": W for x in ("IMC", "MC", "IWC")})
                 reader.take(record, row, {f"{row.group}_BDEN": WEIGHT})
-            reader.take(record, head, {"TREG_PHI": ("phi", "deg")})
-            if test in ("uu", "uc"):
+            # In AGS 4, only tests in effective stress are in TREG.
+            effective.of_triaxial(reader, record, stages, not total or head.group == "TREG")
+            if total:
                 _unconsolidated(reader, record, stages, test, "sur" if kind else "su")
             elif test in (_DRAINED, _OTHER):
                 reader.log.skip(head.group, head.line, "the triaxial test", test)
@@ -48,9 +51,9 @@ def _type(reader: Reader, head: Row, stages: list[Row]) -> str:
     code, words = head.text(f"{head.group}_TYPE").upper(), reader.spelled_out(head, f"{head.group}_TYPE").lower()
     if head.group == "LUCT" or "unconfined" in words or re.match(r"UC|UNC(?!ONS)", code):
         return "uc"
-    effective = head.group in ("TREG", "TRET") or any("TRIX_PWPF" in row.cells for row in stages)
+    pore_pressure = head.group in ("TREG", "TRET") or any("TRIX_PWPF" in row.cells for row in stages)
     consolidated = re.match(r"C|[AI]CU", code) or re.search(r"(?<!un)consolidated", words)
-    if "unconsolidated" in words or (not consolidated and (code.startswith(("U", "Q")) or not effective)):
+    if "unconsolidated" in words or (not consolidated and (code.startswith(("U", "Q")) or not pore_pressure)):
         return "uu"
     drainage = " ".join([words, *(reader.spelled_out(row, "TRET_DRN").lower() for row in stages[:1])])
     if re.match(r"C(?:[AI]|K[0O])?D", code) or re.search(r"(?<!un)drained", drainage):

@@ -118,11 +118,15 @@ class Reader:
                 self._tell(row, heading, "such specimens are taken as intact, so check them")
         if not kind and not own and (sample := self._samples.get(_key(row, *_SAMPLE))):
             kind = specimens.labelled(self.spelled_out(sample, "SAMP_COND"))
-        if not kind and not own and group in _NEEDS_INTACT and row.text("SAMP_TYPE").upper() in _DISTURBED_TYPES:
+        if not kind and not own and group in _NEEDS_INTACT and self.is_bagged(row):
             self._tell(
                 row, "SAMP_TYPE", "that is a disturbed sample, yet no condition is given, so it is taken as intact"
             )
         return kind or ""
+
+    def is_bagged(self, row: Row) -> bool:
+        """Whether it is from a disturbed sample."""
+        return row.text("SAMP_TYPE").upper() in _DISTURBED_TYPES
 
     def _tell(self, row: Row, heading: str, what: str, kind: str = "specimen") -> None:
         if (row.group, heading) not in self._told:
@@ -166,6 +170,10 @@ class Reader:
         """A cell's value; NaN if it is empty or a bound."""
         value, bound = self.bounded(row, heading, name, unit)
         return np.nan if bound else value
+
+    def stress(self, row: Row, heading: str) -> float:
+        """A stress in the apparatus, in kPa and of either sign. It is no quantity of the table."""
+        return plain_number(row, heading) * (units.factor(row.units.get(heading, ""), "kPa") or np.nan)
 
     def bounded(self, row: Row, heading: str, name: str, unit: str = "") -> tuple[float, str]:
         """A cell's value, and '>' or '<' if it is a bound. `unit` is the AGS dictionary's, for a file with none."""

@@ -178,6 +178,9 @@ def _agree(moving: _Rows, host: int, donor: int, shared: set[str], equal: set[st
     one_source = moving.source[host] == moving.source[donor] and moving.file[host] == moving.file[donor]
     if shared - _OF_EACH_SPECIMEN - (set() if one_source else equal):
         return False
+    # A cohesion and a range of stress belong to their own envelope alone.
+    if len({moving.value(row, "envelope") for row in (host, donor)} - {""}) > 1:
+        return False
     if one_source and not moving.quantities(donor) - shared and equal != shared:
         return False
     tests = [moving.value(row, "test") for row in (host, donor) if _STRENGTHS & moving.held[row].keys()]
@@ -199,7 +202,7 @@ def _absorb(moving: _Rows, host: int, donor: int, equal: set[str]) -> None:
     }
     apart = moving.depth[host] != moving.depth[donor] and lacking & _INDEX
     moving.move(host, donor, lacking, "index_distance" if apart else "")
-    for name in [*equal, "test", "load_steps"]:
+    for name in [*equal, "test", "load_steps", "envelope"]:
         other.pop(name, None)
 
 

@@ -42,7 +42,7 @@ class Places:
 
     def distances(self, place: int, others: Array) -> Array:
         """In plan, in m; NaN where it is not known."""
-        return np.where(others == place, 0, _apart(self.points[place], self.points[others]))
+        return np.where(others == place, 0, apart(self.points[place], self.points[others]))
 
     def beside(self, places: Iterable[int], candidates: Iterable[int]) -> dict[int, list[tuple[int, float]]]:
         """For each place, the candidates that are it or stand beside it, the nearest first, with their distances."""
@@ -110,7 +110,7 @@ def _datums(table: pd.DataFrame, sites: pd.Series, log: Log) -> Array:
     return np.where(keys == "", 0, pd.factorize(keys)[0] + 1)
 
 
-def _apart(point: Array, others: Array) -> Array:
+def apart(point: Array, others: Array) -> Array:
     """Nordic files call the northing x, and others the easting. On a national grid only one way round is near."""
     straight, swapped = (np.hypot(*(others - each).T) for each in (point, point[..., ::-1]))
     distance = np.where((straight > _SWAPPED) & (swapped < _SWAPPED), swapped, straight)
@@ -122,8 +122,8 @@ def _tell_apart(keys: pd.DataFrame, where: pd.DataFrame, options: Options, log: 
     placed = where[_WHERE[:2]].notna().all(axis=1) & (keys["location"] != "")
     by_file = where[placed].groupby([keys.loc[placed, name] for name in keys], sort=False).first()
     first, renamed = by_file.groupby(level=[0, 1], sort=False).transform("first"), {}
-    apart = _apart(by_file[_WHERE[:2]].to_numpy(), first[_WHERE[:2]].to_numpy())
-    for (site, location, file), distance in zip(by_file.index, apart, strict=True):
+    distances = apart(by_file[_WHERE[:2]].to_numpy(), first[_WHERE[:2]].to_numpy())
+    for (site, location, file), distance in zip(by_file.index, distances, strict=True):
         if distance > max(options.pair_distance, Options.pair_distance):
             renamed[site, location, file] = name = f"{location} ({file})"
             further = Remedy("pair_distance", math.ceil(distance))

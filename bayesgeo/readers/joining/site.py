@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count
-from bayesgeo.readers.joining import derived, names, repeats, rows, stresses
+from bayesgeo.readers.joining import derived, names, repeats, rows, sites, stresses, water
+from bayesgeo.readers.joining.logs import keep_strata
 from bayesgeo.readers.joining.pairing import pair_samples
-from bayesgeo.readers.joining.places import locate
+from bayesgeo.readers.joining.places import PLACE, locate
 from bayesgeo.readers.joining.soundings import pair_cones
-from bayesgeo.readers.joining.strata import place_in_strata
+from bayesgeo.readers.joining.strata import place_in_strata, warn_of_unlogged
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import ROLE, STRATUM, Log
+from bayesgeo.readers.reading import DATUM, GRID, HOLE_FIELDS, ROLE, STRATUM, WATER, Log
 from bayesgeo.readers.selection import named_rows, relayered
 from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import labels, numbers, place, places
@@ -22,12 +23,17 @@ def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
     table = table.astype({name: float for name in table if name in QUANTITIES})
     if table.empty:
         return table[[name for name in table if not name.startswith(" ")]]
-    names.name_sites(table, options, log)
+    table = _without_ags_marks(table, log)
+    sites.name_sites(table, options, log)
     names.name_locations(table, log)
     holes, role = locate(table, options, log), labels(table, ROLE)
-    strata, table = table[role == STRATUM], _tests_only(table, role == "")
+    _keep_holes(table, log)
+    water.keep_water(table[role == WATER], options, log)
+    strata, table = keep_strata(table[role == STRATUM], options, log), _tests_only(table, role == "")
     table = repeats.without_repeats(table, log)
     place_in_strata(table, strata, holes, log)
+    if len(strata) and not options.layers:
+        warn_of_unlogged(table, strata, log)
 
     derived.correct_cones(table, options, log)
     derived.correct_blows(table, log)
@@ -49,6 +55,21 @@ def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
     derived.moduli(table, options, log)
     _last_doubts(table, log)
     return _in_order(table)[[name for name in table if not name.startswith(" ")]]
+
+
+def _without_ags_marks(table: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """A spreadsheet made from an AGS 3 file keeps the lines that continue another, or give the units."""
+    if "location" not in table or not (marks := table["location"].isin(["<CONT>", "<UNITS>"])).any():
+        return table
+    log.skip_rows(table[marks], table["location"][marks], "an AGS mark, and no hole")
+    return table[~marks].reset_index(drop=True)
+
+
+def _keep_holes(table: pd.DataFrame, log: Log) -> None:
+    holes = table[[name for name in (PLACE, *HOLE_FIELDS[:5], GRID, DATUM) if name in table]].replace("", np.nan)
+    holes = holes.groupby(PLACE).first().rename(columns={GRID: "grid", DATUM: "datum"}).reindex(columns=HOLE_FIELDS)
+    holes = holes.assign(**{name: labels(holes, name) for name in ("site", "location", "grid", "datum")})
+    log.holes.append(holes[holes["location"] != ""])
 
 
 def _tests_only(table: pd.DataFrame, tests: np.ndarray) -> pd.DataFrame:

@@ -5,11 +5,13 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import listing
+from bayesgeo.errors import count, listing, suggest
+from bayesgeo.notes import Remedy
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.joining.places import PLACE, Places
-from bayesgeo.readers.reading import BASE, DESCRIPTION, STRATA_FIELDS, Log
+from bayesgeo.readers.reading import BASE, Log
 from bayesgeo.soil.table import labels, numbers
+from bayesgeo.soil.table import place as place_of
 
 # True where the soil is from another hole's log.
 BORROWED = " borrowed"
@@ -23,10 +25,6 @@ _Stratum = tuple[float, float, int, tuple[str, ...]]
 def place_in_strata(table: pd.DataFrame, strata: pd.DataFrame, places: Places, log: Log) -> None:
     """A row keeps any layer that it has. One on a boundary belongs to the stratum below."""
     logs = _shown_by_samples(table) | _logged(strata)
-    if len(strata):
-        named = strata.assign(base=strata[BASE], description=labels(strata, DESCRIPTION))
-        text = {name: labels(named, name) for name in ("site", "location", *_NAMES)}
-        log.strata.append(named.assign(**text).reindex(columns=STRATA_FIELDS))
     if not logs:
         return
     depth, source, borrowed = numbers(table, "depth"), rows.table_numbers(table), np.zeros(len(table), dtype=bool)
@@ -50,6 +48,38 @@ def place_in_strata(table: pd.DataFrame, strata: pd.DataFrame, places: Places, l
             table[name] = np.where(own[name] == "", column, own[name])
     if lent:
         log.assume(f"A hole with no log takes the strata of the one beside it: {listing(lent)}.")
+
+
+def warn_of_unlogged(table: pd.DataFrame, strata: pd.DataFrame, log: Log) -> None:
+    """Tests that no stratum holds, at a site that has logs, may be of any of its soils."""
+    site, location = labels(table, "site"), labels(table, "location")
+    unknown = (labels(table, "layer") == "") & (labels(table, "soil") == "") & rows.having(table, rows.SAMPLED)
+    unknown &= np.isin(site, list(set(labels(strata, "site"))))
+    has_log = np.isin(table[PLACE], strata[PLACE])
+    if len(at := np.flatnonzero(unknown & ~has_log)):
+        holes = [name for name in dict.fromkeys(location[at]) if name]
+        where = f"in {listing(holes)}, which no file has a log of" if holes else "with no hole's name"
+        nearest = suggest(holes[0], dict.fromkeys(labels(strata, "location"))) if holes else ""
+        log.note(
+            f"The site has logs, yet the soil is not known of {count(len(at), 'test')} {where}. They are in none of "
+            "the logged layers, and may be of several soils.",
+            kind="unlogged-tests",
+            place=place_of(table, at[0]),
+            advice=(
+                f"Give the log with them, or correct the name.{nearest} Or say which hole is beside it, with ",
+                Remedy("beside"),
+                ".",
+            ),
+        )
+    if len(at := np.flatnonzero(unknown & has_log)):
+        depth = numbers(table, "depth")
+        spots = (f"{location[row]} at {depth[row]:g} m" if np.isfinite(depth[row]) else location[row] for row in at)
+        log.note(
+            f"No stratum with a known soil holds {count(len(at), 'test')}: {listing(dict.fromkeys(spots), most=4)}. "
+            "They are in none of the logged layers.",
+            kind="rows-without-band",
+            place=place_of(table, at[0]),
+        )
 
 
 def _logged(strata: pd.DataFrame) -> dict[int, list[_Stratum]]:

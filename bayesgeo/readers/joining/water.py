@@ -1,0 +1,64 @@
+"""The readings of the groundwater in all the files, as one table."""
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import count
+from bayesgeo.notes import CHOOSE, Parts, Remedy
+from bayesgeo.readers.options import Options
+from bayesgeo.readers.reading import DATE, PIEZOMETER, STANDING, STRIKE, TIP, WATER_DEPTH, WATER_FIELDS, WATER_KIND, Log
+from bayesgeo.soil.table import labels, numbers
+
+# The most telling first.
+_NOUNS = {PIEZOMETER: "piezometer reading", STANDING: "standing level", STRIKE: "water strike"}
+
+
+def keep_water(readings: pd.DataFrame, options: Options, log: Log) -> None:
+    """Put them in the log, with what they come to. A reading that two files give counts once."""
+    if readings.empty:
+        return
+    depth, tip = (readings.reindex(columns=[name])[name].to_numpy(dtype=float) for name in (WATER_DEPTH, TIP))
+    water = pd.DataFrame({name: labels(readings, name) for name in ("site", "location", "file", "sheet")}).assign(
+        kind=labels(readings, WATER_KIND),
+        depth=depth,
+        level=np.round(numbers(readings, "ground_level") - depth, 6),
+        dry=np.isnan(depth),
+        tip=tip,
+        date=labels(readings, DATE),
+        line=readings["line"].to_numpy(dtype=int),
+    )
+    water = water.drop_duplicates(["site", "location", "kind", "depth", "tip", "date"])
+    log.water.append(water[list(WATER_FIELDS)])
+    by_site = water.groupby("site", sort=False)
+    for site, own in by_site:
+        words = f"Groundwater{f' at {site}' if len(by_site) > 1 else ''}: {in_brief(own)}."
+        if options.water_table is not None:
+            log.assume(f"{words} The stresses are for the water table that was given.", kind="groundwater")
+            continue
+        usual = _usual_depth(own) if len(by_site) == 1 else None
+        advice: Parts = ("Give ", Remedy("water_table"), ".")
+        if usual is not None:
+            advice = ("For the highest water of a typical hole, ", CHOOSE, Remedy("water_table", usual), ".")
+        log.assume(f"{words} No water table is taken from them.", kind="groundwater", advice=advice)
+
+
+def in_brief(water: pd.DataFrame) -> str:
+    """'9 piezometer readings in 3 holes, at 7.1 to 7.3 m; 1 water strike, at 7.4 m'"""
+    parts = []
+    for kind, noun in _NOUNS.items():
+        if len(wet := water[(water["kind"] == kind) & ~water["dry"]]):
+            holes = f" in {count(number, 'hole')}" if (number := wet["location"].nunique()) > 1 else ""
+            ends = dict.fromkeys(f"{end:.3g}" for end in (wet["depth"].min(), wet["depth"].max()))
+            parts.append(f"{count(len(wet), noun)}{holes}, at {' to '.join(ends)} m")
+    if dry := int(water["dry"].sum()):
+        parts.append(count(dry, "dry reading"))
+    above = " (a negative depth is above the ground)" if (water["depth"] < 0).any() else ""
+    return "; ".join(parts) + above
+
+
+def _usual_depth(water: pd.DataFrame) -> float | None:
+    """The median of each hole's highest water, and no higher than the ground. A strike is no water table."""
+    for kind in (PIEZOMETER, STANDING):
+        if len(wet := water[(water["kind"] == kind) & ~water["dry"]]):
+            return round(max(float(wet.groupby("location")["depth"].min().median()), 0.0), 1)
+    return None
