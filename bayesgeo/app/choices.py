@@ -44,10 +44,13 @@ def _share(text: str) -> float:
 _PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(["water_table", "unit_weight", "area_ratio", "pair_within", "pair_distance"], number),
     **dict.fromkeys(["length", "load", "strain"], number),
-    **dict.fromkeys(["cone_unit_weight", "one_site", "strict", "keep_wild"], bool),
+    **dict.fromkeys(["cone_unit_weight", "one_site", "separate_sites", "strict", "keep_wild"], bool),
     **dict.fromkeys(["encoding", "decimal", "prior", "kind"], str.strip),
     **{"depth": span, "stress": span, "probability": _share, "merge_alike": lambda text: text != "no"},
 }
+
+
+_EITHER_OR = {"one_site": "separate_sites", "separate_sites": "one_site"}
 
 
 def with_value(project: Project, name: str, text: str) -> Project:
@@ -55,6 +58,8 @@ def with_value(project: Project, name: str, text: str) -> Project:
     if name not in _PARSERS:
         raise InputError(f"{name} cannot be set here.")
     value = _PARSERS[name](text) if text.strip() else None
+    if name in _EITHER_OR and value:
+        project = project.with_reading(_EITHER_OR[name], None)
     if hasattr(Options, name):
         return project.with_reading(name, value)
     given: dict[str, Any] = {name: getattr(Project, name) if value is None else value}

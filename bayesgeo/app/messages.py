@@ -34,6 +34,7 @@ _SETTING = {
     "pair_distance": "pair up to {:g} m apart",
     "water_table": "a water table at {:g} m",
     "one_site": "take all as one site",
+    "separate_sites": "keep them apart",
     "cone_unit_weight": "take it from the cone",
     "keep_wild": "keep wild values",
     "prior": "start from the {} alone",
@@ -83,6 +84,8 @@ class Speaker:
                 return [_button(f"“{text}” is no value", "enter", name=option, key=text) for text in value]
             case "as_clay":
                 return [_button(f"take {layer} as clay", "enter", name=option, key=layer) for layer in value]
+            case "keep_whole":
+                return [_button(f"keep {code} whole", "enter", name=option, key=code) for code in value]
             case "beside":
                 return [_button(f"{x} is beside {hole}", "beside", key=hole, value=x) for hole, x in value.items()]
             case "leave_out":

@@ -11,7 +11,7 @@ from bayesgeo.errors import listing
 from bayesgeo.formatting import figure
 from bayesgeo.ground import Assessment, Estimate
 from bayesgeo.notes import folded
-from bayesgeo.report import words
+from bayesgeo.report import measured, words
 from bayesgeo.soil.table import measured_columns
 
 # A correlation with a smaller share than this, or fewer tests, is left to the workbook.
@@ -24,6 +24,7 @@ def content(assessment: Assessment, tables: Mapping[str, pd.DataFrame]) -> dict[
     aside = reading.set_aside.groupby(["sheet", "reason"], sort=False)["line"]
     used = {band.correlation.id: band.correlation for each in estimates for band, _ in each.band.parts}
     used |= {x.correlation.id: x.correlation for each in estimates for x in each.band.solutions}
+    informing = folded([*reading.notes, *reading.assumptions])[1]
     trained = "; ".join(filter(None, tables["Sources"]["trained on"])).split("; ")
     return {
         "checks": pd.DataFrame(
@@ -35,6 +36,8 @@ def content(assessment: Assessment, tables: Mapping[str, pd.DataFrame]) -> dict[
             for each in estimates
             if each.quantity == "su" and len(each.tests) >= _TELLING and (said := each.placement)
         ],
+        "envelopes": measured.envelopes(assessment.ground),
+        "pressuremeters": measured.pressuremeters(assessment.ground),
         "counts": listing(
             (
                 f"{words.spoken(name)} {number:,}"
@@ -47,7 +50,7 @@ def content(assessment: Assessment, tables: Mapping[str, pd.DataFrame]) -> dict[
             [(sheet, words.spoken(reason), len(lines), listing(lines, most=5)) for (sheet, reason), lines in aside],
             columns=["Sheet or group", "Why", "Values", "Lines"],
         ),
-        "assumptions": [words.printed(note) for note in folded([*reading.notes, *reading.assumptions])[1]],
+        "assumptions": [words.printed(note) for note in informing if note.kind != "groundwater"],
         "sources": sorted(
             {
                 (words.formula(each), f"{each.citation}. {each.location}".rstrip(". "))

@@ -9,9 +9,9 @@ from bayesgeo.curves.band import CurveBand
 from bayesgeo.design.profile import Line
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
-from bayesgeo.ground import Estimate, Layer, Working
+from bayesgeo.ground import Estimate, Layer, Working, of_the_files
 from bayesgeo.notes import Note, ordered
-from bayesgeo.report import words
+from bayesgeo.report import measured, words
 from bayesgeo.report.figures.canvas import name_of
 from bayesgeo.soil.table import numbers
 
@@ -43,6 +43,8 @@ class Value:
     # The characteristic line; and the low, best and high ones.
     line: str
     lines: list[str]
+    # What the files leave open about it.
+    doubt: str
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,7 @@ def value_of(each: Estimate) -> Value:
         words.method(each),
         lines.get(row["side"], ""),
         [lines[key] for key in ("low", "best", "high") if lines],
+        of_the_files(each),
     )
 
 
@@ -163,6 +166,7 @@ def _about(layer: Layer) -> Iterator[str]:
         side = {"clay": ", above the A-line", "silt or organic": ", below the A-line"}.get(row["chart"], "")
         if known:
             yield f"Medians: {listing(known)}{side}."
+    yield from measured.in_brief(layer.rows)
 
 
 def _worth(su: Estimate) -> Iterator[Note]:

@@ -12,14 +12,16 @@ from markupsafe import Markup, escape
 from bayesgeo.design.code import PARTIAL_FACTORS
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
-from bayesgeo.ground import Assessment
-from bayesgeo.notes import folded
+from bayesgeo.ground import Assessment, before_any_value
+from bayesgeo.notes import folded, of_kind
 from bayesgeo.report import appendix, words
 from bayesgeo.report.chapters import chapter
 from bayesgeo.report.figures.canvas import colour
 from bayesgeo.soil.table import labels, not_clay
 
-_WITH_SUBSCRIPTS = "cu cur cv Cc Cr Cα Eu Eu50 Eu10 Eoed Gmax Vs σv0 σ′v0 σ′p e0 IP IL wL wP qt qc"
+_WITH_SUBSCRIPTS = (
+    "cu cur cv Cc Cr Cα Eu Eu50 Eu10 Eoed Gmax Vs σv0 σ′v0 σ′p σ′n c′r φ′r Gur Gi EM pL σh0 e0 IP IL wL wP qt qc"
+)
 _SYMBOL = re.compile(rf"(?<![\w/.-])(?=(?:{_WITH_SUBSCRIPTS.replace(' ', '|')})(?![\w-]|\.\w))(\w′?)(\w+)")
 
 
@@ -37,6 +39,7 @@ def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: M
     soils = [soil for each in ground.omissions if not each.doubtful for soil in not_clay(each.rows) if soil]
     soils += list(filter(None, not_clay(ground.strata)))
     holes = {*labels(data, "location"), *ground.strata["location"]} - {""}
+    first = before_any_value(assessment.reading.notes)
     factored = {each.quantity: each.row["factor"] for each in assessment.estimates}
     return environment.get_template("report.html.j2").render(
         title=listing(filter(None, dict.fromkeys(labels(data, "site"))), most=3)
@@ -51,7 +54,9 @@ def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: M
         not_clay=listing(dict.fromkeys(soils)),
         cautions=assessment.cautions,
         left_out=tables["Left out"].to_dict("records"),
-        file_notes=list(dict.fromkeys(map(words.printed, folded(assessment.reading.notes)[0]))),
+        first=list(dict.fromkeys(map(words.printed, first))),
+        file_notes=list(dict.fromkeys(words.printed(x) for x in folded(assessment.reading.notes)[0] if x not in first)),
+        water=[words.printed(note) for note in of_kind(assessment.reading.assumptions, "groundwater")],
         own_factors=listing(
             f"{factor:g} on {words.symbol(name)}"
             for name, factor in factored.items()

@@ -126,6 +126,7 @@ def everything(assessment: Assessment) -> Mapping[str, pd.DataFrame]:
     of_moduli = {
         name: _of_moduli(estimates, name) for name in dict.fromkeys(name for each in estimates for name in each.tables)
     }
+    logs = {"Holes": reading.holes, "Strata": reading.strata, "Water": reading.water}
     return {
         "Design values": assessment.table,
         "Layers": assessment.layers,
@@ -140,6 +141,7 @@ def everything(assessment: Assessment) -> Mapping[str, pd.DataFrame]:
         "Leave one out": _gathered(estimates, _checks),
         "More tests": _gathered(estimates, _further),
         "Data": data,
+        **{name: own for name, own in logs.items() if len(own)},
         "Set aside": reading.set_aside,
         "Left out": left_out(assessment.ground),
         "Sources": _sources(estimates),

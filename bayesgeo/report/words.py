@@ -40,7 +40,7 @@ NAMES = {
     "cv": "Consolidation",
     "c_alpha": "Creep index",
 }
-_IN_MPA = ("eoed", "eu_secant", "eu50", "eu10", "gmax")
+_IN_MPA = ("eoed", "eu_secant", "eu50", "eu10", "gmax", "g_pmt", "g_pmt_initial", "e_pmt")
 # What a value with no test rests on, by the inputs of its correlations.
 _INDIRECT = {"spt_n": "SPT", "qt": "cone reading", "qc": "cone reading", "vs": "velocity reading"}
 _INDIRECT |= dict.fromkeys(["sigma_p", "ocr", "e0"], "oedometer test")

@@ -10,9 +10,20 @@ import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 
-_IN_METRES = ("top", "base", "top_level", "base_level", "datum", "depth", "depths", "scale_of_fluctuation")
+_IN_METRES = (
+    "top",
+    "base",
+    "top_level",
+    "base_level",
+    "datum",
+    "depth",
+    "depths",
+    "scale_of_fluctuation",
+    "level",
+    "tip",
+)
 # Six figures are plenty for a result, and too few for these.
-_AS_READ = ("Data", "Set aside")
+_AS_READ = ("Data", "Holes", "Strata", "Water", "Set aside")
 
 
 def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
@@ -23,7 +34,10 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
             sheet, figures = book.add_worksheet(name), 10 if name in _AS_READ else 6
             sheet.freeze_panes(1, 0)
             for number, (label, column) in enumerate(table.items()):
-                header, cells = f"{label} (m)" if label in _IN_METRES else str(label), column.tolist()
+                header, cells = (
+                    f"{label} (m)" if label in _IN_METRES and (name, label) != ("Holes", "datum") else str(label),
+                    column.tolist(),
+                )
                 longest = max([len(header), *(len(cell) for cell in cells[:200] if isinstance(cell, str))])
                 sheet.set_column(number, number, min(max(longest + 2, 10), 60))
                 sheet.write_string(0, number, header, bold)

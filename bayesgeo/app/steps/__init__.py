@@ -12,6 +12,7 @@ from bayesgeo.app.steps import check, layers, values
 from bayesgeo.app.worker import ARCHIVE, Run
 from bayesgeo.app.workspace import Workspace
 from bayesgeo.errors import count, listing
+from bayesgeo.ground import before_any_value
 from bayesgeo.report import words
 
 STEPS = {"files": "Files", "check": "Check", "layers": "Layers", "values": "Values", "take": "Take away"}
@@ -26,6 +27,7 @@ def view(workspace: Workspace, step: str, asked: Mapping[str, str]) -> dict[str,
     common = {"run": run, "project": run.project, "options": run.project.options, "step": step}
     common |= {"files": files, "awaited": [name for name, size in files.items() if size is None]}
     common |= {"say": speaker, "say_of_values": replace(speaker, symbols=True), "is_example": workspace.is_example}
+    common["first"] = before_any_value(run.reading.notes) if run.reading else ()
     header = render_template("header.html.j2", **common, steps=STEPS, doing=_doing(run), undo=workspace.can_undo)
     own = _content(run, step, asked, speaker)
     if own is None:
@@ -37,7 +39,7 @@ def view(workspace: Workspace, step: str, asked: Mapping[str, str]) -> dict[str,
 
 def _content(run: Run, step: str, asked: Mapping[str, str], speaker: Speaker) -> dict[str, Any] | None:
     if step == "files":
-        return {"summary": _summary(run)}
+        return {"summary": _summary(run), "unread": run.reading.unread if run.reading else ()}
     if step == "check":
         return check.content(run, run.logs, asked) if run.logs is not None else None
     if run.ground is None or run.works is None:

@@ -10,8 +10,8 @@ from bayesgeo.app import choices
 from bayesgeo.app.steps import sheets
 from bayesgeo.app.worker import Run
 from bayesgeo.errors import listing
-from bayesgeo.ground import Project
-from bayesgeo.notes import Note, folded
+from bayesgeo.ground import Project, before_any_value
+from bayesgeo.notes import Note, folded, of_kind
 from bayesgeo.plots.style import TEST_NAMES
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.reading import Log, Reading
@@ -19,10 +19,11 @@ from bayesgeo.soil.table import labels, numbers
 
 _ENTRIES = {"columns": "Column", "sheet": "Sheet", "missing": "No value", "beside": "Beside", "leave_out": "Left out"}
 _ENTRIES |= {"as_clay": "As clay", "layers": "Own layer", "site": "Only", "location": "Only", "layer": "Only"}
+_ENTRIES |= {"keep_whole": "Kept whole"}
 # A note with one of these among its remedies is about the stresses, or about the pairs.
 _TOPICS = {
     "ground": {"water_table", "unit_weight", "cone_unit_weight", "area_ratio"},
-    "pairs": {"beside", "pair_within", "pair_distance", "one_site"},
+    "pairs": {"beside", "pair_within", "pair_distance", "one_site", "separate_sites"},
 }
 
 
@@ -34,11 +35,12 @@ def content(run: Run, logs: Sequence[Log], asked: Mapping[str, str]) -> dict[str
     first = (errors or [pane for pane in panes if pane.ticked] or panes)[:1]
     name = asked.get("pane", "")
     pane = next((each for each in panes if each.id == name), None)
-    if not pane and name not in ("pairs", "aside", "notes", "options"):
+    if not pane and name not in ("pairs", "logs", "aside", "notes", "options"):
         pane, name = (first[0], first[0].id) if first else (None, "options")
     # What no file's own log has is about the site as a whole.
     own_notes, reading = {note for log in logs for note in log.doubts()}, run.reading
     notes = [note for note in reading.notes if note not in own_notes] if reading else []
+    gravest = before_any_value(notes)
     return {
         "pin": {"pane": name},
         "name": name,
@@ -49,7 +51,8 @@ def content(run: Run, logs: Sequence[Log], asked: Mapping[str, str]) -> dict[str
         if pane and pane.record
         else [],
         "error": _by_topic([run.error] if run.error and reading is None and not errors else []),
-        "notes": _by_topic(notes),
+        "notes": _by_topic([note for note in notes if note not in gravest]) | {"first": gravest},
+        "logs": _logs(reading, asked.get("hole", "")) if reading and name == "logs" else None,
         "assumptions": _by_topic(folded(reading.assumptions)[1] if reading else ()),
         "stresses": _stresses(reading) if reading else "",
         "pairs": run.recalled("pairs", lambda: _pairs(reading)) if reading else {"soundings": [], "holes": []},
@@ -79,6 +82,15 @@ def _by_topic(notes: Sequence[Note]) -> dict[str, list[Note]]:
         options = {remedy.option for remedy in note.remedies}
         found[next((topic for topic, own in _TOPICS.items() if own & options), "")].append(note)
     return found
+
+
+def _logs(reading: Reading, hole: str) -> dict[str, Any]:
+    """What the water comes to, and one hole's strata and readings."""
+    holes = list(dict.fromkeys([*reading.strata["location"], *reading.water["location"]]))
+    hole = hole if hole in holes else next(iter(holes), "")
+    strata, water = (each[each["location"] == hole].to_dict("records") for each in (reading.strata, reading.water))
+    told = of_kind(reading.assumptions, "groundwater")
+    return {"holes": {name: name for name in holes}, "hole": hole, "strata": strata, "water": water, "told": told}
 
 
 def _stresses(reading: Reading) -> str:

@@ -35,12 +35,15 @@ def command(files: tuple[Path, ...], reading: dict[str, Any], out: Path | None, 
         write_csv(table, out)
     if as_json:
         parts = {"columns": found.columns, "layers": counts, "set_aside": found.set_aside}
+        parts |= {"holes": found.holes, "strata": found.strata, "water": found.water}
         told = {"assumptions": found.assumptions, **for_json(found.notes)}
         print_json({"rows": len(table), **parts, "correlations": fed.reset_index(), **told})
         return
     say(f"{listing(path.name for path in found.files)}: {count(len(table), 'row')}")
     print_table(found.columns, "Columns")
     print_table(counts, "Values by layer")
+    if len(found.strata):
+        print_table(_strata(found.strata), "Strata")
     if len(found.set_aside):
         grouped = found.set_aside.groupby(["sheet", "reason"], sort=False)
         aside = grouped.agg(example=("what", "first"), lines=("line", lambda lines: listing(lines, most=100)))
@@ -57,3 +60,16 @@ def command(files: tuple[Path, ...], reading: dict[str, Any], out: Path | None, 
     print_table(others.reset_index(), "What the others lack")
     if out:
         say(f"\nWrote {out}")
+
+
+def _strata(strata: pd.DataFrame) -> pd.DataFrame:
+    """By deposit and soil, from the top down."""
+
+    def commonest(words: pd.Series) -> str:
+        return ", ".join(words[words != ""].value_counts().index[:3])
+
+    grouped = strata.groupby(["deposit", "soil"], sort=False)
+    summary = grouped.agg(
+        holes=("location", "nunique"), top=("depth", "min"), base=("base", "max"), firmness=("firmness", commonest)
+    )
+    return summary.sort_values("top", kind="stable").reset_index()
