@@ -13,6 +13,7 @@ from werkzeug.datastructures import MultiDict
 
 from bayesgeo.app import choices, steps, uploads
 from bayesgeo.app.messages import Speaker
+from bayesgeo.app.spool import SpoolingRequest
 from bayesgeo.app.worker import ARCHIVE
 from bayesgeo.app.workspace import Workspace
 from bayesgeo.errors import InputError, count
@@ -33,6 +34,7 @@ _TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
 def application(workspace: Workspace, quit: Callable[[], None]) -> Flask:
     """It checks nobody's right to ask: see `guard`."""
     app = Flask(__name__.rpartition(".")[0], static_folder=None)
+    app.request_class = SpoolingRequest
     app.config |= {"MAX_CONTENT_LENGTH": uploads.MOST_AT_ONCE, "MAX_FORM_PARTS": MOST_FILES}
     app.jinja_options = {"autoescape": True, "undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters |= {"set": typeset, "count": count, "folded": folded, "only_inform": only_inform}
