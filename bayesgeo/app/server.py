@@ -3,7 +3,6 @@
 import logging
 import secrets
 import socket
-import tempfile
 import threading
 import webbrowser
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from typing import Any
 import waitress
 from waitress import wasyncore
 
+from bayesgeo.app.folder import holding_the_console, private_folder, remove
 from bayesgeo.app.guard import LOOPBACK, guarded
 from bayesgeo.app.routes import application
 from bayesgeo.app.uploads import MOST_AT_ONCE
@@ -56,12 +56,21 @@ def running(port: int = 0) -> Iterator[App]:
                 f"Port {port} cannot be used ({error.strerror}).",
                 advice=("Give another with ", Remedy("port"), ", or leave it out."),
             ) from error
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory("", "bayesgeo-", ignore_cleanup_errors=True)))
+        quit = threading.Event()
+
+        def stop_at_once() -> None:
+            """The data go first, since the threads may take longer to stop than Windows allows."""
+            quit.set()
+            remove(folder)
+
+        console = stack.enter_context(ExitStack())
+        folder = stack.enter_context(private_folder())
+        console.enter_context(holding_the_console(stop_at_once))
         # The page shows the notes.
         stack.enter_context(quietly())
         stack.enter_context(briskly())
         workspace = stack.enter_context(closing(Workspace(folder)))
-        port, secret, quit = listener.getsockname()[1], secrets.token_urlsafe(24), threading.Event()
+        port, secret = listener.getsockname()[1], secrets.token_urlsafe(24)
         stack.enter_context(_serving(guarded(application(workspace, quit.set), secret, port), listener))
         yield App(f"http://{LOOPBACK}:{port}/{secret}/", folder, quit)
 

@@ -15,7 +15,7 @@ def command(no_browser: bool, port: int) -> None:
     from bayesgeo.app.server import running
 
     with running(port) as app:
-        # The last two come when the terminal's window is closed.
+        # SIGHUP comes when the terminal's window is closed, and SIGBREAK with Ctrl+Break.
         for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
             if hasattr(signal, name):
                 signal.signal(getattr(signal, name), lambda *_: threading.Thread(target=app.quit.set).start())
