@@ -16,6 +16,7 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, unreadable
 from bayesgeo.notes import Place
+from bayesgeo.overwriting import check_not_input
 
 _PACKAGE = Path(__file__).resolve().parent
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -68,9 +69,8 @@ def write_all(
     """Write files that belong together, remove the `outdated` ones, and return the paths: all of that, or none."""
     targets = [Path(folder) / name for name in writers]
     stale = [path for name in outdated if name not in writers and (path := Path(folder) / name).is_file()]
-    read = {path.resolve() for path in inputs}
-    for target in (target for target in (*targets, *stale) if target.resolve() in read):
-        check_not_input(target, *inputs)
+    # `check_results` has seen to it that the first is there only with the rest of an earlier run.
+    check_not_input([*targets, *stale], inputs, earlier_run=all(path.exists() for path in targets[:1]))
     new_folders = {parent for target in targets for parent in target.parents if not os.path.lexists(parent)}
     fresh = {target: _beside(target) for target in targets}
     try:
@@ -206,11 +206,3 @@ def _written(column: pd.Series, write: Callable[[Any], object]) -> pd.Series:
         return column.map(write)
     codes, distinct = column.factorize()
     return pd.Series(np.array([*map(write, distinct.tolist()), ""], dtype=object)[codes], column.index, dtype=object)
-
-
-def check_not_input(output: Path, *inputs: Path) -> None:
-    """Refuse to write over a file that is being read."""
-    if any(output.resolve() == path.resolve() for path in inputs):
-        raise InputError(
-            Place(str(output)), "is also the input, and would be lost. Write to another place.", kind="unwritable"
-        )

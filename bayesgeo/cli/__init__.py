@@ -5,6 +5,8 @@ import gc
 import importlib
 import sys
 import warnings
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import click
@@ -23,6 +25,13 @@ COMMANDS = (
 
 class _Commands(click.Group):
     """Loads a subcommand only when it is run, and turns errors and warnings into plain lines on stderr."""
+
+    def main(self, args: Sequence[str] | None = None, *others: Any, **settings: Any) -> Any:
+        """On Windows, Click would take every argument for a pattern of files. Only FILES are: see `paths.expanded`."""
+        if args is None and sys.platform == "win32":
+            args = [str(Path(word).expanduser()) if word.startswith(("~/", "~\\")) else word for word in sys.argv[1:]]
+        settings["windows_expand_args"] = False
+        return super().main(args, *others, **settings)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)

@@ -8,14 +8,18 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.cli.output import print_table, say
+from bayesgeo.cli.paths import fit_file
 from bayesgeo.errors import InputError, count, quietly, warn
 from bayesgeo.files import Writer, csv_writers
 from bayesgeo.notes import Place
+from bayesgeo.overwriting import Results
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.results.loading import load
 from bayesgeo.soil.quantities import LABELS, QUANTITIES, TESTS, bound_column
 from bayesgeo.soil.table import labels, numbers, places
+
+RESULTS = Results(["fit.nc", "bands.csv", "calibration.png"])
 
 
 def with_band(band: Band) -> pd.DataFrame:
@@ -102,7 +106,7 @@ def writers(fit: Fit, table: pd.DataFrame, band: Band | None) -> dict[str, Write
 
 def load_fit(path: Path) -> Fit:
     """A saved fit, with its doubts said again."""
-    fit = load(path / "fit.nc" if path.is_dir() else path)
+    fit = load(fit_file(path))
     if not isinstance(fit, Fit):
         raise InputError(Place(str(path)), "is a population, not a fit. Give it to `bayesgeo calibrate` as --prior.")
     warn(fit.notes)

@@ -7,10 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from bayesgeo.cli.paths import inputs
 from bayesgeo.files import csv_writers, file_name_part, write_all
 from bayesgeo.readers.reading import Reading
 from bayesgeo.soil.layers import Spans
 from bayesgeo.soil.table import labels
+
+# The names that `write` gives its plots.
+PLOTS = "[0-9]*-*.png"
 
 
 def spans(reading: Mapping[str, Any], site: Reading) -> Spans:
@@ -35,4 +39,4 @@ def write(
         for number, name in enumerate(layers, start=1)
     }
     named = {name.replace("_", "-"): table for name, table in tables.items()}
-    return write_all(out, csv_writers(named) | pictures, site.files)
+    return write_all(out, csv_writers(named) | pictures, inputs(site))

@@ -11,8 +11,8 @@ import click
 from click.core import ParameterSource
 
 from bayesgeo.cli.notes import held
+from bayesgeo.cli.paths import expanded
 from bayesgeo.errors import InputError
-from bayesgeo.files import check_not_input
 from bayesgeo.readers.options import Options
 from bayesgeo.results.averages import KINDS
 from bayesgeo.soil.quantities import TESTS
@@ -29,7 +29,8 @@ def _unfold(_context: click.Context, _option: click.Parameter, wanted: bool) -> 
     held().unfolded = wanted
 
 
-files_argument = click.argument("files", type=Path, nargs=-1, required=True)
+files_argument = click.argument("files", type=Path, nargs=-1, required=True, callback=expanded)
+optional_files_argument = click.argument("files", type=Path, nargs=-1, callback=expanded)
 notes_option = click.option(
     "--all-notes", is_flag=True, expose_value=False, callback=_unfold, help="Also show the notes that only inform."
 )
@@ -53,13 +54,6 @@ def typed(arguments: dict[str, Any]) -> dict[str, Any]:
     """Only the arguments that the user gave, so that no default overrides a project file."""
     source = click.get_current_context().get_parameter_source
     return {name: value for name, value in arguments.items() if source(name) != ParameterSource.DEFAULT}
-
-
-def output_file(out: Path, name: str, *inputs: Path) -> Path:
-    """--out as a file: itself, or `name` inside it if it is a folder. It must be none of the inputs."""
-    path = out if out.suffix else out / name
-    check_not_input(path, *inputs)
-    return path
 
 
 def pairs(texts: tuple[str, ...], form: str) -> dict[str, str]:

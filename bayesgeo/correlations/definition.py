@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -115,6 +116,8 @@ class Correlation:
     notes: str
     # The file's content with `extends` resolved: what a saved fit keeps.
     document: Mapping[str, Any] = field(compare=False)
+    # A user's own model file, and those that it extends.
+    files: tuple[Path, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         return f"<Correlation {self.id}: {self.formula}>"

@@ -1,6 +1,7 @@
 """Find model files, by id or by path, and list the shipped ones."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,10 @@ def correlation(name: CorrelationLike) -> Correlation:
     if not isinstance(name, str | Path):
         raise InputError(f"A correlation is named by its id or its file's path, not by a {type(name).__name__}.")
     path = _locate(str(name), Path())
-    return _shipped_correlation(path) if str(name) in model_files() else build(_document(path), str(name))
+    if str(name) in model_files():
+        return _shipped_correlation(path)
+    document, files = _document(path)
+    return replace(build(document, str(name)), files=files)
 
 
 def catalogue() -> pd.DataFrame:
@@ -74,7 +78,7 @@ def model_files() -> dict[str, Path]:
 
 @cache
 def _shipped_correlation(path: Path) -> Correlation:
-    return build(_document(path), path.name)
+    return build(_document(path)[0], path.name)
 
 
 def is_file(name: str) -> bool:
@@ -94,12 +98,12 @@ def _locate(name: str, folder: Path) -> Path:
     )
 
 
-def _document(path: Path, children: tuple[Path, ...] = ()) -> dict[str, Any]:
-    """A file's content, laid over that of the file which it extends."""
+def _document(path: Path, children: tuple[Path, ...] = ()) -> tuple[dict[str, Any], tuple[Path, ...]]:
+    """A file's content, laid over that of the file which it extends; and all the files that were read."""
     document = read_toml(path, MAX_BYTES)
     document.setdefault("id", path.stem)
     if "extends" not in document:
-        return document
+        return document, (*children, path.resolve())
     if path.resolve() in children or len(children) > 10:
         raise InputError(
             Place(str(path)), "extends itself, through other files or directly. Remove one `extends`.", kind="bad-model"
@@ -108,9 +112,10 @@ def _document(path: Path, children: tuple[Path, ...] = ()) -> dict[str, Any]:
         parent_path = _locate(str(document.pop("extends")), path.parent)
     except InputError as error:
         raise InputError(Place(str(path)), "extends: ", error.note, kind="bad-model") from error
-    parent = _document(parent_path, (*children, path.resolve()))
+    parent, files = _document(parent_path, (*children, path.resolve()))
     # A variant is named and cited for itself.
-    return _laid_over({key: value for key, value in parent.items() if key not in ("name", "notes", "source")}, document)
+    inherited = {key: value for key, value in parent.items() if key not in ("name", "notes", "source")}
+    return _laid_over(inherited, document), files
 
 
 def _laid_over(parent: Mapping[str, Any], child: Mapping[str, Any]) -> dict[str, Any]:

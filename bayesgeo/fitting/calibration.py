@@ -19,9 +19,10 @@ from bayesgeo.errors import InputError, quietly, warn
 from bayesgeo.fitting import screening
 from bayesgeo.model.observations import WILD, Observations, observe
 from bayesgeo.model.population import Population
-from bayesgeo.model.priors import PriorLike, resolve
+from bayesgeo.model.priors import PriorLike, files_behind, resolve
 from bayesgeo.model.sites import Site, sites_of, suited
 from bayesgeo.notes import Note, Place
+from bayesgeo.overwriting import remember_inputs
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.results.solution import Solution
@@ -72,7 +73,9 @@ def calibrate(
     """
     if engine not in ENGINES:
         raise InputError(f"The engine {engine!r} is not known. Use 'auto' or 'pymc'.")
-    return fitted(find_correlation(correlation), settled(as_table(data).copy()), prior, seed, keep_wild, engine)
+    chosen, table = find_correlation(correlation), as_table(data).copy()
+    remember_inputs(table, files_behind(chosen, prior))
+    return fitted(chosen, settled(table), prior, seed, keep_wild, engine)
 
 
 def fitted(

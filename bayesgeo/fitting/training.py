@@ -19,11 +19,12 @@ from bayesgeo.model import overlap
 from bayesgeo.model.kinds import described, likeness
 from bayesgeo.model.observations import observe
 from bayesgeo.model.population import Likeness, Population, Provenance
-from bayesgeo.model.priors import PriorLike, resolve
+from bayesgeo.model.priors import PriorLike, files_behind, resolve
 from bayesgeo.model.provenance import recorded
 from bayesgeo.model.sites import Site, sites_of, suited
 from bayesgeo.model.terms import UNSTATED
 from bayesgeo.notes import Note
+from bayesgeo.overwriting import inputs_of
 from bayesgeo.progress import step
 from bayesgeo.soil.table import Rows, as_table, labels
 
@@ -61,8 +62,9 @@ def train(
         3
     """
     rng = generator(seed)
-    population, notes = resolve(find_correlation(correlation), prior)
-    observations = observe(population.correlation, as_table(data))
+    chosen = find_correlation(correlation)
+    population, notes = resolve(chosen, prior)
+    observations = observe(population.correlation, table := as_table(data))
     sites = observations.by_site()
     if len(sites) < 2:
         raise InputError(
@@ -87,7 +89,8 @@ def train(
         words = f"With {count(learned.sites, 'site')}, the differences between sites are mostly the prior's."
         notes.append(Note(words, kind="few-sites"))
     warn(notes + prepared.notes + failures)
-    return replace(learned, name=name, notes=(*population.notes, *failures))
+    inputs = (*inputs_of(table), *files_behind(chosen, prior))
+    return replace(learned, name=name, notes=(*population.notes, *failures), inputs=inputs)
 
 
 def _learned(prepared: Prepared, sources: Sequence[str], rng: np.random.Generator) -> tuple[Population, list[Note]]:

@@ -10,7 +10,7 @@
 A `Section` turns a user's edits of the layers into a new project.
 """
 
-from bayesgeo.ground.assessment import Assessment, assess, assessed
+from bayesgeo.ground.assessment import Assessment, assess, assessed, project_of
 from bayesgeo.ground.cautions import before_any_value, of_the_files
 from bayesgeo.ground.editing import Section
 from bayesgeo.ground.estimates import Estimate
@@ -32,5 +32,6 @@ __all__ = [
     "before_any_value",
     "ground_model",
     "of_the_files",
+    "project_of",
     "read_project",
 ]

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from bayesgeo.correlations.library import correlation
 from bayesgeo.errors import InputError, count, listing, warn
 from bayesgeo.formatting import Displayed
 from bayesgeo.ground import cautions, tables
@@ -16,6 +17,7 @@ from bayesgeo.ground.model import Ground, Layer, Omission, ground_model
 from bayesgeo.ground.project import Project, read_project
 from bayesgeo.ground.working import Working
 from bayesgeo.notes import INSPECT, Note, Place, joined, ordered
+from bayesgeo.overwriting import absolute, inputs_of
 from bayesgeo.pace import briskly
 from bayesgeo.readers.options import Names, RowNames
 from bayesgeo.readers.reading import Reading
@@ -42,6 +44,8 @@ class Assessment(Displayed):
     # Those of the `notes` that are about the values of the whole site.
     cautions: tuple[Note, ...]
     notes: tuple[Note, ...]
+    # The files and folders that it was made from, which `write` leaves alone.
+    inputs: tuple[Path, ...] = ()
 
     @property
     def table(self) -> pd.DataFrame:
@@ -192,18 +196,28 @@ def assess(
     given = dict(locals())
     choices = {name: value for name, value in given.items() if name not in ("data", "others")} | others
     sources: list[Any] = list(data) if isinstance(data, list | tuple) else [data]
-    paths = all(isinstance(source, str | Path) for source in sources)
-    if paths and len(sources) == 1 and str(sources[0]).lower().endswith(".toml"):
-        project = read_project(Path(sources[0])).changed(choices)
-    else:
-        project = Project(files=[str(source) for source in sources] if paths else ()).changed(choices)
+    project, inputs = project_of(sources, choices)
     sources = list(project.files) or sources
     reading = read_site(sources, project.how_read)
     for source in (source for source in sources if isinstance(source, pd.DataFrame)):
         reading = reading.after(source)
     ground = ground_model(reading, project)
     with briskly():
-        return assessed(project, reading, ground, [Working(layer, project).advance() for layer in ground.layers])
+        found = assessed(project, reading, ground, [Working(layer, project).advance() for layer in ground.layers])
+    return replace(found, inputs=(*inputs, *absolute(reading.files)))
+
+
+def project_of(sources: Sequence[Source], choices: Mapping[str, Any]) -> tuple[Project, tuple[Path, ...]]:
+    """What `assess` is to do, and all the files and folders that this names."""
+    paths = [source for source in sources if isinstance(source, str | Path)]
+    only_paths = len(paths) == len(sources)
+    if only_paths and len(paths) == 1 and str(paths[0]).lower().endswith(".toml"):
+        project = read_project(Path(paths[0])).changed(choices)
+    else:
+        project = Project(files=[str(path) for path in paths] if only_paths else ()).changed(choices)
+    models = [path for names in project.correlations.values() for name in names for path in correlation(name).files]
+    tables = [source for source in sources if isinstance(source, pd.DataFrame)]
+    return project, absolute([*paths, *project.files, *models, *inputs_of(*tables)])
 
 
 def assessed(project: Project, reading: Reading, ground: Ground, finished: Sequence[Working]) -> Assessment:

@@ -11,6 +11,7 @@ from bayesgeo.errors import count, listing
 from bayesgeo.model.depth import Kernels
 from bayesgeo.model.predictors import Joint, Predictors
 from bayesgeo.notes import Note
+from bayesgeo.overwriting import check_not_input
 from bayesgeo.soil.quantities import QUANTITIES, Array
 
 # How the terms begin that are measured from the middle of a site's tests.
@@ -133,6 +134,8 @@ class Population:
     likeness: Likeness | None = None
     # In a blend for one site: the weight that each kind has, by its region.
     leaning: Mapping[str, float] = field(default_factory=dict)
+    # The files that it was just trained from, which `save` leaves alone. They are not saved.
+    inputs: tuple[Path, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Population for {self.correlation.id}: {self.description}>"
@@ -200,6 +203,7 @@ class Population:
         """
         from bayesgeo.model.population_file import write_population
 
+        check_not_input([Path(path)], self.inputs)
         write_population(self, path)
 
     def region_name(self, label: str) -> str:

@@ -11,6 +11,7 @@ from bayesgeo.model.literature import literature
 from bayesgeo.model.population import Population
 from bayesgeo.model.population_file import read_population
 from bayesgeo.notes import Note
+from bayesgeo.overwriting import absolute
 
 PriorLike = str | Path | Population | None
 
@@ -66,6 +67,12 @@ def resolve(correlation: Correlation, prior: PriorLike) -> tuple[Population, lis
         )
     )
     return population, notes
+
+
+def files_behind(correlation: Correlation, prior: PriorLike) -> tuple[Path, ...]:
+    """The user's own model files, and the prior's file if it is named by its path."""
+    named = [prior] if isinstance(prior, str | Path) and Path(prior).is_file() else []
+    return (*correlation.files, *absolute(named))
 
 
 @cache

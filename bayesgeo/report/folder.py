@@ -1,13 +1,17 @@
 """The files of a report."""
 
 import re
+import tomllib
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from bayesgeo.errors import quietly
+from bayesgeo.errors import InputError, quietly
 from bayesgeo.files import Writer, csv_writers, write_all
-from bayesgeo.ground import Assessment
+from bayesgeo.ground import Assessment, Project, read_project
+from bayesgeo.notes import Place
+from bayesgeo.overwriting import Results, check_results, same_file
 from bayesgeo.pace import briskly
 from bayesgeo.progress import step
 from bayesgeo.report import figures, tables, workbook
@@ -17,12 +21,42 @@ from bayesgeo.report.page import page
 PAGE = "report.html"
 # The names of the figures and fits, so that the next run can remove those which it does not replace, and no others.
 _CONTENTS, _OURS = "contents.txt", re.compile(r"(figures|fits)/[\w-]+\.(png|nc)", re.ASCII)
+_PROJECT = "project.toml"
+_RESULTS = Results([PAGE, "results.xlsx", "data.csv"], [_CONTENTS, "figures/*.png", "fits/*.nc"])
 
 
 def write_report(assessment: Assessment, folder: Path) -> Path:
     """Write them all or none, and return the page's path."""
-    write_all(folder, report_writers(assessment, folder), assessment.reading.files, earlier_files(folder))
+    inputs = [*assessment.inputs, *assessment.reading.files]
+    check_folder(folder, assessment.project, inputs)
+    writers = report_writers(assessment, folder)
+    if _is_input(folder / _PROJECT, inputs):
+        del writers[_PROJECT]
+    write_all(folder, writers, inputs, earlier_files(folder))
     return folder / PAGE
+
+
+def check_folder(folder: Path, project: Project, inputs: Sequence[Path]) -> None:
+    """Refuse it if an input would be lost. The project file that is run may lie there, and is left as it is."""
+    own = folder / _PROJECT
+    if not _is_input(own, inputs):
+        check_results(folder, Results([*_RESULTS.always, _PROJECT], _RESULTS.perhaps), inputs)
+    elif _has_choices(own, project):
+        check_results(folder, _RESULTS, inputs)
+    else:
+        words = "is also the input, and this run has other choices. Make them in that file, or write to another place."
+        raise InputError(Place(str(own)), words, kind="unwritable")
+
+
+def _is_input(path: Path, inputs: Sequence[Path]) -> bool:
+    return any(same_file(path, each) for each in inputs)
+
+
+def _has_choices(path: Path, project: Project) -> bool:
+    try:
+        return tomllib.loads(read_project(path).text(path.parent)) == tomllib.loads(project.text(path.parent))
+    except InputError:
+        return False
 
 
 def report_writers(assessment: Assessment, folder: Path) -> dict[str, Writer]:
@@ -48,7 +82,7 @@ def report_writers(assessment: Assessment, folder: Path) -> dict[str, Writer]:
     return {
         PAGE: partial(_write, html.encode()),
         "results.xlsx": lambda path: workbook.write_workbook(sheets, path),
-        "project.toml": partial(_write, project.text(folder).encode()),
+        _PROJECT: partial(_write, project.text(folder).encode()),
         **csv_writers({"data": assessment.reading.table}),
         **varying,
         _CONTENTS: partial(_write, "".join(f"{name}\n" for name in varying).encode()),

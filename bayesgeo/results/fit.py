@@ -16,6 +16,7 @@ from bayesgeo.model.observations import Tests
 from bayesgeo.model.population import Population
 from bayesgeo.model.provenance import recorded
 from bayesgeo.notes import Note, of_kind
+from bayesgeo.overwriting import check_not_input, inputs_of
 from bayesgeo.results.band import Band
 from bayesgeo.results.export import to_arviz
 from bayesgeo.results.fit_file import write_solution
@@ -198,6 +199,7 @@ class Fit(Displayed):
         Example:
             >>> fit.save("fit.nc")
         """
+        check_not_input([Path(path)], inputs_of(self.data))
         write_solution(self._solution, path)
 
     # What the other folders ask of a fit. None of it is public.

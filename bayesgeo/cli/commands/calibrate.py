@@ -6,12 +6,12 @@ from typing import Any
 import click
 import pandas as pd
 
-from bayesgeo.cli import fits, options
+from bayesgeo.cli import fits, options, paths
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, say
 from bayesgeo.correlations.library import correlation
-from bayesgeo.files import check_not_input, write_all
+from bayesgeo.files import write_all
 from bayesgeo.fitting.calibration import ENGINES, calibrate
 from bayesgeo.readers.reading import NoRows
 from bayesgeo.results.band import Band
@@ -37,14 +37,13 @@ def command(
     chosen = correlation(name)
     try:
         site = read_files(files, reading, chosen)
-        data, inputs = site.annotated, site.files
+        data = site.annotated
     except NoRows:
         # One empty table asks for the prior, and the fit says so.
         if len(files) > 1:
             raise
-        data, inputs = pd.DataFrame(), list(files)
-    if out:
-        check_not_input(out / "bands.csv", *inputs)
+        site, data = None, pd.DataFrame()
+    paths.check_folder(out, fits.RESULTS, site)
     fit = calibrate(chosen, data, **settings)
     present(fit, *fits.own_bands(fit, test), out, as_json)
 

@@ -6,20 +6,22 @@ from typing import Any
 import click
 import pandas as pd
 
-from bayesgeo.cli import fits, options
+from bayesgeo.cli import fits, options, paths
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.comparison.groups import Comparison, compare
 from bayesgeo.correlations.library import correlation
 from bayesgeo.files import csv_writers, file_name_part, write_all
+from bayesgeo.overwriting import Results
 
 _MOST_SENTENCES = 15
+_RESULTS = Results(["groups.csv", "pairs.csv", "variance.csv", "comparison.png"], ["prior-[0-9]*.json"])
 
 
 @click.command("compare")
 @click.argument("name", metavar="ID")
-@click.argument("files", type=Path, nargs=-1)
+@options.optional_files_argument
 @click.option("--by", metavar="COLUMN", help="The column of group names. [region; for several files or folders, each]")
 @click.option("--margin", type=float, default=0.1, help="The difference that matters. [0.1]")
 @options.calibrating_options
@@ -38,9 +40,10 @@ def command(
     # Files that are compared are different ground, even if their boreholes share names.
     apart = by if by in ("file", "folder") and len(files) > 1 else ""
     site = read_files(files, reading, chosen, apart) if files else None
+    paths.check_folder(out, _RESULTS, site)
     result = compare(chosen, site and site.annotated, by, **settings)
     tables = {"groups": result.groups.reset_index(), "pairs": result.pairs, "variance": result.variance.reset_index()}
-    written = _write(result, tables, out, site.files if site else []) if out else []
+    written = _write(result, tables, out, paths.inputs(site)) if out else []
     if as_json:
         told = {"placement": result.placement, **for_json(result.notes), "files": written}
         print_json(fits.describe(result.fit) | tables | told)

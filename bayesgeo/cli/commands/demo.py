@@ -31,7 +31,7 @@ def command(out: Path) -> None:
         f"report/{name}": x for name, x in report_writers(assess(dataset_files()["example-site"]), folder).items()
     }
     outdated = [f"report/{name}" for name in earlier_files(folder)]
-    write_all(out, fits.writers(fit, table, band) | inside, outdated=outdated)
+    write_all(out, fits.writers(fit, table, band) | inside, list(dataset_files().values()), outdated=outdated)
     k = fit.summary().loc["K"]
     say(
         f"\nThese Norwegian clays (Londalen 2018, Table 6.1) have eu50 = {figure(k['calibrated'], 2)} su / ip, with a "

@@ -6,13 +6,13 @@ from typing import Any
 import click
 import pandas as pd
 
-from bayesgeo.cli import fits, layered, options
+from bayesgeo.cli import fits, layered, options, paths
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.library import correlation
 from bayesgeo.design.testing import more_tests, readable
-from bayesgeo.design.values import design_values, layer_rows
+from bayesgeo.design.values import RESULTS, design_values, layer_rows
 from bayesgeo.errors import quietly, warn
 from bayesgeo.files import csv_writers, write_all
 from bayesgeo.fitting.calibration import calibrate
@@ -47,6 +47,7 @@ def command(
         warn([Note(words, kind="unused-option")])
     fit = fits.load_fit(Path(name)) if saved else None
     site = read_files(files, reading, fit.correlation if fit else correlation(name))
+    paths.check_folder(out, RESULTS._replace(perhaps=[*RESULTS.perhaps, "more-tests.csv"]), site)
     data, seed = site.annotated, settings["seed"]
     if not fit:
         # Where the other side governs, no wild value is on the favourable one.
@@ -68,9 +69,9 @@ def command(
             for layer, at in layer_rows(band, layers).items()
         }
     further = pd.concat(parts, names=["layer", None]).reset_index(0)
-    written = (
-        write_all(out, design.writers() | csv_writers({"more-tests": readable(further)}), site.files) if out else []
-    )
+    written = []
+    if out:
+        written = write_all(out, design.writers() | csv_writers({"more-tests": readable(further)}), paths.inputs(site))
     if as_json:
         tables = {"layers": design.table, "profile": design.profile, "distributions": design.distributions}
         print_json({**fits.describe(fit), **tables, "more_tests": further, **for_json(design.notes), "files": written})

@@ -8,8 +8,9 @@ import pandas as pd
 
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.notes import for_json, held
-from bayesgeo.cli.options import files_argument, output_file, reading_options
+from bayesgeo.cli.options import files_argument, reading_options
 from bayesgeo.cli.output import print_json, print_table, say
+from bayesgeo.cli.paths import output_file
 from bayesgeo.correlations.coverage import coverage
 from bayesgeo.errors import count, listing
 from bayesgeo.files import write_csv
@@ -31,7 +32,7 @@ def command(files: tuple[Path, ...], reading: dict[str, Any], out: Path | None, 
     keys = pd.DataFrame({name: labels(table, name) for name in named})
     counts = pd.concat([keys.assign(rows=1), table[quantities].notna()], axis=1).groupby(list(keys)).sum().reset_index()
     if out:
-        out = output_file(out, "tidy.csv", *found.files)
+        out = output_file(out, "tidy.csv", found)
         write_csv(table, out)
     if as_json:
         parts = {"columns": found.columns, "layers": counts, "set_aside": found.set_aside}

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from bayesgeo.cli.inputs import read_files
-from bayesgeo.cli.options import reading_options
+from bayesgeo.cli.options import optional_files_argument, reading_options
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.coverage import coverage
 from bayesgeo.correlations.library import catalogue
@@ -14,7 +14,7 @@ from bayesgeo.errors import InputError, listing, suggest
 
 
 @click.command("list")
-@click.argument("files", type=Path, nargs=-1)
+@optional_files_argument
 @click.option("--property", "wanted", help="A quantity such as su, or a kind such as stiffness.")
 @reading_options
 def command(files: tuple[Path, ...], wanted: str | None, reading: dict[str, Any], as_json: bool) -> None:

@@ -5,13 +5,18 @@ from typing import Any
 
 import click
 
-from bayesgeo.cli import layered, options
+from bayesgeo.cli import layered, options, paths
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.errors import InputError, warn
 from bayesgeo.moduli.oedometer import oedometer
 from bayesgeo.notes import Note
+from bayesgeo.overwriting import Results
+
+_RESULTS = Results(
+    ["oedometer.csv", layered.PLOTS], ["settlement.csv", "settlement-draws.csv", "settlement-along-cr.csv"]
+)
 
 
 @click.command("oedometer")
@@ -21,6 +26,7 @@ from bayesgeo.notes import Note
 def command(files: tuple[Path, ...], out: Path | None, reading: dict[str, Any], as_json: bool, **settings: Any) -> None:
     """Give each clay layer's constrained modulus and mv, its curve, cv and creep; with --load, the settlement too."""
     site = read_files(files, reading)
+    paths.check_folder(out, _RESULTS if settings["load"] else Results(_RESULTS.always), site)
     result = oedometer(site.annotated, layers=layered.spans(reading, site), **settings)
     tables, notes = {"oedometer": result.table}, result.notes
     if settings["load"]:

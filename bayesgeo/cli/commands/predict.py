@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from bayesgeo.cli import fits, options
+from bayesgeo.cli import fits, options, paths
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, say
@@ -24,10 +24,10 @@ def command(
     """Give the band of a saved FIT (.nc) at each row of FILES."""
     fit = fits.load_fit(saved)
     site = read_files(files, reading, fit.correlation)
+    out = paths.output_file(out, "predictions.csv", site) if out else None
     band = fit.predict(site.annotated, test)
     table = fits.with_band(band)
     if out:
-        out = options.output_file(out, "predictions.csv", *site.files, saved)
         write_csv(table, out)
     if as_json:
         print_json(fits.describe(fit) | {"bands": table, **for_json(band.notes)})

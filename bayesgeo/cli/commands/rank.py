@@ -5,12 +5,15 @@ from typing import Any
 
 import click
 
-from bayesgeo.cli import fits, options
+from bayesgeo.cli import fits, options, paths
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.files import csv_writers, write_all
+from bayesgeo.overwriting import Results
 from bayesgeo.routes.ranking import rank
+
+_RESULTS = Results(["ranking.csv", "left_out.csv", "bands.csv", "ranking.png"])
 
 
 @click.command("rank")
@@ -30,6 +33,7 @@ def command(
 ) -> None:
     """Rank the correlations for QUANTITY, such as su, on the tests in FILES, and combine them into one band."""
     site = read_files(files, reading)
+    paths.check_folder(out, _RESULTS, site)
     ranking = rank(quantity, site.annotated, **settings)
     band = ranking.predict(test=test)
     tables = {
@@ -41,7 +45,7 @@ def command(
     if out:
         from bayesgeo.plots import style
 
-        written = write_all(out, csv_writers(tables) | {"ranking.png": style.writer(ranking.plot)}, site.files)
+        written = write_all(out, csv_writers(tables) | {"ranking.png": style.writer(ranking.plot)}, paths.inputs(site))
     if as_json:
         print_json(
             {

@@ -9,7 +9,7 @@ from bayesgeo.cli import options
 from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.errors import listing
-from bayesgeo.ground import assess
+from bayesgeo.ground import assess, project_of
 
 
 @click.command("report")
@@ -22,7 +22,12 @@ from bayesgeo.ground import assess
 @options.fitting_options
 def command(files: tuple[Path, ...], out: Path, as_json: bool, **choices: Any) -> None:
     """Write a report on each clay layer of FILES: a site's files or folder, or one project file (.toml)."""
-    assessment = assess(files, **options.typed(choices))
+    # `bayesgeo --help` loads every command, and must not pay for the report's libraries.
+    from bayesgeo.report.folder import check_folder
+
+    choices = options.typed(choices)
+    check_folder(out, *project_of(files, choices))
+    assessment = assess(files, **choices)
     path = assessment.write(out)
     if as_json:
         tables = {

@@ -5,12 +5,15 @@ from typing import Any
 
 import click
 
-from bayesgeo.cli import layered, options
+from bayesgeo.cli import layered, options, paths
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.moduli.secant import Strain
 from bayesgeo.moduli.stiffness import stiffness
+from bayesgeo.overwriting import Results
+
+_RESULTS = Results(["stiffness.csv", "curve.csv", "rules.csv"], [layered.PLOTS])
 
 
 @click.command("stiffness")
@@ -21,6 +24,7 @@ from bayesgeo.moduli.stiffness import stiffness
 def command(files: tuple[Path, ...], out: Path | None, reading: dict[str, Any], as_json: bool, **settings: Any) -> None:
     """Give each clay layer's Gmax, and its G and Eu at working strain, beside the back-analysed rules."""
     site = read_files(files, reading)
+    paths.check_folder(out, _RESULTS, site)
     result = stiffness(site.annotated, layers=layered.spans(reading, site), **settings)
     strain = Strain.of(settings["strain"], settings["shear_strain"])
     tables = {"stiffness": result.table, "curve": result.curve, "rules": result.rules}

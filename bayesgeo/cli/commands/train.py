@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from bayesgeo.cli import fits, options
+from bayesgeo.cli import fits, options, paths
 from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
@@ -28,7 +28,7 @@ def command(
     """Learn a prior for the correlation ID from the many sites in FILES."""
     chosen = correlation(identifier)
     site = read_files(files, reading, chosen)
-    out = options.output_file(out or Path(), f"{chosen.id}.{Path(settings['name']).name}.json", *site.files)
+    out = paths.output_file(out or Path(), f"{chosen.id}.{Path(settings['name']).name}.json", site)
     population = train(chosen, site.annotated, **settings)
     population.save(out)
     summary = fits.prior_summary(uncalibrated(chosen, population))
