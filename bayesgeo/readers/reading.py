@@ -14,6 +14,7 @@ import pandas as pd
 
 from bayesgeo.errors import InputError
 from bayesgeo.notes import NOWHERE, Gravity, Note, Parts, Place, ordered
+from bayesgeo.overwriting import remember_inputs
 from bayesgeo.soil.quantities import POSITION, Array
 
 COLUMN_FIELDS = ("sheet", "header", "quantity", "unit", "remark")
@@ -101,6 +102,7 @@ class Reading:
         """The table, with the notes and assumptions in its `attrs`."""
         table = self.table.copy(deep=False)
         table.attrs = {"notes": self.notes, "assumptions": self.assumptions}
+        remember_inputs(table, self.files)
         return table
 
     def after(self, table: pd.DataFrame) -> "Reading":
