@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable
 from dataclasses import replace
 from importlib.util import find_spec
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,8 @@ from bayesgeo.version import __version__
 
 _WRITTEN = {PAGE: f"{uploads.REPORT}/{PAGE}", "results.xlsx": f"{uploads.REPORT}/results.xlsx", ARCHIVE: ARCHIVE}
 # On Windows, the registry may call a script plain text, and a browser would then refuse it.
+# The form's fields for a file, and for one in a folder, which is named by its path.
+_DROPPED = ("file", "inside")
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
 
 
@@ -61,7 +64,8 @@ def application(workspace: Workspace, quit: Callable[[], None]) -> Flask:
     @app.post("/do/<action>")
     def act(action: str) -> dict[str, str]:
         if action == "upload":
-            return {"said": workspace.add((file.filename or "", file.stream) for file in request.files.getlist("file"))}
+            files, inside = ([(x.filename or "", x.stream) for x in request.files.getlist(key)] for key in _DROPPED)
+            return {"said": workspace.add(chain(files, uploads.as_zip_files(inside, workspace.folder)))}
         (_actions(workspace, request.form) | {"quit": quit}).get(action, lambda: abort(404))()
         return {"said": ""}
 

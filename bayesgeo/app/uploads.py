@@ -4,11 +4,11 @@ import io
 import ntpath
 import os
 import re
+import shutil
 import tempfile
 import zipfile
-import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +19,7 @@ from bayesgeo.errors import InputError, listing
 from bayesgeo.files import read_toml
 from bayesgeo.ground import Project, read_project
 from bayesgeo.notes import Place
-from bayesgeo.readers.delivery import MOST_FILES
+from bayesgeo.readers.delivery import MOST_FILES, ZIP_FAULTS
 from bayesgeo.readers.grids import MAX_BYTES, MAX_UNPACKED
 
 MOST_AT_ONCE = MAX_UNPACKED
@@ -79,8 +79,8 @@ def _copy(stream: IO[bytes], path: Path) -> None:
 
 
 def _unpacked(name: str, stream: IO[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
-    """The file itself; or from the zip file that the page gave, the project and its data."""
-    if not name.lower().endswith(".zip"):
+    """From the zip file that the page gave, the project and its data. Any other file, or zip file, is itself."""
+    if not (name.lower().endswith(".zip") and _holds_a_project(stream)):
         yield name, stream
         return
     try:
@@ -98,10 +98,47 @@ def _unpacked(name: str, stream: IO[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
                     raise zipfile.BadZipFile
                 with archive.open(member) as file:
                     yield member.filename.partition("/")[2], io.BytesIO(file.read(member.file_size))
-    except (KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+    except InputError:
+        raise
+    except (*ZIP_FAULTS, RuntimeError) as error:
         raise InputError(
-            Place(name), "is not a zip file that this page gave. Unpack it, and drop its files.", kind="damaged-file"
+            Place(name), "is not as this page gave it. Unpack it, and drop its files.", kind="damaged-file"
         ) from error
+
+
+def _holds_a_project(stream: IO[bytes]) -> bool:
+    try:
+        with zipfile.ZipFile(stream) as archive:
+            return _PROJECT in archive.namelist()
+    except ZIP_FAULTS:
+        return False
+    finally:
+        stream.seek(0)
+
+
+def as_zip_files(inside: Iterable[tuple[str, IO[bytes]]], within: Path) -> Iterator[tuple[str, IO[bytes]]]:
+    """Each dropped folder as one zip file, so that no path within it ever reaches the disk."""
+    by_folder: dict[str, list[tuple[str, IO[bytes]]]] = {}
+    for path, stream in inside:
+        folder, _, rest = path.partition("/")
+        by_folder.setdefault(folder, []).append((rest or folder, stream))
+    for folder, files in by_folder.items():
+        with tempfile.TemporaryFile(dir=within) as packed:
+            with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+                for path, stream in files:
+                    with archive.open(path, "w") as member:
+                        shutil.copyfileobj(stream, member)
+            packed.seek(0)
+            yield f"{folder}.zip", packed
+
+
+def with_dropped_folders(project: Project, names: Collection[str]) -> Project:
+    """A folder that the project names is the zip file which a drop has made of it."""
+    files = [
+        f"{path}.zip" if f"{Path(path).name}.zip" in names and not Path(path).is_file() else path
+        for path in project.files
+    ]
+    return replace(project, files=list(dict.fromkeys(files)))
 
 
 def sorted_out(paths: Mapping[str, Path]) -> tuple[list[str], list[str], Path | None]:

@@ -39,8 +39,9 @@ class Workspace:
         """Take in files, a project or both, and say what else that changed."""
         with self._lock, uploads.received(dropped, self.folder) as paths:
             data, models, project_file = uploads.sorted_out(paths)
-            project = uploads.opened(project_file, models) if project_file else None
-            named = [] if self.is_example else [Path(name).name for name in self.project.files]
+            project = uploads.with_dropped_folders(uploads.opened(project_file, models), data) if project_file else None
+            before = uploads.with_dropped_folders(self.project, data).files
+            named = [] if self.is_example else [Path(name).name for name in before]
             present = [name for name in named if (self.data / name).exists()]
             uploads.check_distinct({*([] if project else named), *data})
             said = {"The example is closed.": self.is_example}

@@ -2,6 +2,7 @@
 
 import html
 import re
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -73,6 +74,19 @@ def on_the_plot(page, depth):
     ticks = page.locator("#site .ytick text")
     top, base = (ticks.get_by_text(x, exact=True).bounding_box() for x in ("0", "10"))
     return top["y"] + top["height"] / 2 + depth / 10 * (base["y"] - top["y"])
+
+
+def test_a_folder_is_dropped_with_its_subfolders(page, client, tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "fixtures/cases/delivery", tmp_path / "Job/Data/AGS")
+    (tmp_path / "Job/logs.pdf").write_text("%PDF-1.4")
+    expect(page.locator("#drop")).to_be_visible()
+    session, drag = page.context.new_cdp_session(page), {"items": [], "files": [str(tmp_path / "Job")]}
+    for step in ("dragEnter", "dragOver", "drop"):
+        session.send(
+            "Input.dispatchDragEvent", {"type": step, "x": 600, "y": 200, "data": drag | {"dragOperationsMask": 1}}
+        )
+    expect(page.locator("#unread")).to_contain_text("a PDF document: logs.pdf")
+    expect(page.locator("main")).to_contain_text("12 rows read")
 
 
 def test_from_a_messy_workbook_and_a_cone_file_to_the_report(page, files, tmp_path):

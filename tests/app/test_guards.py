@@ -1,6 +1,5 @@
 """The guards, against an app that the test starts on the loopback address."""
 
-import io
 import os
 import re
 import signal
@@ -15,6 +14,7 @@ from urllib.request import ProxyHandler, build_opener
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from readers.files import zipped
 
 import bayesgeo as bg
 from bayesgeo.app import server, uploads
@@ -22,13 +22,6 @@ from bayesgeo.app import server, uploads
 LAB = "location,depth,su\nConfidential hole,2,20\nConfidential hole,4,24\n"
 MODEL = 'extends = "{}"\nname = "Synthetic"\n[source]\ncitation = "Synthetic"\n'
 READS = ["", "static/app.js", "view/files", "view/check", "files/project.toml", "files/report.html"]
-
-
-def zipped(members):
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return content.getvalue()
 
 
 def kept(client):
@@ -153,8 +146,8 @@ def test_uploads_keep_the_readers_limits(client, monkeypatch):
     assert "big.csv: is over 2 MB" in client.drop({"lab.csv": LAB, "big.csv": "1" * (2 * 10**6 + 1)})
     monkeypatch.setattr(uploads, "MOST_AT_ONCE", 10**6)
     assert "unpacks to over 1 MB" in client.drop({"p.zip": zipped({"report/project.toml": " " * (10**6 + 1)})})
-    assert "not a zip file that this page gave" in client.drop({"p.zip": zipped({"lab.csv": LAB})})
-    assert "not a zip file that this page gave" in client.drop({"p.zip": b"PK"})
+    spoilt = zipped({"report/project.toml": "seed = 1"}, zipfile.ZIP_STORED).replace(b"seed", b"weed")
+    assert "is not as this page gave it" in client.drop({"p.zip": spoilt})
     assert "Two files are named lab.csv" in client.drop([("lab.csv", LAB), ("lab.csv", LAB)])
     # It is refused by its stated size, before any of it is taken in.
     assert client.ask("do/upload", b"", Content_Length=str(10**9)).status == 413

@@ -1,5 +1,6 @@
 """Small synthetic files of each format, and ways to look at what was read."""
 
+import io
 import re
 import shlex
 import zipfile
@@ -113,3 +114,14 @@ def ods(path, rows=None, prolog=""):
             '<t:table t:name="Old" t:style-name="ta2"/></o:d>',
         )
     return path
+
+
+def zipped(members, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", method) as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+def kinds(table):
+    return [note.kind for note in table.attrs["notes"]]

@@ -133,15 +133,35 @@ function submit(form) {
   act(form.dataset.action, body, form);
 }
 
-function upload(files, folders = []) {
+// Each file in a dropped folder and its subfolders, with its path.
+async function filesIn(entry) {
+  if (entry.name.startsWith(".")) return [];
+  if (entry.isFile) return [[await new Promise((done, fail) => entry.file(done, fail)), entry.fullPath.slice(1)]];
+  const [reader, found] = [entry.createReader(), []];
+  // It gives a hundred at a time.
+  for (let some; (some = await new Promise((done, fail) => reader.readEntries(done, fail))).length; ) {
+    for (const each of some) found.push(...(await filesIn(each)));
+  }
+  return found;
+}
+
+async function upload(files, folders = []) {
   const [most, atOnce] = [document.body.dataset.most, document.body.dataset.atOnce].map(Number);
-  const large = files.find((file) => file.size > most);
-  if (folders.length) return tell(`${folders[0].name} is a folder. Open it, and drop the files in it.`, true);
-  if (large && !large.name.endsWith(".zip")) return tell(`${large.name}: is over ${most / 1e6} MB. Split it.`, true);
-  if (files.reduce((sum, file) => sum + file.size + 1000, 0) > atOnce) return tell(`That is over ${atOnce / 1e6} MB. Drop fewer files at a time.`, true);
-  if (!files.length) return;
+  const every = files.map((file) => ["file", file, file.name]);
+  try {
+    for (const folder of folders) for (const [file, path] of await filesIn(folder)) every.push(["inside", file, path]);
+  } catch (error) {
+    return tell(`A folder could not be read (${error.message}). Drop the files in it.`, true);
+  }
+  // Only its name is needed to say that a document, a picture or a film is not read.
+  const unread = ([field, file]) => (field === "inside" || file.size > most) && /\.(pdf|jpe?g|png|tiff?|bmp|mp4|mov|dwg|docx?)$/i.test(file.name);
+  const sent = every.map((each) => (unread(each) ? [each[0], new Blob(), each[2]] : each));
+  const large = sent.find(([, file, name]) => file.size > most && !name.endsWith(".zip"));
+  if (large) return tell(`${large[2]}: is over ${most / 1e6} MB. Split it, or drop the others without it.`, true);
+  if (sent.reduce((sum, [, file]) => sum + file.size + 1000, 0) > atOnce) return tell(`That is over ${atOnce / 1e6} MB. Drop fewer files at a time.`, true);
+  if (!sent.length) return folders.length ? tell(`${folders[0].name} is empty.`, true) : undefined;
   const body = new FormData();
-  for (const file of files) body.append("file", file);
+  for (const each of sent) body.append(...each);
   tell("Copying the files …");
   act("upload", body, document.getElementById("drop") ?? said, "#files");
 }
@@ -209,8 +229,10 @@ on("dragleave", () => document.body.classList.remove("over"));
 on("drop", (event) => {
   event.preventDefault();
   document.body.classList.remove("over");
-  const entries = [...event.dataTransfer.items].map((item) => item.webkitGetAsEntry());
-  upload([...event.dataTransfer.files], entries.filter((entry) => entry?.isDirectory));
+  const items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
+  const entries = items.map((item) => item.webkitGetAsEntry());
+  const files = items.filter((_, k) => !entries[k]?.isDirectory).map((item) => item.getAsFile());
+  upload(files, entries.filter((entry) => entry?.isDirectory));
 });
 
 on("hashchange", () => {
