@@ -69,11 +69,10 @@ def files_of(given: Sequence[Any]) -> list[File]:
 
 
 def _within(source: Any) -> Iterator[File]:
-    name = name_of(source)
+    name, allowance = name_of(source), _Allowance(grids.MAX_UNPACKED, MOST_FILES)
     if isinstance(source, pd.DataFrame):
         yield File(name, "", source, lambda: source)
     elif str(source) and Path(source).is_dir():
-        allowance = _Allowance()
         for file in _in_folder(Path(source)):
             yield from _opened(file, allowance)
     else:
@@ -83,7 +82,7 @@ def _within(source: Any) -> Iterator[File]:
         except OSError as error:
             # A name that is mistyped must not cost a file's tests with no more than a note.
             raise unreadable(path, error) from error
-        yield from _opened(_on_disk(path, found=False), _Allowance())
+        yield from _opened(_on_disk(path, found=False), allowance)
 
 
 def _on_disk(path: Path, found: bool) -> File:
@@ -146,8 +145,8 @@ def _refused(file: File, error: InputError) -> File:
 class _Allowance:
     """What the zip files of one source may still unpack to."""
 
-    size: int = grids.MAX_UNPACKED
-    files: int = MOST_FILES
+    size: int
+    files: int
 
     def spend(self, members: Sequence[zipfile.ZipInfo], name: str) -> None:
         size = sum(member.file_size for member in members)
