@@ -173,6 +173,11 @@ def test_xml_is_known_with_no_declaration(start, encoding):
     assert is_xml(start.encode(encoding)) or (encoding, start[1]) == ("utf-16-be", "ボ")
 
 
+def test_a_gef_column_with_no_description_is_named(read):
+    content = (CASES / "register-units.gef").read_text().replace("wrijving, 3", "wrijving")
+    assert noted(read(content), "column 4 has no whole #COLUMNINFO")
+
+
 def test_a_table_may_start_with_a_bound():
     assert not any(map(is_xml, [b"<2um,depth,>63um\n", b"< 2 um;su\n", b"<clay fraction,depth,su>\n"]))
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from bayesgeo.errors import InputError
+from bayesgeo.errors import InputError, listing
 from bayesgeo.readers import grids, units
 from bayesgeo.readers.reading import Log
 from bayesgeo.readers.soundings.position import Position, on_epsg_grid, plain_number
@@ -123,7 +123,14 @@ class GefFile:
                     log.wrong_row("", number, f"the line has {len(row)} values", f"under {width} columns")
         if len(rows) < plain_number(stated := self.first("LASTSCAN")) - 1:
             log.note(log.at(), f"has {len(rows):,} readings, and says {stated}. Is it cut short?", kind="cut-short")
+        self._note_unexplained()
         return rows, numbers
+
+    def _note_unexplained(self) -> None:
+        stated, known = plain_number(self.first("COLUMN")), {plain_number(x[0]) for x in self.parts("COLUMNINFO", 4)}
+        if lacking := [k for k in range(1, int(stated) + 1 if stated < 1000 else 0) if k not in known]:
+            words = f"column {listing(lacking)} has no whole #COLUMNINFO line, so it is not read. Export it again."
+            self._log.note(self._log.at(), words, kind="unread-column")
 
     def _spaced(self, record: str) -> list[str]:
         return record.rstrip(f" \t{self._padding}").split()
