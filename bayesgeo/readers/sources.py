@@ -8,6 +8,7 @@ from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.notes import Place, Remedy, joined
 from bayesgeo.readers import foreign, grids, workbooks
 from bayesgeo.readers.ags.parsing import Groups, is_ags, is_ags_sheet
+from bayesgeo.readers.boreholes import formats as boreholes
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log, NothingRead
 from bayesgeo.readers.soundings import bro, gef, sgf
@@ -33,6 +34,8 @@ def _read_bytes(content: bytes, options: Options, log: Log) -> tuple[list[pd.Dat
     if workbooks.is_workbook(content):
         return _workbook(workbooks.workbook_grids(content, log), options, log)
     if bro.is_xml(content):
+        if (borehole := boreholes.read_xml(content, log)) is not None:
+            return [], [borehole]
         return [], [_not_empty(bro.read_bro(content, log), log)]
     text = grids.decode(content, options.encoding, log)
     if is_ags(text):

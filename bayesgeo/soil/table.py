@@ -21,7 +21,7 @@ PLACE_COLUMNS = ("file", "sheet", "line")
 # What the `left_out` column holds for a row that was left out with no reason given.
 NO_REASON = "by the user"
 # Other columns of text that the package writes and reads.
-DESCRIBING = ("layer_name", "soil", "state", "cone_location", "load_steps", "envelope", "left_out")
+DESCRIBING = ("layer_name", "soil", "state", "cone_location", "load_steps", "stress_strain", "envelope", "left_out")
 
 
 def as_table(data: Rows) -> pd.DataFrame:

@@ -202,7 +202,7 @@ def _absorb(moving: _Rows, host: int, donor: int, equal: set[str]) -> None:
     }
     apart = moving.depth[host] != moving.depth[donor] and lacking & _INDEX
     moving.move(host, donor, lacking, "index_distance" if apart else "")
-    for name in [*equal, "test", "load_steps", "envelope"]:
+    for name in [*equal, "test", "load_steps", "stress_strain", "envelope"]:
         other.pop(name, None)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count
-from bayesgeo.readers.joining import derived, names, repeats, rows, sites, stresses, water
+from bayesgeo.readers.joining import deliveries, derived, names, repeats, rows, sites, stresses, water
 from bayesgeo.readers.joining.logs import keep_strata
 from bayesgeo.readers.joining.pairing import pair_samples
 from bayesgeo.readers.joining.places import PLACE, locate
@@ -23,7 +23,7 @@ def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
     table = table.astype({name: float for name in table if name in QUANTITIES})
     if table.empty:
         return table[[name for name in table if not name.startswith(" ")]]
-    table = _without_ags_marks(table, log)
+    table = deliveries.as_one(_without_ags_marks(table, log), log)
     sites.name_sites(table, options, log)
     names.name_locations(table, log)
     holes, role = locate(table, options, log), labels(table, ROLE)
@@ -46,6 +46,7 @@ def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
         table["soil"] = np.where(clay, "clay", labels(table, "soil"))
         table[derived.BEHAVIOUR] = np.where(clay, np.nan, table.get(derived.BEHAVIOUR, np.nan))
 
+    table = deliveries.one_of_each_set(table, log)
     table = pair_samples(table, options.pair_within, log)
     repeats.warn_of_reissues(table, log)
     repeats.warn_of_mixed_soundings(table, log)

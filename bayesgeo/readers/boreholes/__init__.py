@@ -1,0 +1,1 @@
+"""Boreholes with their laboratory tests, in the national formats of Japan and the Netherlands."""
