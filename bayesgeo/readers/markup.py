@@ -1,6 +1,7 @@
 """XML, read with no entity expanded and nothing fetched."""
 
 import io
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -13,6 +14,8 @@ from bayesgeo.readers.reading import Log
 
 # The bytes at the start of a file in which its root is sought.
 _HEAD = 65_536
+# A file with more tags than this on each line is not laid out to be read.
+_TAGS_ON_A_LINE = 8
 # A comment, a declaration or an instruction; or else a tag, with its name.
 _OPENING = re.compile(r"<!--.*?(?:-->|\Z)|<[?!]|<([^\s<>/]+)", re.DOTALL)
 # By how its declared name starts, the encoding of a file that is not Unicode. Any other is taken as Shift JIS.
@@ -100,20 +103,29 @@ def elements(content: bytes, log: Log) -> Iterator[tuple[str, Element]]:
 
 
 def tree(content: bytes, log: Log) -> Node:
-    """The root, with all that is in it and the line of each element. The file may be in Shift JIS."""
+    """The root, with all that is in it and the line of each element. The file may be in Shift JIS.
+
+    A file that is all on a few lines is numbered as it would be with a line for each element.
+    """
     check(content, log)
     grids.check_size(content.count(b"<") // 2, 0, log)
     parser, document = expat.ParserCreate(), Node()
     opened: list[tuple[Node, list[str]]] = [(document, [])]
 
+    packed, lines = content.count(b"<") > _TAGS_ON_A_LINE * (content.count(b"\n") + 1), itertools.count(2)
+    if packed:
+        log.assume("XML with no line breaks has its rows numbered by the lines that `xmllint --format` gives it.")
+
     def start(name: str, attributes: dict[str, str]) -> None:
-        node = Node(name.rpartition(":")[2], parser.CurrentLineNumber, attributes)
+        node = Node(name.rpartition(":")[2], next(lines) if packed else parser.CurrentLineNumber, attributes)
         opened[-1][0].children.append(node)
         opened.append((node, []))
 
     def end(_: str) -> None:
         node, texts = opened.pop()
         node.text = "".join(texts).strip()
+        if node.children:
+            next(lines)
 
     def unexpanded(name: str, *_: object) -> None:
         raise ValueError(f"line {parser.CurrentLineNumber} has the entity &{name[:30]};, which is never expanded")

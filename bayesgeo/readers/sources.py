@@ -40,6 +40,8 @@ def _read_bytes(content: bytes, options: Options, log: Log) -> tuple[list[pd.Dat
     text = grids.decode(content, options.encoding, log)
     if is_ags(text):
         return [], [_ags(text, log)]
+    if (borehole := boreholes.read_gef(text, log)) is not None:
+        return [], [borehole]
     if gef.is_gef(text) or sgf.is_sgf(text):
         decoding, log.notes = log.notes, []
         table = _not_empty((gef.read_gef if gef.is_gef(text) else sgf.read_sgf)(text, log), log)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import count, listing
+from bayesgeo.errors import count
 from bayesgeo.notes import Place
 from bayesgeo.readers import cells
 from bayesgeo.readers.markup import Node
@@ -103,7 +103,7 @@ class Records:
         log.columns += self._columns
         log.unread += self._unread
         if self._unread:
-            words = f"not read: {listing(self._unread, most=99)}."
+            words = f"not read: {'; '.join(self._unread)}."
             log.note(f"{subject}, " if subject else log.at(), words, kind="unread-table", place=log.at())
         for reason, number in self._set_aside.items():
             log.note(log.at(), f"{count(number, 'test')} set aside: {reason}.", kind="set-aside")

@@ -50,7 +50,7 @@ def one_of_each_set(table: pd.DataFrame, log: Log) -> pd.DataFrame:
     if SET not in table:
         return table
     specimens = table[table[SET].notna()].sort_values(CONSOLIDATED, kind="stable")
-    others = specimens[specimens.duplicated(["file", SET])]
+    others = specimens[specimens.duplicated(["file", "depth", "test", SET])]
     if len(others):
         whats = (f"the test at {stress:g} kPa" for stress in others[CONSOLIDATED])
         log.skip_rows(others, whats, "another specimen of its sample counts")
@@ -64,8 +64,8 @@ def _named_alike(table: pd.DataFrame, log: Log) -> tuple[pd.DataFrame, list[int]
     points, logged = np.column_stack([numbers(table, "easting"), numbers(table, "northing")]), rows.flags(table, LOGGED)
     serials, own = table.get(BORING, pd.Series(np.nan, table.index)).to_numpy(dtype=float), groups(file)
     known: dict[str | float, list[_Hole]] = defaultdict(list)
-    repeated, renamed = [], {}
-    for row in sorted(np.flatnonzero(table[LOGGED].notna()), key=lambda row: not logged[row]):
+    repeated, renamed = [], dict[str, None]()
+    for row in sorted(np.flatnonzero(table[LOGGED].notna()).tolist(), key=lambda row: not logged[row]):
         hole = _Hole(site[row], location[row], serials[row], points[row])
         candidates = [] if logged[row] else known[name_key(hole.name)] + known[hole.serial]
         if same := next((other for other in candidates if hole.is_also(other)), None):
@@ -107,7 +107,7 @@ def _copies(table: pd.DataFrame) -> dict[str, list[int]]:
     """By quantity, the rows whose copy gives way: to its own test's sheet, or else to the file that copies the most."""
     site, location, file, test = (labels(table, name) for name in ("site", "location", "file", "test"))
     top, serial, depth = table.reindex(columns=[SAMPLE, SAMPLE_NUMBER, "depth"]).to_numpy(dtype=float).T
-    tests, names = np.flatnonzero(labels(table, COPIED) != ""), measured_columns(table)
+    tests, names = np.flatnonzero(labels(table, COPIED) != "").tolist(), measured_columns(table)
     copied = dict(zip(tests, map(str.split, labels(table, COPIED)[tests]), strict=True))
     aside = labels(table, WITHDRAWN)
     withdrawn = {(site[k], location[k], top[k], name) for k in np.flatnonzero(aside != "") for name in aside[k].split()}

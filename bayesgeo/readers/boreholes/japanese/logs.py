@@ -77,9 +77,8 @@ def _strata(records: Records, core: Node) -> None:
         material = soils.material(words(named), words(symbol), observation, unit)
         firmness = _firmness(records, states.at(middle), material.soil)
         said = ": ".join(filter(None, [words(named), observation]))
-        found.append(
-            strata.Stratum(node.line, top, base, material, said, firmness, *soils.deposit(unit, material.soil))
-        )
+        deposit, layer = soils.deposit(unit, material.soil)
+        found.append(strata.Stratum(node.line, top, base, material, said, firmness, deposit, layer))
         records.column(strata.SHEET, named.name, "soil, layer")
         top = base if base > top else top
     strata.add_strata(records, found)

@@ -4,7 +4,10 @@ import re
 
 from bayesgeo.readers.boreholes.strata import Material
 
-_FILL = "盛り?土|埋め?土|埋め?立|埋め?戻|客土|改良土|廃棄物|アスファルト|コンクリート|砕石|舗装|路盤|捨て?石|瓦礫|ガラ(?!ス)"
+_FILL = (
+    "盛り?土|埋め?土|埋め?立|埋め?戻|客土|改良土|廃棄物|瓦礫|ガラ(?!ス)|"
+    "アスファルト|コンクリート|砕石|舗装|路盤|捨て?石"
+)
 _TOPSOIL = "表土|耕作?土"
 _PEAT = "腐[植食蝕]土|泥炭|ピート|高有機質土|黒泥"
 _ORGANIC = re.compile("有機質(?!土?[混ま])|腐[植食蝕]質|泥炭質|黒[ボぼ]ク?")
@@ -26,7 +29,8 @@ _SYMBOL = re.compile(r"(Pt|Mk|[CMSG])[-CMSGFHLOV]{0,4}")
 _BRACKETS = re.compile(r"\([^()]*\)")
 # An observation whose first sentence ends in one of these says that the whole stratum is that.
 _OBSERVED = re.compile(
-    rf"[^。、,\sはにもでの]{{0,8}}?(?:(盛り?土|埋め?土|埋め?戻し?土)|(?<!旧){_TOPSOIL})[層材部]?(?:である)?(?:[。、,.\s]|$)"
+    r"[^。、,\sはにもでの]{0,8}?(?:(盛り?土|埋め?土|埋め?戻し?土)|(?<!旧)(?:表土|耕作?土))"
+    r"[層材部]?(?:である)?(?:[。、,.\s]|$)"
 )
 
 # By the format's codes, from 1.

@@ -42,9 +42,8 @@ def read_unconfined(sample: Sample, root: Node) -> None:
 
 def read_triaxial(sample: Sample, root: Node) -> None:
     records, test, title = sample.records, root.child("試験情報"), root.child("標題情報")
-    kind = shear_test(
-        words(title.child("試験コード")) or words(title.child("基準番号")), words(title.child("試験名称"))
-    )
+    code = words(title.child("試験コード")) or words(title.child("基準番号"))
+    kind = shear_test(code, words(title.child("試験名称")))
     about = test.child("試料情報")
     condition = sample.condition_of(words(about.child("試料の状態")) + words(about.child("供試体の作製方法")))
     specimens = []

@@ -79,9 +79,8 @@ def _oedometer(sample: Sample, node: Node) -> None:
 def _shear(sample: Sample, node: Node) -> None:
     records = sample.records
     test = shear_test(words(tag(node, "せん断試験条件コード")), words(tag(node, "せん断試験条件")))
-    total, effective = (
-        [tag(node, f"{x}_{stress}") for x in ("せん断強さ", "せん断抵抗角")] for stress in ("全応力", "有効応力")
-    )
+    total = tag(node, "せん断強さ_全応力"), tag(node, "せん断抵抗角_全応力")
+    effective = tag(node, "せん断強さ_有効応力"), tag(node, "せん断抵抗角_有効応力")
     if not any(each.text for each in (*total, *effective)):
         return
     if sample.condition:
