@@ -57,7 +57,7 @@ def test_sgf_vanes_and_other_methods(read):
     ("content", "message"),
     [
         (gef("S1", READINGS).replace("#EOH=", ""), "no #EOH"),
-        (gef("S1", READINGS).replace("#TESTID", "#REPORTCODE= GEF-BORE-Report\n#TESTID"), "not a cone sounding"),
+        (gef("S1", READINGS).replace("#TESTID", "#REPORTCODE= GEF-DISS-Report\n#TESTID"), "not a cone sounding"),
         (gef("S1", READINGS).replace("2, MPa", "2, kN"), "not a unit of qc"),
         (gef("S1", READINGS).replace("2, MPa", "2, kPa"), "probably wrong"),
         (gef("S1", []), "has no reading"),
