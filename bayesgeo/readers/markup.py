@@ -114,7 +114,7 @@ def tree(content: bytes, log: Log) -> Node:
 
     packed, lines = content.count(b"<") > _TAGS_ON_A_LINE * (content.count(b"\n") + 1), itertools.count(2)
     if packed:
-        log.assume("XML with no line breaks has its rows numbered by the lines that `xmllint --format` gives it.")
+        log.assume("XML with no line breaks has its rows numbered as the lines would be with one for each tag.")
 
     def start(name: str, attributes: dict[str, str]) -> None:
         node = Node(name.rpartition(":")[2], next(lines) if packed else parser.CurrentLineNumber, attributes)

@@ -11,9 +11,9 @@ from bayesgeo.soil.quantities import Array
 # A test's one modulus is that of the increment nearest this stress, in kPa: the customary 100 to 200.
 MODULUS_STRESS = 150
 _NAMES = ("e", "mv", "cv", "c_alpha")
-_NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d{1,2})?"
-_VALUE = rf"({'|'.join(_NAMES)}) ({_NUMBER})"
-_STEP = re.compile(rf"({_NUMBER}) kPa:\s*(?:{_VALUE}(?:, {_VALUE})*)?")
+NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d{1,2})?"
+_VALUE = rf"({'|'.join(_NAMES)}) ({NUMBER})"
+_STEP = re.compile(rf"({NUMBER}) kPa:\s*(?:{_VALUE}(?:, {_VALUE})*)?")
 
 
 @dataclass(frozen=True)

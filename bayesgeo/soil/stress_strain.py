@@ -8,6 +8,7 @@ import numpy as np
 
 from bayesgeo.errors import InputError
 from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.steps import NUMBER
 
 # A specimen with no peak before this strain, in %, has failed there.
 FAILURE_STRAIN = 15
@@ -15,8 +16,7 @@ FAILURE_STRAIN = 15
 MOST_POINTS = 200
 # No modulus is read at a smaller strain than this, in %: it is the last digit of most records.
 _LEAST_STRAIN = 0.02
-_NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d{1,2})?"
-_POINT = re.compile(rf"({_NUMBER})%: ({_NUMBER}) kPa")
+_POINT = re.compile(rf"({NUMBER})%: ({NUMBER}) kPa")
 
 
 @dataclass(frozen=True)

@@ -267,6 +267,8 @@ def test_what_holds_no_test(read):
     assert error.value.kind == "not-a-test"
     (note,) = source(sheet("土の圧密定圧一面せん断試験", {"c": 5}))[1].notes
     assert (note.kind, note.place.quantities) == ("unread-value", ("phi", "c_eff"))
+    assert kinds(source(sheet("土の一軸圧縮試験", {"未知": 40}))[1]) == {"unread-value"}
+    assert kinds(source(summary(x("三軸圧縮", {"未知": 40})))[1]) == {"unread-value"}
 
 
 @pytest.mark.parametrize(("folder", "strengths"), [("fukui-1", 9), ("fukui-2", 4)])

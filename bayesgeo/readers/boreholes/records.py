@@ -89,13 +89,20 @@ class Records:
         self._unread[words] = None
 
     def unread_value(self, sheet: str, line: int, words: str, quantities: tuple[str, ...]) -> None:
-        """Something that is not read, and would give a strength, a modulus or a compressibility."""
+        """Something that is not read, which is said beside the strengths or moduli that it would give, if any."""
+        if not quantities:
+            self.unread(words)
+            return
         self.log.note(
             self.log.at(),
             f"not read: {words}. To use the results, give them in a table.",
             kind="unread-value",
             place=Place(self.log.file, sheet, line, quantities=quantities),
         )
+
+    def accounted(self) -> int:
+        """A count that grows with everything that is read, set aside or said."""
+        return len(self.rows) + len(self.log.set_aside) + len(self.log.notes)
 
     def table(self, subject: str = "") -> pd.DataFrame:
         """All the rows; the account goes to the log. Files with one `subject` share the note of what is unread."""

@@ -76,10 +76,8 @@ def read_interval(records: Records, interval: Node, log: list[Stratum]) -> None:
             records.unread(_UNREAD[node.name])
         elif node.name not in (*_INDEX_TESTS, *_SHEAR, *_SETTLEMENT, _HAND):
             words = f"a determination that is not known ({soils.spaced(node.name)})"
-            if "shear" in node.name.lower() or "strength" in node.name.lower():
-                records.unread_value("sample", node.line, words, ("su",))
-            else:
-                records.unread(words)
+            strength = "shear" in node.name.lower() or "strength" in node.name.lower()
+            records.unread_value("sample", node.line, words, ("su",) if strength else ())
 
 
 def _logged_soil(log: list[Stratum], depth: float) -> str:

@@ -35,10 +35,7 @@ def read_tests(records: Records, core: Node, version: float) -> None:
         name = words(tag(node, "試験名"))
         known = (other for pattern, other in _OTHERS.items() if re.search(pattern, name))
         what, quantities = next(known, (f'other tests in the ground ("{name[:30]}")', ()))
-        if quantities:
-            records.unread_value("other tests", node.line, what, quantities)
-        else:
-            records.unread(what)
+        records.unread_value("other tests", node.line, what, quantities)
 
 
 def _total(records: Records, node: Node, what: str) -> float:

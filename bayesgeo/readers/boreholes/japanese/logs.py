@@ -82,6 +82,8 @@ def _strata(records: Records, core: Node) -> None:
         records.column(strata.SHEET, named.name, "soil, layer")
         top = base if base > top else top
     strata.add_strata(records, found)
+    if not found:
+        records.unread("the strata, if there are any, since none is under a known tag")
 
 
 def _firmness(records: Records, state: Node, soil: str) -> str:

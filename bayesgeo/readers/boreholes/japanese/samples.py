@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bayesgeo.readers.boreholes.columns import COPIED, SAMPLE_NUMBER, WITHDRAWN
-from bayesgeo.readers.boreholes.japanese.tags import measured, tag, words
+from bayesgeo.readers.boreholes.japanese.tags import measured, words
 from bayesgeo.readers.boreholes.records import Records
 from bayesgeo.readers.markup import Node
 from bayesgeo.readers.reading import SAMPLE
@@ -36,12 +36,12 @@ class Sample:
 
     @classmethod
     def of(cls, records: Records, node: Node, remarks: str = "") -> "Sample":
-        top, base = (measured(records, "sample", tag(node, name), "depth") for name in ("上端深度", "下端深度"))
-        disturbed = records.plain(tag(node, "試料採取情報").text) == 1
-        treated = _TREATED.search(f"{words(tag(node, '試料番号'))} {remarks}")
+        top, base = (measured(records, "sample", node.first(name), "depth") for name in ("上端深度", "下端深度"))
+        disturbed = records.plain(node.first("試料採取情報").text) == 1
+        treated = _TREATED.search(f"{words(node.first('試料番号'))} {remarks}")
         condition = TREATED if treated else REMOULDED if disturbed else ""
         depth = round((top + base) / 2, 4) if base > top else top
-        return cls(records, top, depth, records.plain(tag(node, "試料連番").text), condition)
+        return cls(records, top, depth, records.plain(node.first("試料連番").text), condition)
 
     def condition_of(self, said: str) -> str:
         """That of a specimen of which the sheet says this. Its own words count before the sample's code."""

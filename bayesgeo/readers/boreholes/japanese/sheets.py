@@ -36,31 +36,33 @@ _UNREAD = {
 def read_sheet(records: Records, root: Node) -> None:
     test = root.child("試験情報")
     remarks = [*root.all("コメント"), test.child("試料情報").child("土質名称")]
-    sample = Sample.of(records, root.child("標題情報").first("位置情報"), " ".join(map(words, remarks)))
+    sample = Sample.of(records, root.child("標題情報"), " ".join(map(words, remarks)))
+    # By words in the root's name: the reader, and the strengths or moduli that it gives.
     readers = {
-        "含水比試験": _water_content,
-        "土粒子の密度": _grain_density,
-        "湿潤密度": _density,
-        "液性限界": _limits,
-        "粒度試験": _grading,
-        "工学的分類": _classification,
-        "供試体作製": _preparation,
-        "土の一軸圧縮": strengths.read_unconfined,
-        "土の三軸圧縮": strengths.read_triaxial,
-        "(段階載荷|定ひずみ速度載荷)による圧密": oedometers.read_oedometer,
+        "含水比試験": (_water_content, ()),
+        "土粒子の密度": (_grain_density, ()),
+        "湿潤密度": (_density, ()),
+        "液性限界": (_limits, ()),
+        "粒度試験": (_grading, ()),
+        "供試体作製": (_preparation, ()),
+        "土の一軸圧縮": (strengths.read_unconfined, ("su", "eu50")),
+        "土の三軸圧縮": (strengths.read_triaxial, ("su", "phi")),
+        "(段階載荷|定ひずみ速度載荷)による圧密": (oedometers.read_oedometer, ("cc", "sigma_p", "eoed")),
     }
-    reader = next((reader for pattern, reader in readers.items() if re.search(pattern, root.name)), None)
-    if reader is None or "岩" in root.name:
-        known = (each for pattern, each in _UNREAD.items() if re.search(pattern, root.name))
-        what, quantities = next(known, (f'tests of a kind that is not known ("{root.name[:40]}")', ()))
-        if quantities:
-            records.unread_value("data sheet", test.line, what, quantities)
-        else:
-            records.unread(what)
-    elif sample.condition == TREATED:
+    reader, gives = next((each for pattern, each in readers.items() if re.search(pattern, root.name)), (None, ()))
+    if sample.condition == TREATED:
         sample.withdraw("data sheet", test.line, TREATED, (*STRUCTURAL, "w", "gs", *LIMITS.values()))
+    elif "工学的分類" in root.name:
+        _classification(sample, root)
+    elif reader is None or "岩" in root.name:
+        known = (each for pattern, each in _UNREAD.items() if re.search(pattern, root.name))
+        unknown = f'tests of a kind that is not known ("{root.name[:40]}")', ()
+        records.unread_value("data sheet", test.line, *next(known, unknown))
     else:
+        before = records.accounted()
         reader(sample, root)
+        if records.accounted() == before:
+            records.unread_value("data sheet", test.line, "a data sheet with no result under a known tag", gives)
 
 
 def _water_content(sample: Sample, root: Node) -> None:
@@ -84,7 +86,10 @@ def _density(sample: Sample, root: Node) -> None:
 
 def _limits(sample: Sample, root: Node) -> None:
     result = root.first("試験結果")
-    sample.add("limits", result.line, values_in(sample.records, "limits", result, LIMITS))
+    values = values_in(sample.records, "limits", result, LIMITS)
+    sample.add("limits", result.line, values)
+    if not values and result.is_filled():
+        sample.records.log.skip("limits", result.line, "the test", "non-plastic, so there is no value")
 
 
 def _classification(sample: Sample, root: Node) -> None:

@@ -34,7 +34,7 @@ def read_unconfined(sample: Sample, root: Node) -> None:
         result = node.child("試験結果")
         curve = _curve(records, _UNCONFINED, node, "圧縮ひずみ", "圧縮応力")
         if specimen := _specimen(records, _UNCONFINED, node, tag(result, "一軸圧縮強さ"), curve):
-            specimen = replace(specimen, eu50=_modulus(records, tag(result, "変形係数"), specimen))
+            specimen = with_modulus(records, _UNCONFINED, tag(result, "変形係数"), specimen)
             sets[sample.condition_of(words(node.first("試料の状態")))].append((node, specimen))
     for condition, specimens in sets.items():
         _unconsolidated(sample, _UNCONFINED, test, specimens, "uc", condition)
@@ -50,7 +50,7 @@ def read_triaxial(sample: Sample, root: Node) -> None:
     for node in test.all("供試体"):
         curve = _curve(records, _TRIAXIAL, node, "軸ひずみ", "主応力差σa_σr")
         if specimen := _specimen(records, _TRIAXIAL, node, node.first("圧縮強さ_σa_σr_max"), curve):
-            specimens.append((node, specimen))
+            specimens.append((node, with_modulus(records, _TRIAXIAL, node.first("変形係数"), specimen)))
     if kind not in ("UU", "CU", "CD"):
         records.unread_value(_TRIAXIAL, test.line, "a triaxial test of no known kind", ("su", "phi"))
     elif kind == "UU":
@@ -70,9 +70,9 @@ def _curve(records: Records, sheet: str, specimen: Node, strain: str, stress: st
         return None
     records.column(sheet, strain, "stress_strain", "%", UNSTATED_UNIT)
     records.column(sheet, stress, "stress_strain", "kPa", UNSTATED_UNIT)
-    if curve.strain[0] > 0:
-        return Curve(np.append(0, curve.strain), np.append(0, curve.deviator))
-    return curve
+    # Some programs fill the rest of the form with zeros, and some leave out the first reading.
+    end, start = int(np.argmax(curve.strain)) + 1, [0] if curve.strain[0] > 0 else []
+    return Curve(np.append(start, curve.strain[:end]), np.append(start, curve.deviator[:end]))
 
 
 def _specimen(records: Records, sheet: str, node: Node, peak: Node, curve: Curve | None) -> Specimen | None:
@@ -91,28 +91,30 @@ def _specimen(records: Records, sheet: str, node: Node, peak: Node, curve: Curve
             records.log.assume("A specimen with no reported strength has that of its curve, up to 15% of strain.")
             strength = shown
     if not strength > 0:
-        records.log.skip(sheet, node.line, "the specimen", "gives no strength")
+        if node.is_filled():
+            records.unread_value(sheet, node.line, "a specimen that gives no strength", ("su",))
         return None
     return Specimen(node.line, float(strength), curve.secant_modulus(2 * strength) if curve else np.nan, curve)
 
 
-def _modulus(records: Records, node: Node, specimen: Specimen) -> float:
-    """The reported modulus, in the unit that its curve or else its strength shows; failing that, the curve's."""
+def with_modulus(records: Records, sheet: str, node: Node, specimen: Specimen) -> Specimen:
+    """With the reported modulus, in the unit that its curve or else its strength shows; failing that, the curve's."""
     reported, secant = records.plain(node.text), specimen.eu50
     if not reported > 0:
-        return secant
+        return specimen
     if secant > 0:
         witness, low, high = "its curve", secant / _BEDDING, secant * _BEDDING
     else:
         witness, low, high = "its ratio to the strength", *(x * specimen.strength for x in _RATIOS)
     for unit, factor in _UNITS.items():
         if low <= reported * factor <= high:
-            records.log.assume(f"An unconfined test's modulus has no unit, and is in {unit} by {witness}.")
-            return records.number(_UNCONFINED, node, "eu50", unit, factor, f"no unit given: shown by {witness}")
+            records.log.assume(f"A compression test's modulus has no unit, and is in {unit} by {witness}.")
+            modulus = records.number(sheet, node, "eu50", unit, factor, f"no unit given: shown by {witness}")
+            return replace(specimen, eu50=modulus)
     instead = "That of the curve is used." if secant > 0 else "It is not used."
     words = f"the modulus of {node.text} fits {witness} neither in kPa nor in MPa. {instead}"
-    records.log.note(records.log.at(_UNCONFINED, node.line), words, kind="odd-values")
-    return secant
+    records.log.note(records.log.at(sheet, node.line), words, kind="odd-values")
+    return specimen
 
 
 def _index_values(records: Records, sheet: str, test: Node, nodes: list[Node]) -> dict[str, float]:

@@ -1,11 +1,13 @@
 """The summary of a hole's soil tests. All that it has is copied from the data sheets."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from bayesgeo.readers.boreholes import shearing
 from bayesgeo.readers.boreholes.japanese.samples import GRADINGS, LIMITS, Sample, reported_pair, shear_test
+from bayesgeo.readers.boreholes.japanese.strengths import with_modulus
 from bayesgeo.readers.boreholes.japanese.tags import UNSTATED_UNIT, measured, tag, values_in, words
 from bayesgeo.readers.boreholes.records import Records
 from bayesgeo.readers.markup import Node
@@ -14,6 +16,7 @@ from bayesgeo.readers.specimens import REASONS, REMOULDED, TREATED
 _INDEX, _OEDOMETER, _UNCONFINED, _SHEAR = "index tests", "oedometer", "unconfined test", "shear test"
 # Up to this angle in total stress, in degrees, an unconsolidated test's cohesion is its su.
 _LEVEL_ENVELOPE = 5
+_READ = ("試料情報", "一般", "コンシステンシー特性", "分類", "一軸圧縮")
 _UNREAD = {
     "粒度": GRADINGS,
     "締固め": "compaction tests",
@@ -25,6 +28,8 @@ _UNREAD = {
 
 
 def read_summary(records: Records, root: Node) -> None:
+    if not root.first("試験情報"):
+        records.unread_value(_INDEX, root.line, "a summary with no sample under a known tag", ("su", "cc"))
     for column in root.all("試験情報"):
         sample = Sample.of(records, column.child("試料情報"), words(column.first("地盤材料の分類名")))
         if sample.condition == TREATED:
@@ -39,6 +44,9 @@ def read_summary(records: Records, root: Node) -> None:
                 _shear(sample, node)
             elif node.name in _UNREAD:
                 records.unread(_UNREAD[node.name])
+            elif node.name not in _READ:
+                gives = ("su", "cc") if re.search("圧縮|圧密|せん断|三軸", node.name) else ()
+                records.unread_value(_INDEX, node.line, f'results of no known kind ("{node.name[:30]}")', gives)
 
 
 def _add(sample: Sample, sheet: str, line: int, values: dict[str, Any]) -> None:
@@ -61,7 +69,11 @@ def _unconfined(sample: Sample, nodes: list[Node]) -> None:
     records, name = sample.records, "sur" if sample.condition else "su"
     halved = f"{UNSTATED_UNIT}; halved"
     strengths = [records.number(_UNCONFINED, tag(node, "一軸圧縮強さ"), name, "kPa", 0.5, halved) for node in nodes]
-    specimens = [shearing.Specimen(node.line, x) for node, x in zip(nodes, strengths, strict=True) if x > 0]
+    specimens = [
+        with_modulus(records, _UNCONFINED, tag(node, "変形係数"), shearing.Specimen(node.line, strength))
+        for node, strength in zip(nodes, strengths, strict=True)
+        if strength > 0
+    ]
     if specimens:
         _add(sample, _UNCONFINED, specimens[0].line, shearing.one_test(records, _UNCONFINED, specimens, "uc", name))
 
@@ -81,11 +93,9 @@ def _shear(sample: Sample, node: Node) -> None:
     test = shear_test(words(tag(node, "せん断試験条件コード")), words(tag(node, "せん断試験条件")))
     total = tag(node, "せん断強さ_全応力"), tag(node, "せん断抵抗角_全応力")
     effective = tag(node, "せん断強さ_有効応力"), tag(node, "せん断抵抗角_有効応力")
-    if not any(each.text for each in (*total, *effective)):
-        return
     if sample.condition:
         records.set_aside(_SHEAR, node.line, "the shear test", REASONS[REMOULDED])
-    elif not test:
+    elif not test or not any((*total, *effective)):
         records.unread_value(_SHEAR, node.line, "a shear test of no known kind", ("su", "phi"))
     elif test == "UU" and not records.plain(total[1].text) > _LEVEL_ENVELOPE:
         _add(sample, _SHEAR, node.line, {"su": measured(records, _SHEAR, total[0], "su"), "test": "uu"})
