@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing
-from bayesgeo.notes import Note, Place, joined
+from bayesgeo.notes import KINDS, Gravity, Note, Place, joined
 from bayesgeo.progress import pause
 from bayesgeo.readers import foreign, sources
 from bayesgeo.readers.delivery import File
@@ -41,7 +41,9 @@ class Harvest:
                 by_format[error.format].append(file.name)
             else:
                 kind = error.as_note if isinstance(error, NothingRead) else error.kind
-                notes.append(Note("Not read: ", error.note, kind=kind))
+                # What only informs needs no way out.
+                words = error.note if KINDS[kind].gravity != Gravity.INFORMATION else error.note.cause
+                notes.append(Note("Not read: ", words, kind=kind, place=error.place))
         for each, names in by_format.items():
             verb = "it is" if len(names) == 1 else "each is"
             words = f"Not read, since {verb} {each.name}: {listing(names, most=_MOST_NAMED)}. {each.way_out}"

@@ -46,7 +46,7 @@ def strain_at(stress):
     return 2 * math.log10(min(stress, 100) / 5) + 20 * math.log10(max(stress, 100) / 100)
 
 
-def triaxial(method="GeconsolideerdOngedraineerd", radial=40, times=1, effective=True, more=""):
+def triaxial(method="GeconsolideerdOngedraineerd", radial=40, layout=lambda v, q: (v, q / 2), effective=True, more=""):
     """From 40 kPa, the deviator stress rises by 30 kPa at a modulus of 6 MPa, and again after 15% of strain."""
     rows = []
     for strain in (0, 0.1, 0.25, 0.5, 2, 10, 14, 20, 25):
@@ -54,7 +54,7 @@ def triaxial(method="GeconsolideerdOngedraineerd", radial=40, times=1, effective
         pore = 0 if "Gedraineerd" in method else min(25 * strain, 25) if radial == 40 else min(10 * strain, 5)
         vertical = radial + deviator - (pore if effective else 0)
         # The consolidation took 4% of the height.
-        rows.append((100 * strain, 4 + 0.96 * strain, vertical, times * deviator / 2, VOID, pore))
+        rows.append((100 * strain, 4 + 0.96 * strain, *layout(vertical, deviator), VOID, pore))
     stage = x(
         "consolidationStageAtLoading", {"verticalConsolidationStress": 40, "horizontalConsolidationStress": radial}
     )
@@ -150,7 +150,16 @@ def test_an_anisotropic_and_a_drained_triaxial():
 
 @pytest.mark.parametrize("effective", [True, False])
 def test_a_deviator_stress_is_not_taken_for_its_half(effective):
-    rows, log = source(register(interval(triaxial(times=2, effective=effective))))
+    """Whichever two stresses the laboratory writes, the deviator stress at failure is 30 kPa."""
+    layouts = [
+        lambda vertical, deviator: (vertical, deviator),
+        lambda vertical, deviator: (deviator, vertical - deviator),
+        lambda vertical, deviator: (deviator, vertical - 2 * deviator / 3),
+    ]
+    for layout in layouts:
+        rows, _ = source(register(interval(triaxial(layout=layout, effective=effective))))
+        assert rows["test"]["su"].dropna().tolist() == pytest.approx([15])
+    rows, log = source(register(interval(triaxial(layout=lambda *x: (x[0], 0.75 * x[1]), effective=effective))))
     assert (len(rows["test"]), kinds(log)) == (0, {"broken-row"})
 
 

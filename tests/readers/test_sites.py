@@ -144,4 +144,6 @@ def test_a_long_title_is_no_part_of_a_layers_name(write):
 @pytest.mark.parametrize("name", ["kai-tak-1996", "kai-tak-2011", "fukui-1", "fukui-2", "fukui-3"])
 def test_each_real_investigation_is_one_site(shared, name):
     table = bg.read(shared / "data" / "deliveries" / name)
-    assert (table["site"].nunique(), {"open-site", "unlogged-tests"} & set(kinds(table))) == (1, set())
+    assert (table["site"].nunique(), "open-site" in kinds(table)) == (1, False)
+    # Two of the logs that its index lists are not in the folder.
+    assert ("unlogged-tests" in kinds(table)) == (name == "fukui-3")

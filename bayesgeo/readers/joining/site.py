@@ -11,7 +11,7 @@ from bayesgeo.readers.joining.places import PLACE, locate
 from bayesgeo.readers.joining.soundings import pair_cones
 from bayesgeo.readers.joining.strata import place_in_strata, warn_of_unlogged
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import DATUM, GRID, HOLE_FIELDS, ROLE, STRATUM, WATER, Log
+from bayesgeo.readers.reading import DATUM, GRID, HOLE_FIELDS, ROLE, STRATUM, Log
 from bayesgeo.readers.selection import named_rows, relayered
 from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import labels, numbers, place, places
@@ -28,12 +28,10 @@ def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
     names.name_locations(table, log)
     holes, role = locate(table, options, log), labels(table, ROLE)
     _keep_holes(table, log)
-    water.keep_water(table[role == WATER], options, log)
+    water.keep_water(table, options, log)
     strata, table = keep_strata(table[role == STRATUM], options, log), _tests_only(table, role == "")
     table = repeats.without_repeats(table, log)
     place_in_strata(table, strata, holes, log)
-    if len(strata) and not options.layers:
-        warn_of_unlogged(table, strata, log)
 
     derived.correct_cones(table, options, log)
     derived.correct_blows(table, log)
@@ -48,6 +46,8 @@ def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
 
     table = deliveries.one_of_each_set(table, log)
     table = pair_samples(table, options.pair_within, log)
+    if len(strata) and not options.layers:
+        warn_of_unlogged(table, strata, log)
     repeats.warn_of_reissues(table, log)
     repeats.warn_of_mixed_soundings(table, log)
     pair_cones(table, holes, options.pair_within, log)

@@ -10,7 +10,7 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import listing
+from bayesgeo.errors import count, listing
 from bayesgeo.notes import CHOOSE, Place, Remedy
 from bayesgeo.readers.joining import evidence, rows
 from bayesgeo.readers.joining.coordinates import INCOMPARABLE, comparable_points
@@ -45,7 +45,8 @@ class _Claim:
     holes: Holes = field(init=False)
 
     def __str__(self) -> str:
-        return listing(self.files, most=3)
+        others = len(self.files) - 1
+        return self.files[0] + (f" (with {count(others, 'more file')})" if others else "")
 
 
 def name_sites(table: pd.DataFrame, options: Options, log: Log) -> None:

@@ -20,6 +20,8 @@ from bayesgeo.soil.table import labels, numbers
 
 # Readings are averaged over this far above and below a test, in m.
 _WINDOW = 0.25
+# No advice is given to pair a sounding that is further away than this, in m.
+_TOO_FAR = 100
 _ONE_SITE = Remedy("one_site", True)
 
 
@@ -191,4 +193,6 @@ def _way(table: pd.DataFrame, holes: list[int], soundings: dict[int, Array], pla
     further = (both, Remedy("pair_distance", math.ceil(distance)))
     ways = further if one == other else (further, ", or ", listed)
     why = " ".join([*sites, f"The nearest is {other}, {distance:,.1f} m from {one}."])
+    if distance > _TOO_FAR:
+        return f"{why} That is too far for it to show the same ground.", ()
     return why, ("To pair them, ", CHOOSE, ways, ".")

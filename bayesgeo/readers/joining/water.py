@@ -6,15 +6,28 @@ import pandas as pd
 from bayesgeo.errors import count
 from bayesgeo.notes import CHOOSE, Parts, Remedy
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import DATE, PIEZOMETER, STANDING, STRIKE, TIP, WATER_DEPTH, WATER_FIELDS, WATER_KIND, Log
+from bayesgeo.readers.reading import (
+    DATE,
+    PIEZOMETER,
+    ROLE,
+    STANDING,
+    STRIKE,
+    TIP,
+    WATER,
+    WATER_DEPTH,
+    WATER_FIELDS,
+    WATER_KIND,
+    Log,
+)
 from bayesgeo.soil.table import labels, numbers
 
 # The most telling first.
 _NOUNS = {PIEZOMETER: "piezometer reading", STANDING: "standing level", STRIKE: "water strike"}
 
 
-def keep_water(readings: pd.DataFrame, options: Options, log: Log) -> None:
-    """Put them in the log, with what they come to. A reading that two files give counts once."""
+def keep_water(table: pd.DataFrame, options: Options, log: Log) -> None:
+    """Put the table's readings in the log, with what they come to. One that two files give counts once."""
+    readings = table[labels(table, ROLE) == WATER]
     if readings.empty:
         return
     depth, tip = (readings.reindex(columns=[name])[name].to_numpy(dtype=float) for name in (WATER_DEPTH, TIP))
@@ -29,13 +42,13 @@ def keep_water(readings: pd.DataFrame, options: Options, log: Log) -> None:
     )
     water = water.drop_duplicates(["site", "location", "kind", "depth", "tip", "date"])
     log.water.append(water[list(WATER_FIELDS)])
-    by_site = water.groupby("site", sort=False)
-    for site, own in by_site:
-        words = f"Groundwater{f' at {site}' if len(by_site) > 1 else ''}: {in_brief(own)}."
+    several = "site" in table and table["site"].nunique() > 1
+    for site, own in water.groupby("site", sort=False):
+        words = f"Groundwater{f' at {site}' if several else ''}: {in_brief(own)}."
         if options.water_table is not None:
             log.assume(f"{words} The stresses are for the water table that was given.", kind="groundwater")
             continue
-        usual = _usual_depth(own) if len(by_site) == 1 else None
+        usual = None if several else _usual_depth(own)
         advice: Parts = ("Give ", Remedy("water_table"), ".")
         if usual is not None:
             advice = ("For the highest water of a typical hole, ", CHOOSE, Remedy("water_table", usual), ".")

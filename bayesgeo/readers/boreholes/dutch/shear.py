@@ -25,6 +25,8 @@ _UU, _CU, _CD = (
 )
 # Undrained, a shear strain is this many times the axial strain that distorts a specimen as much.
 _SHEAR_STRAIN = 1.5
+# A cell pressure varies by no more than this share of the range of the deviator stress.
+_UNSTEADY = 0.03
 
 
 def triaxials(records: Records, tests: list[Node]) -> Iterator[Row]:
@@ -103,37 +105,50 @@ def _readings(records: Records, sheet: str, test: Node, stage: str, width: int) 
 
 
 def _triaxial(records: Records, test: Node, method: str) -> Specimen | None:
-    """The columns: time, strain, vertical stress, half the deviator stress, change of volume, excess pore pressure."""
+    """The columns are the time, the strain, two stresses, the change of volume and the excess pore pressure."""
     readings = _readings(records, _TRIAXIAL, test, "loadStage", 6)
     if readings is None:
         return None
-    _, strain, vertical, shear, volume, pore = readings.T
+    _, strain, first, second, volume, pore = readings.T
     # Only one of the last two is measured, and in an undrained test that is the pore pressure.
     pore = np.zeros(len(strain)) if method == _CD else volume if np.isnan(pore).all() else pore
-    # The strain is counted from before the consolidation.
-    curve = Curve(100 * (strain - strain[0]) / max(100 - strain[0], 1), 2 * shear)
-    k = curve.failure()
-    if not _is_half_deviator(vertical[: k + 1], shear[: k + 1], np.nan_to_num(pore[: k + 1])):
-        what = f"the shear stress of {shear[k]:g} kPa does not fit the vertical stress of {vertical[k]:g} kPa"
-        records.log.wrong_row(_TRIAXIAL, test.line, what, "so it may not be half of the deviator stress")
+    found = _deviator(first, second, np.nan_to_num(pore))
+    if found is None:
+        what = f"the two stresses end at {first[-1]:g} and {second[-1]:g} kPa, and show no steady cell pressure"
+        records.log.wrong_row(_TRIAXIAL, test.line, what, "so it is not known which gives the deviator stress")
         return None
-    records.column(_TRIAXIAL, "shearStress", "su, eu50, stress_strain", "kPa", "half of the deviator stress")
+    meaning, deviator = found
+    records.column(_TRIAXIAL, "the two stresses", "su, eu50, stress_strain", "kPa", f"by their values, {meaning}")
+    # The strain is counted from before the consolidation.
+    curve = Curve(100 * (strain - strain[0]) / max(100 - strain[0], 1), deviator)
+    k = curve.failure()
     consolidated, radial = _consolidation(records, test)
-    modulus = curve.secant_modulus(2 * shear[k])
-    return Specimen(test.line, float(shear[k]), modulus, curve, consolidated, float(radial - pore[k]))
+    modulus = curve.secant_modulus(deviator[k])
+    return Specimen(test.line, float(deviator[k] / 2), modulus, curve, consolidated, float(radial - pore[k]))
 
 
-def _is_half_deviator(vertical: Array, shear: Array, pore: Array) -> bool:
-    """Whether the vertical stress up to failure bears the shear stress out, be it a total or an effective stress.
+def _deviator(first: Array, second: Array, pore: Array) -> tuple[str, Array] | None:
+    """What the two stresses are, and the deviator stress; None if their values do not tell.
 
-    A laboratory that wrote the whole deviator stress in its place would double su.
+    Laboratories differ, and the wrong reading would double su. Under the right one, the cell pressure is steady.
     """
-
-    def misfit(times: int) -> float:
-        # In kPa. The cell pressure, which this would be, does not change.
-        return min(float(np.std(vertical + each - times * shear)) for each in (0, pore))
-
-    return bool(0 < shear[-1] <= 0.6 * vertical[-1] + 2 and (misfit(2) < 0.2 or misfit(1) > 0.3 * misfit(2)))
+    # The deviator stress and the radial stress, which may be total or effective.
+    readings = {
+        "the deviator stress and the mean stress": (first, second - first / 3),
+        "the deviator stress and the radial stress": (first, second),
+        "the vertical stress and half the deviator stress": (2 * second, first - 2 * second),
+        "the vertical stress and the deviator stress": (second, first - second),
+    }
+    unsteady = {
+        meaning: min(np.std(radial), np.std(radial + pore)) / np.ptp(deviator)
+        for meaning, (deviator, radial) in readings.items()
+        if deviator.max() > max(deviator[0], 0) and (radial + pore).mean() > -1
+    }
+    best, *others = sorted(unsteady, key=unsteady.__getitem__) or [""]
+    if not best or unsteady[best] > _UNSTEADY:
+        return None
+    rivals = [x for x in others if unsteady[x] < 2 * unsteady[best] and readings[x][0] is not readings[best][0]]
+    return None if rivals else (best, readings[best][0])
 
 
 def _horizontal(records: Records, test: Node, limit: float) -> Specimen | None:
