@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from bayesgeo.soil.descriptions import BRACKETS
+from bayesgeo.soil.descriptions import BRACKETS, soil_described
 
 _STEP = r"(?:very\s+)?(?:soft|stiff|loose|dense)|medium\s+(?:dense|stiff)|firm|hard"
 _FIRMNESS = re.compile(
@@ -88,8 +88,10 @@ def deposit_named(text: str) -> str:
 
 def lists_deposits(words: str) -> bool:
     """Whether a geology code's words are a list of what it may stand for, and no name."""
-    items = [item for item in re.split(r",|;|\sor\s", words, flags=re.I) if item.strip()]
-    return len(items) > 3 or sum(bool(_DEPOSIT.search(item)) for item in items) > 1
+    named = [item for item in re.split(r",|;|\sor\s", words, flags=re.I) if _DEPOSIT.search(item)]
+    # Two may be one name, as a group and its formation are.
+    made = [soil_described(item) == "made ground" for item in named]
+    return len(named) > 2 or (len(named) == 2 and (" or " in words.lower() or made[0] != made[1]))
 
 
 def is_general(words: str) -> bool:

@@ -11,7 +11,7 @@ from readers.files import CASES, ags, kinds, noted, values
 
 import bayesgeo as bg
 from bayesgeo.readers import envelopes
-from bayesgeo.soil.log_words import deposit_described, firmness_described
+from bayesgeo.soil.log_words import deposit_described, firmness_described, lists_deposits
 
 HOLE = {"LOCA": ["LOCA_ID|LOCA_GL", "|mAOD", "B|20"]}
 
@@ -167,6 +167,20 @@ def test_a_code_whose_words_are_a_list():
     table = bg.read(CASES / "code-lists-fill.ags")
     assert values(table, "soil") == ["made ground", "clay", "clay", "clay", "sand"]
     assert not any("ESTUARINE" in name for name in (*table["layer"], *table.get("layer_name", [])))
+
+
+@pytest.mark.parametrize(
+    ("words", "is_list"),
+    [
+        ("FILL, ALLUVIUM", True),
+        ("Alluvium or Head", True),
+        ("Made ground, fill", False),
+        ("LAMBETH GROUP, UPNOR FORMATION", False),
+        ("ALLUVIUM - Clay, Silt, Sand and Gravel", False),
+    ],
+)
+def test_a_list_is_told_from_a_name(words, is_list):
+    assert lists_deposits(words) == is_list
 
 
 def test_a_code_is_parted_by_deposit_unless_the_user_names_it():

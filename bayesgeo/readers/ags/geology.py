@@ -14,7 +14,7 @@ from bayesgeo.soil.formations import is_code
 from bayesgeo.soil.quantities import QUANTITIES
 
 # No more of a description is read than this; and words longer than the second are no name.
-_LONGEST, _LONGEST_NAME = 2000, 60
+_LONGEST, _LONGEST_NAME = 2000, 70
 
 
 def strata(reader: Reader) -> pd.DataFrame:
