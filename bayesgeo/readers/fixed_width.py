@@ -10,10 +10,10 @@ from bayesgeo.readers.grids import Grid
 from bayesgeo.readers.reading import Log
 
 _WORD = re.compile(r"\S+")
-_NUMBER = re.compile(r"[-+<>]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+<>]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 # A header: words parted by single spaces. Or, failing that, one word with any unit in brackets after it.
-_PHRASE, _NAME = re.compile(r"\S+(?: \S+)*"), re.compile(r"[^\s(\[]*\s?[(\[][^)\]]{0,30}[)\]]|\S+")
-_MOST_HEADER_ROWS = 4
+_PHRASE, _NAME = re.compile(r"\S+(?: \S+)*"), re.compile(r"[^\s(\[]{0,100}\s?[(\[][^)\]]{0,30}[)\]]|\S+")
+_MOST_HEADER_ROWS, _LONGEST_HEADER = 4, 20_000
 _NO_DIGITS = str.maketrans("123456789", "0" * 9)
 
 
@@ -27,7 +27,8 @@ def spaced_grid(text: str, log: Log) -> Grid:
     if numeric:
         width = max(len(words[k]) for k in numeric)
         # Lines such as "Area ratio 0.8" may come first, so the table starts at a line of nearly its full width.
-        start = next(k for k in numeric if 2 * len(words[k]) >= width and k >= _last_header(words, numeric))
+        first = _last_header(words, numeric)
+        start = next((k for k in numeric if 2 * len(words[k]) >= width and k >= first), first)
         data = [k for k in numeric if k >= start]
         spans = _spans([lines[k] for k in data])
         aligned = len(spans) >= width
@@ -79,6 +80,8 @@ def _header(line: str, spans: list[tuple[int, int]], width: int) -> list[str]:
     """A line of headers or units, cut into the columns; one cell if it does not fit them."""
     if not any(map(str.isalnum, line)):
         return []
+    if len(line) > _LONGEST_HEADER:
+        return [line.strip()]
     line = re.sub(r"^\s*[#!]", lambda found: " " * len(found[0]), line)
     for pattern in (_PHRASE, _NAME):
         if len(parts := pattern.findall(line)) == max(width, len(spans)):

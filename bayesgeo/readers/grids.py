@@ -102,6 +102,8 @@ def text_grid(text: str, separator: str, log: Log) -> Grid:
             lines.append(line)
             line = reader.line_num + 1
     except csv.Error as error:
+        if '"' not in text:
+            raise NothingRead(log.at("", line), "is too long for a row of a table. Give a table of tests.") from error
         raise InputError(
             log.at("", line), f"{error}. Correct the quotation marks from there on.", kind="damaged-file"
         ) from error

@@ -35,6 +35,8 @@ _STATEMENTS = {
     REMOULDED: r"(?:(?:the|test(?:ed)?|on|a|sample|specimen|was|is|lab\w*) ){0,4}"
     r"(?:re-?mou?lded|re-?compacted|re-?constituted|omr[oø]r|geroerd|remani|remolde)",
 }
+PRESSUREMETER_WORDS = r"(?:self[ -]boring |menard )?pres+(?:ure ?|io)met\w+|menard|[sm]?b?pmt|sbpm?|hpd|mpm"
+_PRESSUREMETER = re.compile(rf"(?<![a-z])(?:{PRESSUREMETER_WORDS})(?![a-z])")
 _CODES = {"r": REMOULDED, "rc": REMOULDED, "rm": REMOULDED, "u": "", "ud": "", "i": "", "p": "", "n": ""}
 
 
@@ -48,6 +50,11 @@ def named(text: str) -> str:
     # A penetration vane, and a cone penetrometer, are other things.
     plain = plain.replace("penetrometer", "") if re.search("vane|cone", plain) else plain
     return next((kind for kind, pattern in _PATTERNS.items() if pattern.search(plain)), "")
+
+
+def by_pressuremeter(text: str) -> bool:
+    """Whether the text names a pressuremeter, whose strength is never su."""
+    return bool(_PRESSUREMETER.search(_plain(text)))
 
 
 def says_intact(text: str) -> bool:

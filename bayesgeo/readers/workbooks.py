@@ -18,6 +18,18 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PICTURES = (".png", ".jpeg", ".jpg", ".emf", ".wmf", ".svg", ".bin")
 # A sheet of more bytes than this is worth a faster reader.
 _LARGE_SHEET = 100_000
+# In a number's format, what does not scale it: quoted text, an escaped sign, padding, fill, and anything [bracketed].
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
+# Excel writes a control character, such as a carriage return, as _x000D_.
+_ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff])_")
+# Strict Open XML differs from the usual kind in its namespaces, as far as cells go.
+_STRICT = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    b"http://purl.oclc.org/ooxml/officeDocument/relationships": (
+        b"http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    ),
+    b' conformance="strict"': b"",
+}
 # A merged cell's first row and column, and those just past it, counted from 0.
 _Span = tuple[int, int, int, int]
 
@@ -42,9 +54,10 @@ def workbook_grids(content: bytes, log: Log) -> list[Grid]:
                 return list(_ods(archive, log))
             for name in (name for name in archive.namelist() if not name.lower().endswith(_PICTURES)):
                 markup.check(archive.read(name), log)
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                return list(_xlsx(content, archive, log))
+            content = _transitional(archive) if _is_strict(archive) else content
+        with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return list(_xlsx(content, archive, log))
     except InputError:
         raise
     # A damaged workbook can raise nearly anything, from any of several libraries.
@@ -54,14 +67,35 @@ def workbook_grids(content: bytes, log: Log) -> list[Grid]:
         ) from error
 
 
+def _is_strict(archive: zipfile.ZipFile) -> bool:
+    return "_rels/.rels" in archive.namelist() and b"purl.oclc.org/ooxml" in archive.read("_rels/.rels")
+
+
+def _transitional(archive: zipfile.ZipFile) -> bytes:
+    """A Strict Open XML workbook as the usual kind."""
+    written = io.BytesIO()
+    with zipfile.ZipFile(written, "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            part = archive.read(name)
+            for strict, usual in _STRICT.items():
+                part = part.replace(strict, usual)
+            copy.writestr(name, part)
+    return written.getvalue()
+
+
 def _hidden_sheet(name: str, log: Log) -> None:
     words = f'the hidden sheet "{name}" is not read. Unhide it to use it.'
     log.note(log.at(), words, kind="unread-table", place=log.at(name))
 
 
 def _number(value: float, style: str) -> Any:
-    """A spreadsheet keeps 45% as 0.45."""
-    return f"{100 * value:.12g}%" if "%" in style.replace('"%"', "").replace("\\%", "") else value
+    """A spreadsheet keeps 45% as 0.45, unless the sign is only text in the format."""
+    return f"{100 * value:.12g}%" if "%" in style and "%" in _LITERAL.sub("", style) else value
+
+
+def _text(value: Any) -> str:
+    text = str(value)
+    return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), text) if "_x00" in text else text
 
 
 def _grid(
@@ -105,7 +139,7 @@ def _xlsx(content: bytes, archive: zipfile.ZipFile, log: Log) -> Iterator[Grid]:
         # calamine is ten times as fast, but it shows neither a percentage nor an error such as #DIV/0!.
         if len(source) > _LARGE_SHEET and not percent and b't="e"' not in source and _is_dense(source, total, log):
             whole = quick().get_sheet_by_name(sheet.title).to_python(skip_empty_area=False)
-            found = ([cell if type(cell) in (float, int) else str(cell) for cell in row] for row in whole)
+            found = ([cell if type(cell) in (float, int) else _text(cell) for cell in row] for row in whole)
         else:
             found = ([_xlsx_cell(cell) for cell in row] for row in sheet.iter_rows())
         for row in found:
@@ -143,7 +177,7 @@ def _xlsx_cell(cell: Any) -> Any:
     value = cell.value
     if type(value) in (int, float):
         return _number(value, cell.number_format)
-    return "" if value is None else str(value)
+    return "" if value is None else _text(value)
 
 
 def _xls(content: bytes, log: Log) -> Iterator[Grid]:

@@ -11,7 +11,7 @@ from bayesgeo.errors import InputError, count, listing
 from bayesgeo.readers import cells, units
 from bayesgeo.readers.blows import read_blows
 from bayesgeo.readers.grids import Grid
-from bayesgeo.readers.reading import Log
+from bayesgeo.readers.reading import Log, NothingRead
 from bayesgeo.readers.tables import headers
 from bayesgeo.readers.tables.layout import Layout, is_value, texts
 from bayesgeo.soil.quantities import POSITION, Array
@@ -21,6 +21,8 @@ _SUMMARY = re.compile(
     r"|gjennomsnitt|middel|medel(värde)?|gemiddelde?|mittel(wert)?|moyenne|promedio|media)\W*",
     re.I,
 )
+# So many cells with no number are not a table.
+_PROSE = 20_000
 DEPTH_RANGE = re.compile(r"(\d+(?:[.,]\d+)?) ?m? ?(?:-|–|to) ?\d+(?:[.,]\d+)? ?m?")
 
 
@@ -54,6 +56,13 @@ def find_body(grid: Grid, layout: Layout, start: int, log: Log) -> Body:
     depths = [k for k in numeric if (each := layout.meanings[k]) and each.name == "depth" and not each.short]
     own = min(width, layout.beside)
     header = [_cut(texts(row), own) for row in grid.rows[layout.first : layout.body]]
+    tried = max(_PROSE // max(width, 10), 20)
+    under = grid.rows[layout.body : layout.body + tried]
+    if numeric and len(under) == tried and _is_prose(under, numeric):
+        raise NothingRead(
+            log.at(grid.sheet, grid.lines[layout.first]),
+            f"looks like a header, and has no number in the {tried:,} rows under it. Give a table of tests.",
+        )
     rows, lines, titles, gap, at = [], [], [], False, layout.body
     # Where the last rows of words began, and what had been set aside by then.
     wordy, aside = at, len(log.set_aside)
@@ -65,7 +74,7 @@ def find_body(grid: Grid, layout: Layout, start: int, log: Log) -> Body:
             if not any(word.strip("`-=_*") for word in words):
                 gap = True
                 continue
-            if [_cut(texts(each), own) for each in grid.rows[at - 1 : at - 1 + len(header)]] == header:
+            if header and [_cut(texts(each), own) for each in grid.rows[at - 1 : at - 1 + len(header)]] == header:
                 log.skip(grid.sheet, line, "the row", "repeats the header")
                 at += len(header) - 1
                 continue
@@ -121,6 +130,14 @@ def find_body(grid: Grid, layout: Layout, start: int, log: Log) -> Body:
     return Body(columns, np.array(lines, dtype=int), titles, at)
 
 
+def _is_prose(rows: list[list[Any]], numeric: list[int]) -> bool:
+    """Whether there are words where the numbers belong, and no cell is or starts as a number."""
+    if any(cell != "" and _starts_as_number(cell) for row in rows for cell in row):
+        return False
+    own = {cells.tidy(row[k][:100]) for row in rows for k in numeric if k < len(row)}
+    return bool(own - cells.NOTHING) and not any(map(cells.number, own))
+
+
 def _cut(row: list[Any], width: int) -> list[Any]:
     return row[:width] + [""] * (width - len(row))
 
@@ -146,11 +163,11 @@ def _is_header(row: list[str], layout: Layout) -> bool:
     """Whether a row names several things, where the table has its numbers."""
     if any(map(is_value, row)):
         return False
-    named = {meaning.name for meaning in map(headers.meaning, row) if meaning}
     words = [
         x for x, m in zip(row, layout.meanings, strict=False) if m and m.numeric and cells.tidy(x) not in cells.NOTHING
     ]
-    return bool(words) and len(named) >= (2 if "depth" in named else 3)
+    named = {meaning.name for meaning in map(headers.meaning, row if words else ()) if meaning}
+    return len(named) >= (2 if "depth" in named else 3)
 
 
 def _is_remark(shown: list[str], words: list[str], numeric: list[int], gap: bool) -> bool:

@@ -1,11 +1,12 @@
 """All the tables of a text file, a workbook or a DataFrame."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import pandas as pd
 
-from bayesgeo.errors import InputError
-from bayesgeo.notes import Remedy, joined
+from bayesgeo.errors import InputError, listing
+from bayesgeo.notes import Note, Parts, Remedy, joined
 from bayesgeo.progress import pause
 from bayesgeo.readers import cells
 from bayesgeo.readers.fixed_width import spaced_grid
@@ -13,7 +14,7 @@ from bayesgeo.readers.grids import SEPARATORS, Grid, text_grid
 from bayesgeo.readers.options import Options, header_in
 from bayesgeo.readers.reading import ROLE, Log, NoRows, NothingRead, Seen
 from bayesgeo.readers.specimens import REASONS
-from bayesgeo.readers.tables import layout
+from bayesgeo.readers.tables import beside, doubts, layout
 from bayesgeo.readers.tables.body import find_body
 from bayesgeo.readers.tables.layout import Layout
 from bayesgeo.readers.tables.sheets import read_sheet
@@ -24,6 +25,10 @@ _NO_HEADER = "no row has a header that is known, such as depth, w, LL or su (kPa
 _ADD_HEADER = (
     "Add a row of headers, with commas, semicolons or tabs between them, or say what they mean with ",
     (Remedy("columns", example={"HEADER": "su"}), "."),
+)
+_NUMBER_THEM = (
+    "Add a row of headers, or name the columns by number, as with ",
+    (Remedy("columns", example={"column 1": "depth:m", "column 2": "su:kPa"}), "."),
 )
 
 
@@ -46,7 +51,14 @@ def separated(text: str, options: Options, log: Log) -> Grid:
     merits = {separator: merit(separator) for separator in SEPARATORS if separator in head or separator == ","}
     if max(merits.values())[0] < 3:
         merits[_SPACES] = merit(_SPACES)
-    return cut(text, max(merits, key=merits.__getitem__))
+    if not max(merits.values())[0]:
+        for separator in merits:
+            with suppress(InputError):
+                if layout.headerless(grid := cut(head, separator)) is not None:
+                    return grid
+    best = max(merits, key=merits.__getitem__)
+    # Where there is no header, the rest of the text is never looked at.
+    return cut(text if merits[best][0] else head, best)
 
 
 def read_grids(grids: list[Grid], options: Options, log: Log, alone: bool = True) -> list[pd.DataFrame]:
@@ -54,7 +66,8 @@ def read_grids(grids: list[Grid], options: Options, log: Log, alone: bool = True
     layouts = [layout.find(grid, options.within(log.file, grid.sheet)) for grid in grids]
     best = max((found.score for found in layouts), default=0)
     tables: list[pd.DataFrame] = []
-    errors = []
+    errors: list[Note] = []
+    others: Parts = ()
     for grid, found in zip(grids, layouts, strict=True):
         pause()
         record = log.sheet(grid.sheet)
@@ -68,16 +81,18 @@ def read_grids(grids: list[Grid], options: Options, log: Log, alone: bool = True
                 record.tables.append(layout.seen(grid, found if found.score else layout.likely(grid)))
             continue
         try:
-            own = list(_tables(grid, found, options, log, several, minor=several and found.score < best / 2))
+            own = _sheet(grid, found, options, log, several, minor=several and found.score < best / 2)
             tables, record.used = tables + own, bool(own)
         except InputError as error:
-            others = ("Or choose other sheets with ", Remedy("sheet"), ".")
-            errors.append(InputError(error.note, advice=others) if several else error)
-            record.error = errors[-1].note
-            if log.seen is None:
-                break
+            if len(grids) == 1 and isinstance(error, NothingRead):
+                raise
+            errors.append(error.note)
+            others = ("Or choose other sheets with ", Remedy("sheet"), ".") if several else others
+            record.error = Note(error.note, advice=others)
     if errors:
-        raise errors[0]
+        raise InputError(_one_error(errors, grids, layouts), advice=others)
+    if alone and not best and len(grids) == 1 and layout.headerless(grids[0]) is not None:
+        raise NothingRead(log.at(), "has numbers under no header.", advice=_NUMBER_THEM)
     if alone and not best:
         raise NothingRead(log.at(), _NO_HEADER, advice=_ADD_HEADER)
     if alone and not tables and not log.notes and not log.set_aside:
@@ -85,6 +100,34 @@ def read_grids(grids: list[Grid], options: Options, log: Log, alone: bool = True
     if alone and not tables:
         why = joined(log.notes) or "It needs a row of headers, and under it a row of numbers for each sample."
         raise NothingRead(log.at(), "gives no value that bayesgeo can use. ", why)
+    return tables
+
+
+def _one_error(errors: list[Note], grids: list[Grid], layouts: list[Layout]) -> Note:
+    """An option that settles a header in one sheet must not change that of the same name in another."""
+    first = errors[0].place
+    elsewhere = {x for grid, own in zip(grids, layouts, strict=True) if grid.sheet != first.sheet for x in own.headers}
+    return errors[0] if len(errors) == 1 and elsewhere.isdisjoint(first.columns) else doubts.across_sheets(errors)
+
+
+def _sheet(grid: Grid, found: Layout, options: Options, log: Log, several: bool, minor: bool) -> list[pd.DataFrame]:
+    """A sheet's tables, which may stand side by side."""
+    blocks = beside.apart(grid, found)
+    if not blocks:
+        return list(_tables(grid, found, options, log, several, minor))
+    tables, errors = [], list[Note]()
+    for block in blocks:
+        pause()
+        own = layout.find(block.grid, options.within(log.file, grid.sheet))
+        try:
+            tables += [beside.labelled(x, block) for x in _tables(block.grid, own, options, log, several, minor)]
+        except InputError as error:
+            errors += doubts.questions(error)
+    if errors:
+        raise doubts.Questions(*errors)
+    names = [name for table in tables if "location" in table for name in table["location"][:1]]
+    whose = f", of {listing(dict.fromkeys(names))}" if names else ""
+    log.note(log.at(grid.sheet), f"the columns are read as {len(blocks)} tables{whose}.", kind="guessed-hole")
     return tables
 
 
@@ -106,11 +149,11 @@ def _tables(
         try:
             body = find_body(grid, found, start, trial)
             end, seen.cells = body.end, body.columns
-            table = read_sheet(grid, found, body, options, trial, seen)
+            table, water = read_sheet(grid, found, body, options, trial, seen)
         except InputError as error:
             if not minor:
                 raise
-            why = [each for each in error.note.parts if each != log.at(grid.sheet)]
+            why = doubts.within(error.note, grid.sheet)
             log.note(log.at(), f"{part} is not read: ", why, kind=error.kind, place=at | error.place)
         else:
             log.adopt(trial)
@@ -123,7 +166,10 @@ def _tables(
             if refused or (len(table) and (placed or measured or ROLE in table)):
                 minor, seen.used = minor or ROLE not in table, True
                 yield table
-            elif len(body.lines) and (several or start or end < len(grid.rows)):
+            if len(water):
+                seen.used = True
+                yield water
+            if not seen.used and len(body.lines) and (several or start or end < len(grid.rows)):
                 words = f"{part} gives no value that bayesgeo can use, and is not read."
                 log.note(log.at(), words, kind="unread-table", place=at)
         if end >= len(grid.rows):

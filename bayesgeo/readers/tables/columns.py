@@ -2,23 +2,24 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import InputError
-from bayesgeo.notes import CHOOSE, Note, Place, Remedy
+from bayesgeo.errors import InputError, listing
+from bayesgeo.notes import CHOOSE, Note, Parts, Place, Remedy
 from bayesgeo.readers import cells, units
 from bayesgeo.readers.blows import read_blows
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log
 from bayesgeo.readers.tables import headers
 from bayesgeo.readers.tables.body import DEPTH_RANGE
+from bayesgeo.readers.tables.doubts import Questions
 from bayesgeo.readers.tables.headers import IGNORE, Meaning, if_so, taking
-from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LOAD
+from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LOAD, WATER_COLUMNS
 from bayesgeo.soil.quantities import QUANTITIES, Array, Quantity
 
 # A column whose bulk is under the limit is probably in the other unit.
@@ -28,11 +29,15 @@ _SUSPECT = {
     **dict.fromkeys(["qc", "qt"], (60, "MPa")),
     **dict.fromkeys(["eu50", "eu10", "gu50", "eoed"], (150, "MPa")),
     **{"u2": (2, "MPa"), "fs": (0.5, "MPa"), "gmax": (800, "MPa"), "unit_weight": (3.5, "Mg/m3")},
+    **dict.fromkeys(["e_pmt", "g_pmt", "g_pmt_initial"], (500, "MPa")),
+    **{"limit_pressure": (20, "MPa")},
     **{"mv": (0.005, "m2/kN"), "cv": (0.001, "m2/s"), "vs": (5, "km/s")},
 }
 # These can be so small in kPa, in a slurry or at the seabed, so they get only a note.
-_SMALL = dict.fromkeys(["su", "sigma_p", "sigma_v", "sigma_v_eff"], (1.5, "MPa"))
+_SMALL = dict.fromkeys(["su", "sigma_p", "su_pmt", "sigma_v", "sigma_v_eff"], (1.5, "MPa"))
 _BULK = 0.6
+# Of a column's different cells that are in doubt, so many are asked about at once.
+_ASKED = 12
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _POINT = re.compile(r"(?m)^(?![-+]?[1-9]\d{0,2}\.\d{3}$).*\.")
 
@@ -47,6 +52,8 @@ class Column:
 
     @property
     def quantity(self) -> Quantity:
+        if self.meaning.is_level or self.meaning.name in WATER_COLUMNS:
+            return replace(QUANTITIES["ground_level"], name=self.meaning.name)
         return QUANTITIES[{BOTTOM: "depth", LOAD: "sigma_v_eff"}.get(self.meaning.name, self.meaning.gives[0])]
 
     @property
@@ -95,6 +102,26 @@ class Column:
         ]
         return np.array(found, dtype=float)[codes]
 
+    @property
+    def sized(self) -> Array:
+        """Those in the package's unit; all NaN if the unit is not known."""
+        return self.rough * (units.factor(self.meaning.unit, self.quantity.unit) or np.nan)
+
+    @property
+    def tops(self) -> Array:
+        """Those of a column of depths, with the top of each range, and so that they rise downwards."""
+        spans = [DEPTH_RANGE.fullmatch(str(cell)) for cell in self.distinct[1]]
+        tops = np.array([float(x[1].replace(",", ".")) if x else np.nan for x in spans])[self.distinct[0]]
+        return -self.rough if self.meaning.is_level else np.abs(np.fmax(tops, self.rough))
+
+
+def likely_unit(column: Column) -> str:
+    """For a column that states none, the unit that its values suggest, if that is not the package's."""
+    limit, other = (_SUSPECT | _SMALL).get(column.meaning.gives[0], (0, ""))
+    sizes = np.abs(column.rough[np.isfinite(column.rough) & (column.rough != 0)])
+    small = len(sizes) and np.mean(sizes < limit) > _BULK
+    return other if small and not units.spelled(column.meaning.unit) else ""
+
 
 def convert(
     column: Column, marks: set[str], sheet: str, lines: Array, options: Options, log: Log
@@ -116,14 +143,15 @@ def convert(
             ),
         )
     codes, proven = column.distinct[0], column.marks or marks
+    questions: list[Note] = []
     if column.plain is not None and not options.missing and (options.decimal or "".join(proven)) in (".", ""):
         values, bound = column.plain * factor, np.full(len(column.plain), "", dtype=object)
     else:
-        values, bound = _parsed(column, unit, factor, proven, sheet, lines, options, log)
+        values, bound, questions = _parsed(column, unit, factor, proven, sheet, lines, options, log)
     values, bound = values[codes] / (2 if meaning.name == DOUBLE else 1), bound[codes]
     wrong = np.isin(np.round(values / factor, 6), cells.SENTINELS)
     known = values[np.isfinite(values) & ~wrong & (values != 0)]
-    if quantity.name == "depth" and len(known) and (known < 0).all():
+    if quantity.name == "depth" and not meaning.is_level and len(known) and (known < 0).all():
         log.note(
             log.at(sheet),
             f'every value of "{header}" is negative, so they are taken as depths counted downwards.',
@@ -132,7 +160,12 @@ def convert(
             advice=("If they are levels, ", CHOOSE, taking(header, IGNORE), " and add a column of depths."),
         )
         values = np.where(wrong, values, np.abs(values))
-    _judge_unit(column, unit, np.abs(known), sheet, log)
+    try:
+        _judge_unit(column, unit, np.abs(known), sheet, log)
+    except InputError as error:
+        questions.append(error.note)
+    if questions:
+        raise Questions(*questions)
     wrong |= quantity.impossible(values)
     for row in np.flatnonzero(wrong):
         reason = f"which no soil can have (it must be {quantity.limits})"
@@ -191,8 +224,10 @@ def _judge_unit(column: Column, unit: str, sizes: Array, sheet: str, log: Log) -
 
 def _parsed(
     column: Column, unit: str, factor: float, proven: set[str], sheet: str, lines: Array, options: Options, log: Log
-) -> tuple[Array, Array]:
-    """The value and bound of each distinct cell."""
+) -> tuple[Array, Array, list[Note]]:
+    """The value and bound of each distinct cell, and the questions about those that have none."""
+    questions: list[Note] = []
+    strange = []
     (codes, different), quantity = column.distinct, column.quantity
     nothing = cells.NOTHING | {cells.tidy(text) for text in options.missing}
     values, bound = np.full(len(different), np.nan), np.full(len(different), "", dtype=object)
@@ -204,7 +239,7 @@ def _parsed(
         )
         if text in nothing:
             continue
-        if quantity.name == "depth" and (span := DEPTH_RANGE.fullmatch(text)):
+        if quantity.name == "depth" and not column.meaning.is_level and (span := DEPTH_RANGE.fullmatch(text)):
             number = cells.number(span[1])
             log.assume(log.at(), f'where "{column.header}" gives a range, its top is taken.')
         counted = quantity.name in ("spt_n", "spt_n60") and isinstance(cell, str)
@@ -223,16 +258,29 @@ def _parsed(
                 log.skip(sheet, line, f"{quantity.name} is {cell}", "a refusal, with no blow count")
         elif isinstance(cell, int | float | np.number) and not isinstance(cell, bool):
             values[k] = min(max(cell, -1e300), 1e300) * factor
-        else:
+        elif number is None:
+            strange.append(k)
+        elif len(questions) < _ASKED:
             try:
-                if number is None:
-                    advice = ("Correct it, or count it as empty with ", Remedy("missing", [str(cell)]), ".")
-                    raise InputError("which is not a number.", kind="not-a-number", advice=advice)
                 values[k], bound[k] = _value(number, options.decimal, proven, unit, quantity.unit), number.bound
             except InputError as error:
                 where, said = log.at(sheet, lines[np.argmax(codes == k)]), f'"{column.header}" is {str(cell)[:60]!r}, '
-                raise InputError(where, said, error.note, place=column.place) from None
-    return values, bound
+                questions.append(Note(where, said, error.note, place=column.place))
+    if strange:
+        texts = [str(different[k]) for k in strange]
+        questions.insert(0, _not_numbers(column, texts, log.at(sheet, lines[np.argmax(codes == strange[0])])))
+    return values, bound, questions
+
+
+def _not_numbers(column: Column, texts: list[str], first: Place) -> Note:
+    words = f'"{column.header}" is {texts[0][:60]!r}, which is not a number.'
+    advice: Parts = ("Correct it, or count it as empty with ", Remedy("missing", texts), ".")
+    if len(texts) > 1:
+        words += f" Nor is {listing((repr(text[:60]) for text in texts[1:]), 'or')}, further down."
+        advice = ("Correct them, or count them as empty with ", Remedy("missing", texts), ".")
+    if len(texts) > _ASKED:
+        advice = ("Correct them, or leave the column out with ", taking(column.header, IGNORE), ".")
+    return Note(first, words, kind="not-a-number", place=column.place, advice=advice)
 
 
 def _value(number: cells.Number, decimal: str | None, proven: set[str], unit: str, own: str) -> float:

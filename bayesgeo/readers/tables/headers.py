@@ -9,7 +9,7 @@ from bayesgeo.errors import InputError, suggest
 from bayesgeo.notes import CHOOSE, Parts, Place, Remedy
 from bayesgeo.readers import specimens, units
 from bayesgeo.readers.tables import vocabulary
-from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LOAD
+from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LOAD, WATER_COLUMNS, WATER_DOWN
 from bayesgeo.soil.quantities import LABELS, QUANTITIES, TESTS, bound_column
 from bayesgeo.soil.table import DESCRIBING, PLACE_COLUMNS
 
@@ -22,8 +22,26 @@ _LETTERS |= {"α": "alpha", "ø": "o", "æ": "ae", "ß": "ss"}
 _REFINED = {("su", "sur"), ("qc", "qt"), ("spt_n", "spt_n60"), ("u2", "u0")}
 # Words above a header that make it another thing.
 _OTHER_THING = re.compile(
-    r"\b(?:final|after|dry|solids?|(?:grain|particle)s?(?! size)|failure|submerged|buoyant|optimum)\b"
+    r"(?<![a-z])(?:final|after|dry|solids?|(?:grain|particle)s?(?! size)|failure|submerged|buoyant|optimum"
+    r"|torr\w*|dro(?:og|ge)|trocken\w*|sec|seche|sec[ao]|korn\w*|korrel\w*|dejauge|sumergid[ao]|auftrieb)(?![a-z])"
 )
+_HOLE = re.compile(
+    rf"(?:{vocabulary.HOLES}|cptu?)(?:{vocabulary.NAMING})|(?:{vocabulary.NAMING})(?:of|d[eu]l?)?(?:{vocabulary.HOLES})"
+    r"|drillhole|testhole|trialpit|testpit|aufschluss|sondaggio|sondagem"
+)
+_WATER = re.compile(
+    r"(?:depth(?:to|of))?(?:standing|static|rest|stabili[sz]ed)?(?:ground)?water(?:table|strike|struck|level)?"
+    r"(?:depth|level|elevation|elev|rl|at)?|(?:depth(?:to|of))?(?:gw[lt]?|swl|dtw)(?:depth|level|elevation|elev)?"
+    r"|strikedepth|(?:water)?(?:rose|rising)to|piezometric(?:level|elevation)|phreatic(?:level|surface)"
+    r"|grunnvann\w*|grundvatten\w*|grondwater\w*|grundwasser\w*|wasser(?:stand|spiegel)|niveaud'?eau"
+    r"|(?:niveaudela|profondeurdela)?nappe|nivelfreatico"
+)
+ENVELOPE = ("phi", "c_eff", "phi_residual", "c_residual")
+RESIDUAL = {"phi": "phi_residual", "c_eff": "c_residual"}
+_SAYS_RESIDUAL = r"(?<![a-z])(?:residual(?! (?:soil|clay))|residuel\w*|res|rest)(?![a-z])"
+_EFFECTIVE = r"(?<![a-z])(?:effe[ck]ti\w+|eff|efectiv[ao]|drained|draine[e]?)(?: stress)?(?![a-z])"
+_TOTAL = re.compile(r"(?<![a-z])(?:total\w*|undrain\w+|udren\w+|odran\w+|ongedrain\w+|non draine\w*|uu|quick)(?![a-z])")
+_BY_PRESSUREMETER = {"su": "su_pmt", "e0": "e_pmt", "wp": "limit_pressure"}
 
 
 @dataclass(frozen=True)
@@ -40,6 +58,13 @@ class Meaning:
     # The header as it is written, if it has other meanings too; and the words above it.
     short: str = ""
     above: str = ""
+    # Whether it is a depth that is given as a level, though its unit names no datum.
+    level: bool = False
+
+    @property
+    def is_level(self) -> bool:
+        """Whether it is a top or a base that is given as a level."""
+        return self.name in ("depth", BOTTOM) and (self.level or bool(units.datum(self.unit)))
 
     @property
     def gives(self) -> tuple[str, str]:
@@ -49,7 +74,7 @@ class Meaning:
     @property
     def kept(self) -> bool:
         """Whether it becomes a column of the tidy table; if not, it is only carried along."""
-        return self.name not in (IGNORE, BOTTOM, LOAD)
+        return self.name not in (IGNORE, BOTTOM, LOAD, *WATER_COLUMNS)
 
     @property
     def numeric(self) -> bool:
@@ -57,14 +82,15 @@ class Meaning:
 
 
 @lru_cache(maxsize=4096)
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
+    """A header without its case and accents, and with its Greek spelled out."""
     text = unicodedata.normalize("NFKD", re.sub("[¢′’‘´`]", "'", text)).lower()
     return "".join(_LETTERS.get(c, c) for c in text if not unicodedata.combining(c)).strip()
 
 
 def key(text: str) -> str:
     """A header without its case, accents, spaces and punctuation, and with a prime after the stress's letter."""
-    bare = re.sub(r"vo(?![a-z])|vo(?=eff)", "v0", re.sub(r"[^\w'/*]|_", "", _plain(text)))
+    bare = re.sub(r"vo(?![a-z])|vo(?=eff)", "v0", re.sub(r"[^\w'/*]|_", "", plain(text)))
     return re.sub(r"(sigma|s|p)(v0|v|p|c|0)'", r"\1'\2", bare)
 
 
@@ -90,7 +116,7 @@ def is_density(header: str) -> bool:
 def test_named(text: str) -> tuple[str, str]:
     """The test type that some text names, or '', and the text without it. A number may follow it, as in DSS1."""
     for test, words in vocabulary.TEST_WORDS.items():
-        rest, found = re.subn(rf"(?<![a-z0-9])(?:{words})\d*(?: triaxial)?(?: test)?(?![a-z0-9])", " ", _plain(text))
+        rest, found = re.subn(rf"(?<![a-z0-9])(?:{words})\d*(?: triaxial)?(?: test)?(?![a-z0-9])", " ", plain(text))
         if found:
             return test, rest
     return "", text
@@ -99,7 +125,7 @@ def test_named(text: str) -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning | None:
     """What a header stands for, or None if it is not known."""
-    if len(header) > 120 or not any(map(str.isalpha, header)):
+    if len(header) > 120 or header.count(" ") > 12 or not any(map(str.isalpha, header)):
         return None
     text, unit = split_unit(header)
     bare = key(text)
@@ -113,15 +139,24 @@ def meaning(header: str) -> Meaning | None:
         return Meaning("depth", unit, rank=-2, short=text.strip())
     if bare in ("siteid", "siteno"):
         return Meaning("site", rank=1)
+    if _HOLE.fullmatch(bare):
+        return Meaning("location", rank=-1)
+    if bare != "water" and _WATER.fullmatch(bare) and units.factor(unit, "m"):
+        return Meaning(WATER_DOWN, unit)
+    if special := _of_envelope(text, unit) or _of_pressuremeter(text, unit):
+        return special
     # The Nordic cufc, curfc, cuuc and cuv, and cu_rem.
     if found := re.fullmatch(r"[cs]u(r|rem)?(fc|uc|uu|fv|v|dss)?", bare):
         text = f"su {'rem' if found[1] else ''} {'fv' if found[2] == 'v' else found[2] or ''}"
     test, rest = test_named(text)
-    rest, remoulded = re.subn(rf"(?<![a-z])(?:{specimens.REMOULDED_WORDS})(?![a-z])", " ", _plain(rest))
+    rest, remoulded = re.subn(rf"(?<![a-z])(?:{specimens.REMOULDED_WORDS})(?![a-z])", " ", plain(rest))
     rest = re.sub(
         r"(?<![a-z])(?:peak|intact|undisturbed|measured|uforstyrret|uomrort|ostord)(?![a-z])|\(ohde-janbu\)", " ", rest
     )
     name = _KNOWN.get(key(rest)) or _word_and_symbol(rest)
+    bared = re.sub(rf"(?<![a-z])(?:{vocabulary.NEUTRAL})(?![a-z])", " ", rest)
+    neutral = name is None and bared != rest and (_KNOWN.get(key(bared)) or _word_and_symbol(bared)) == "su"
+    name = "su" if neutral else name
     if (
         name is None
         and (test or remoulded)
@@ -131,7 +166,7 @@ def meaning(header: str) -> Meaning | None:
     ):
         name = "su"
     # A vane's residual strength is its remoulded one; another test's is not.
-    if "residual" in _plain(text) and not test.endswith("vane"):
+    if "residual" in plain(text) and not test.endswith("vane"):
         return None
     if name == "su" and remoulded:
         name = "sur"
@@ -141,8 +176,57 @@ def meaning(header: str) -> Meaning | None:
         return Meaning(name, unit, test, rank=-bool(test))
     if name == DOUBLE and test == "uc":
         return Meaning(name, unit)
-    rank = 2 if name == "w" and key(rest).endswith("wi") else 0
+    rank = 2 if name == "w" and key(rest).endswith("wi") else -neutral
     return Meaning(name, unit, test, rank) if name in ("su", "su_ratio") or not test else None
+
+
+def _of_envelope(text: str, unit: str) -> Meaning | None:
+    """A c' or a phi, whatever is said of its test and of its being peak or residual."""
+    rest, residual = re.subn(_SAYS_RESIDUAL, " ", plain(text))
+    tests = "|".join(vocabulary.ENVELOPE_WORDS.values())
+    rest = re.sub(rf"{_EFFECTIVE}|(?<![a-z])(?:{tests}|peak|pk|test)(?![a-z])", " ", rest)
+    rest = re.sub(r"(phi|c) ?'[ ,_]?p(?![a-z])", r"\1'", rest)
+    symbol = re.sub(r"[\s,(]c[\s)]*$", " c'", rest)
+    name = (
+        "c_eff"
+        if key(rest) == "c" and (rest.strip() != "c" or units.spelled(unit) or text.strip() == "c")
+        else _KNOWN.get(key(rest))
+    )
+    name = name or _word_and_symbol(symbol)
+    if name not in ENVELOPE or (name == "c_eff" and units.factor(unit, "kPa") is None):
+        return None
+    return Meaning(RESIDUAL.get(name, name) if residual else name, unit)
+
+
+def is_effective(words: str) -> bool:
+    """Whether a header of a cohesion or an angle says that it is of effective stress."""
+    drained = "|".join([vocabulary.ENVELOPE_WORDS["ring_shear"], "ci?dc?", "cad", "c_eff", r"\w+_residual"])
+    return bool(re.search(rf"'|{_EFFECTIVE}|{_SAYS_RESIDUAL}|(?<![a-z])(?:{drained})(?![a-z])", plain(words)))
+
+
+def is_total(words: str) -> bool:
+    return bool(_TOTAL.search(plain(words))) and not re.search(r"'|effe[ck]ti", plain(words))
+
+
+def says_residual(words: str) -> bool:
+    return bool(re.search(_SAYS_RESIDUAL, plain(words))) and not specimens.says_intact(words)
+
+
+def envelope_named(words: str) -> str:
+    """The kind of test, as the `envelope` column has it, that some words name; else ''."""
+    tests = vocabulary.ENVELOPE_WORDS.items()
+    return next((name for name, x in tests if re.search(rf"(?<![a-z])(?:{x})(?![a-z])", plain(words))), "")
+
+
+def _of_pressuremeter(text: str, unit: str) -> Meaning | None:
+    rest, found = re.subn(rf"(?<![a-z])(?:{specimens.PRESSUREMETER_WORDS})(?![a-z])", " ", plain(text))
+    name = _as_pressuremeter(_KNOWN.get(key(rest)) or _word_and_symbol(rest) or "") if found else ""
+    return Meaning(name, unit) if name else None
+
+
+def _as_pressuremeter(name: str) -> str:
+    """What a pressuremeter's column is, whose symbol alone would be `name`: its PL is no plastic limit."""
+    return name if name in ("su_pmt", "g_pmt", "e_pmt", "limit_pressure") else _BY_PRESSUREMETER.get(name, "")
 
 
 def _word_and_symbol(text: str) -> str | None:
@@ -162,10 +246,17 @@ def under(above: str, lower: Meaning) -> Meaning | None:
     words, unit = split_unit(above)
     if not lower.numeric:
         return lower
+    if specimens.by_pressuremeter(words) and (name := _as_pressuremeter(lower.name)):
+        return Meaning(name, lower.unit or unit, above=words)
+    if lower.name in ENVELOPE:
+        name = RESIDUAL.get(lower.name, lower.name) if says_residual(words) else lower.name
+        other = is_total(words) or (specimens.named(words) and not says_residual(words))
+        own = lower.unit or (unit if units.factor(unit, QUANTITIES[name].unit) else "")
+        return None if other else replace(lower, name=name, unit=own, above=words)
     kind = "" if specimens.says_intact(words) else specimens.named(words)
     if kind == specimens.REMOULDED and lower.name == "su" and "residual" not in words.lower():
         lower = replace(lower, name="sur")
-    elif (kind and lower.name not in ("sur", "st", "depth")) or _OTHER_THING.search(_plain(words)):
+    elif (kind and lower.name not in ("sur", "st", "depth")) or _OTHER_THING.search(plain(words)):
         return None
     test = lower.test or (test_named(words)[0] if lower.name in ("su", "sur") else "")
     # A group's unit is not that of a ratio which stands in the group.
@@ -175,6 +266,9 @@ def under(above: str, lower: Meaning) -> Meaning | None:
 
 def split_unit(header: str) -> tuple[str, str]:
     """A header's words, and the unit that it names in brackets or at its end, even one that is not known."""
+    if len(header) > 240:
+        words, unit = split_unit(header[-60:])
+        return header[:-60] + words, unit
     brackets = list(re.finditer(r"[(\[]([^()\[\]]*)[)\]]", header))[::-1]
     for found in brackets:
         if units.is_unit(found[1]) and key(found[1]) != "g" and not _modified(header, found[1]):
@@ -203,13 +297,14 @@ def _modified(header: str, bracketed: str) -> bool:
     return bracketed.strip(". ").lower() == "mod" and not re.search(r"(?i:depth|level|elev|top|base|gl)|OD", header)
 
 
-def resembles(header: str) -> str:
-    """The quantity that an unknown header starts with, as `su (mob)` does; else ''."""
-    if specimens.named(header) or _OTHER_THING.search(_plain(header)):
-        return ""
-    starts = (key(header[: found.start()]) for found in re.finditer(r"[(\[, _]", header[:120]))
-    names = [_KNOWN.get(start, "") for start in starts if start not in _SHORT and start not in ("clay", "spt")]
-    return next((name for name in reversed(names) if name in QUANTITIES), "")
+def known(words: str) -> str:
+    """What these words are the whole name or symbol of, if it is of nothing else; else ''."""
+    return "" if key(words) in _SHORT else _KNOWN.get(key(words), "")
+
+
+def is_other_thing(header: str) -> bool:
+    """Whether it is of the soil when dry, at failure or the like, which no quantity is."""
+    return bool(_OTHER_THING.search(plain(header)))
 
 
 def taking(header: str, target: str) -> Remedy:
@@ -225,7 +320,7 @@ def if_so(condition: str, header: str, target: str) -> Parts:
 def mapped(header: str, unit: str, target: str) -> Meaning:
     """The meaning that a user gives a header: 'su', 'su:psf', 'su:kPa:vane' or 'ignore'. `unit` is the header's."""
     name, *extras = (part.strip() for part in str(target).split(":"))
-    if name not in (*QUANTITIES, *TEXT_COLUMNS, DOUBLE, IGNORE):
+    if name not in (*QUANTITIES, *TEXT_COLUMNS, *WATER_COLUMNS, DOUBLE, IGNORE):
         raise InputError(
             f'The column "{header}" is to be {target}, and {name!r} is not a quantity.'
             f"{suggest(name, [*QUANTITIES, *LABELS])}",

@@ -13,8 +13,9 @@ from bayesgeo.readers import specimens
 from bayesgeo.readers.reading import Log
 from bayesgeo.readers.specimens import PENETROMETER, REASONS, REMOULDED, TREATED
 from bayesgeo.readers.tables import headers
+from bayesgeo.readers.tables.vocabulary import ENVELOPE_WORDS
 from bayesgeo.soil.quantities import TESTS, Array, bound_column
-from bayesgeo.soil.table import labels, measured_columns, place, places
+from bayesgeo.soil.table import labels, measured_columns, numbers, place, places
 
 # Headers of columns whose words are labels of the test or the specimen, and of those that hold remarks.
 _LABELLING = re.compile(
@@ -108,6 +109,7 @@ def test_types(words: Mapping[str, Array], own: str, on: Place, log: Log) -> dic
         if header != own and not known.any():
             continue
         unknown = dict.fromkeys(texts[(known == "") & (texts != "")])
+        unknown = {text: None for text in unknown if not specimens.by_pressuremeter(text)}
         if strange := [text for text in unknown if not specimens.named(text) and not specimens.says_intact(text)]:
             log.note(
                 on,
@@ -118,6 +120,77 @@ def test_types(words: Mapping[str, Array], own: str, on: Place, log: Log) -> dic
             )
         found = known if found is None else np.where(found == "", known, found)
     return {} if found is None else {"test": found}
+
+
+def _labelled(words: Mapping[str, Array], says: Callable[[str], object], size: int) -> Array:
+    """The rows of which a column such as Type or Method says so."""
+    found = np.zeros(size, dtype=bool)
+    for header, texts in words.items():
+        if _LABELLING.search(headers.key(header)) and not _OF_THE_GROUND.search(headers.key(header)):
+            found |= _each(texts, lambda text: "yes" if says(text) else "") != ""
+    return found
+
+
+def pressuremeters(
+    table: pd.DataFrame, strengths: dict[str, Array], words: Mapping[str, Array], on: Place, log: Log
+) -> pd.DataFrame:
+    """With the strength of each pressuremeter test as su_pmt. It is taken out of `strengths`."""
+    moved = _labelled(words, specimens.by_pressuremeter, len(table)) & np.isfinite(strengths["su"])
+    if not moved.any():
+        return table
+    log.assume(on, f"su is taken as su_pmt for {count(moved.sum(), 'pressuremeter test')}.")
+    table = table.assign(su_pmt=np.where(moved, strengths["su"], numbers(table, "su_pmt")))
+    if "su_bound" in strengths:
+        table[bound_column("su_pmt")] = np.where(moved, strengths["su_bound"], "")
+    for name, values in strengths.items():
+        strengths[name] = np.where(moved, "" if values.dtype == object else np.nan, values)
+    return table
+
+
+def envelopes(
+    table: pd.DataFrame, words: Mapping[str, Array], named: Mapping[str, str], titles: list[str], on: Place, log: Log
+) -> pd.DataFrame:
+    """With c' and phi only where they are of effective stress, residual ones apart, and the kind of their test.
+
+    `named` has each quantity's header, and `titles` the sheet's name and the words above the table.
+    """
+    if "phi" not in table and "phi_residual" not in table:
+        return table
+    header, titles = named.get("phi") or named["phi_residual"], [title for title in titles if len(title) < 60]
+    peak = [name for name in headers.RESIDUAL if name in table]
+    # Under our own name, an angle may be of the same sample as a UU test, and not of that test.
+    if "phi" in table and not headers.is_effective(header) and (header != "phi" or "su" not in named):
+        total = _labelled(words, _is_total, len(table)) | any(map(headers.is_total, titles))
+        if (total := total & table["phi"].notna().to_numpy()).any():
+            reason = "an angle of total stress, from an undrained test"
+            log.skip_rows(table[total], (f"phi is {value:g}" for value in table.loc[total, "phi"]), reason)
+            said = f'in {count(total.sum(), "row")}, "{header}" is set aside as {reason}.'
+            advice = "If it is effective, write that in its header."
+            log.note(on, said, kind="set-aside", place=Place(columns=(header,), quantities=("phi",)), advice=advice)
+            table.loc[total, peak] = np.nan
+    residual = _labelled(words, headers.says_residual, len(table))
+    residual |= "phi_residual" not in table and any(map(headers.says_residual, titles))
+    if peak and residual.any():
+        log.assume(on, f"the envelope is taken as residual in {count(residual.sum(), 'row')}.")
+        for name in peak:
+            own = numbers(table, headers.RESIDUAL[name])
+            table[headers.RESIDUAL[name]] = np.where(residual & np.isnan(own), table[name], own)
+            table[name] = table[name].mask(residual)
+    usual = next(filter(None, map(headers.envelope_named, [header, *titles])), "")
+    kinds = np.full(len(table), usual, dtype=object)
+    for kind in ENVELOPE_WORDS:
+        kinds[_labelled(words, partial(_is_envelope, kind), len(table))] = kind
+    kinds[np.isnan(np.fmin(numbers(table, "phi"), numbers(table, "phi_residual")))] = ""
+    return table.assign(envelope=kinds) if kinds.any() and "envelope" not in table else table
+
+
+def _is_envelope(kind: str, text: str) -> bool:
+    return headers.envelope_named(text) == kind
+
+
+def _is_total(text: str) -> bool:
+    undrained = headers.test_named(text)[0] in ("uu", "uc") or text.upper() == "CU"
+    return undrained or headers.is_total(text)
 
 
 def sorted_out(table: pd.DataFrame, kinds: Array, log: Log) -> pd.DataFrame:

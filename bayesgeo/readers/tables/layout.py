@@ -11,12 +11,16 @@ from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Seen
 from bayesgeo.readers.tables import headers
 from bayesgeo.readers.tables.headers import IGNORE, Meaning
-from bayesgeo.readers.tables.vocabulary import LETTERS
+from bayesgeo.readers.tables.vocabulary import LETTERS, WATER_COLUMNS
 from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import PLACE_COLUMNS
 
 # How far down a sheet the header may be, how many rows it may have, and how many columns.
 SEARCHED, _TALLEST, _WIDEST = 60, 5, 2000
+# A header is looked for in so much text, with ten characters more for each cell, and a cell is cut to the longest.
+_EFFORT, _LONGEST = 30_000, 400
+# How an option names a column that has no header.
+_NUMBERED = re.compile(r"(?i)(?:col(?:umn)?\.? ?)?(\d{1,4})")
 _AGS_HEADING = re.compile(r"[A-Z]{4}_[A-Z0-9]{2,4}")
 # The Symbol font keeps its Greek at the codes of Latin letters, moved into Unicode's private area.
 _SYMBOL_FONT = {
@@ -50,20 +54,38 @@ class Layout:
     @property
     def score(self) -> int:
         """How many different things it names. A letter that may mean anything does not count, but for x with y."""
-        named = [each for each in self.meanings if each and each.kept]
+        named = [each for each in self.meanings if each and (each.kept or each.name in WATER_COLUMNS)]
         placed = {"easting", "northing"} <= {each.name for each in named}
         return len({(each.name, each.test) for each in named if placed or each.short.lower() not in LETTERS})
 
 
 def find(grid: Grid, options: Options, start: int = 0, searched: int = SEARCHED) -> Layout:
     """The first header that names the most quantities, down to where a good one has numbers under it."""
-    best = Layout([], [], [], start, start)
     rows = [texts(row) for row in grid.rows[start : start + searched + _TALLEST]]
+    by_header = {name: x for name, x in options.columns.items() if not _NUMBERED.fullmatch(str(name).strip())}
+    if len(by_header) == len(options.columns):
+        return _best(rows, start, searched, options)
+    # A number names a column only once the header is known, or known not to be there.
+    best = _best(rows, start, searched, replace(options, columns=by_header))
+    bare = None if start else headerless(grid)
+    if bare is not None and (not best.score or (best.score == 1 and best.first != bare)):
+        return _by_number(rows, bare, options)
+    if best.score:
+        return _layout(_stack(rows[best.first - start :][:_TALLEST]), best.first, options)
+    return _best(rows, start, searched, options)
+
+
+def _best(rows: list[list[str]], start: int, searched: int, options: Options) -> Layout:
+    best, effort = Layout([], [], [], start, start), 0
     for first, row in enumerate(rows[:searched]):
         under = [cell for cell, meaning in zip(row, best.meanings, strict=False) if meaning and meaning.numeric]
-        if best.score > 1 and start + first >= best.body and sum(map(is_value, under)) > 1:
+        if effort > _EFFORT or (best.score > 1 and start + first >= best.body and sum(map(is_value, under)) > 1):
             break
         if any(map(str.isalpha, "".join(row))) or (any(row) and options.columns):
+            effort += _effort(row)
+            # So many words with no number under them are no header.
+            if _effort(row) > _EFFORT / 4 and not any(any(map(is_value, x)) for x in rows[first + 1 :][:_TALLEST]):
+                continue
             layout = _layout(_stack(rows[first : first + _TALLEST]), start + first, options)
             best = layout if layout.score > best.score else best
     return best
@@ -72,9 +94,42 @@ def find(grid: Grid, options: Options, start: int = 0, searched: int = SEARCHED)
 def likely(grid: Grid) -> Layout:
     """Where no header is known, the one to show a user: the first row of words that is half as wide as any."""
     rows = [texts(row) for row in grid.rows[: SEARCHED + _TALLEST]]
+    if (bare := headerless(grid)) is not None:
+        return _by_number(rows, bare, Options())
     words = [len({cell for cell in row if cell and not is_value(cell)}) for row in rows[:SEARCHED]]
     first = next((k for k, number in enumerate(words) if number > max(words) / 2), None)
-    return Layout([], [], [], 0, 0) if first is None else _layout(_stack(rows[first:][:_TALLEST]), first, Options())
+    if first is None or _effort(rows[first]) > 2 * _EFFORT:
+        return Layout([], [], [], 0, 0)
+    return _layout(_stack(rows[first:][:_TALLEST]), first, Options())
+
+
+def headerless(grid: Grid) -> int | None:
+    """The first row of numbers, if no row of headers stands above it."""
+    rows = [texts(row) for row in grid.rows[:SEARCHED]]
+    first = next((k for k, row in enumerate(rows) if _is_data(row)), None)
+    if first is None or any(2 * len(set(row) - {""}) > max(len(rows[first]), 2) for row in rows[:first]):
+        return None
+    return first
+
+
+def _is_data(row: list[str]) -> bool:
+    """Whether a row is mostly numbers, but not 0, 1, 2 or 1, 2, 3, which are a program's names for the columns."""
+    filled = list(filter(None, row))
+    counting = len(row) > 2 and row == [str(k) for k in range(1, len(row) + 1)]
+    if counting or row == [str(k) for k in range(len(row))] or any(re.search(r"\d[; |]-?\d", x) for x in filled):
+        return False
+    return len(filled) > 1 and 2 * sum(map(is_value, filled)) >= len(filled)
+
+
+def _by_number(rows: list[list[str]], first: int, options: Options) -> Layout:
+    """A table that has no header, and starts at the row `first`."""
+    width = max(map(len, rows[first:]))
+    layout = _layout([[""] * width], first, options)
+    return replace(layout, headers=[f"column {k + 1}" for k in range(width)], body=first)
+
+
+def _effort(row: list[str]) -> int:
+    return sum(10 + len(cell) for cell in set(row))
 
 
 def seen(grid: Grid, layout: Layout) -> Seen:
@@ -94,7 +149,7 @@ def spelled_out(meanings: Sequence[Meaning | None], layout: Layout) -> list[tupl
 
 
 def texts(row: list[Any]) -> list[str]:
-    return [" ".join(str(cell).translate(_SYMBOL_FONT).split()) for cell in row[:_WIDEST]]
+    return [" ".join(str(cell)[:_LONGEST].translate(_SYMBOL_FONT).split()) for cell in row[:_WIDEST]]
 
 
 def is_value(cell: str) -> bool:
@@ -183,7 +238,12 @@ def _layout(rows: list[list[str]], first: int, options: Options) -> Layout:
         for k, name in enumerate(names[: names.index("file")]):
             meanings[k] = Meaning(name) if name in QUANTITIES or name in headers.TEXT_COLUMNS else Meaning(IGNORE)
     for header, target in options.columns.items():
-        exact, found = _columns_named(header, names, [words for words, _ in stacks])
+        exact, found = _columns_named(str(header), names, [words for words, _ in stacks])
+        number = _NUMBERED.fullmatch(str(header).strip())
+        # Only a column with no header, since the option holds in the other files too.
+        if not found and number and 0 < int(number[1]) <= len(names) and not plain[int(number[1]) - 1]:
+            exact, found = True, [int(number[1]) - 1]
+            names[found[0]] = f"column {number[1]}"
         for k in found:
             meanings[k] = said = headers.mapped(plain[k], stated[k], target)
             # An option that was meant for a header with no unit does not overrule one that has.

@@ -3,35 +3,59 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from bayesgeo.errors import listing
 from bayesgeo.notes import Note, Parts, Place, Remedy
 from bayesgeo.readers import specimens, units
 from bayesgeo.readers.grids import Grid
 from bayesgeo.readers.reading import Log
-from bayesgeo.readers.tables import headers, symbols
+from bayesgeo.readers.tables import depths, headers, holes, symbols, unread, water, words
 from bayesgeo.readers.tables.body import Body
 from bayesgeo.readers.tables.columns import Column
+from bayesgeo.readers.tables.doubts import Doubts
 from bayesgeo.readers.tables.headers import IGNORE, Meaning, if_so, taking
 from bayesgeo.readers.tables.layout import Layout, is_value
-from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LETTERS, LOAD
+from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LETTERS, LOAD, WATER_COLUMNS
 from bayesgeo.soil.quantities import POSITION, QUANTITIES
 
 _GRADING = re.compile(r"d ?_?(10|30|60)|uniformity|curvature", re.I)
 _AS_WRITTEN = re.compile(r" \(column \d+\)$")
+_OF_A_PRESSUREMETER = ("su_pmt", "g_pmt", "e_pmt", "limit_pressure")
 
 
-def settled(grid: Grid, layout: Layout, body: Body, numeric: Mapping[int, Column], log: Log) -> list[Meaning | None]:
+def settled(
+    grid: Grid, layout: Layout, body: Body, numeric: Mapping[int, Column], doubts: Doubts
+) -> list[Meaning | None]:
     """Each column's meaning, or None for one that is only carried along. `numeric` has those that name a quantity."""
-    on, meanings = log.at(grid.sheet), list(layout.meanings)
+    log, meanings = doubts.log, list(layout.meanings)
+    on, refused = log.at(grid.sheet), dict[int, str]()
+    if not layout.ours:
+        numeric = _by_pressuremeter(numeric, [grid.sheet, *words.above(grid, layout)], on, log)
     grading = any(map(_GRADING.search, layout.headers))
     for k, column in numeric.items():
-        if not (column.meaning.mapped or layout.ours):
-            others = [x for x in numeric.values() if x is not column]
-            meanings[k] = _in_context(column, others, grading, on | column.place, log)
-    _one_for_each(meanings, layout, body, on, log)
-    given = {meaning.name for meaning in meanings if meaning}
+        if column.meaning.mapped or layout.ours:
+            continue
+        others = [x for x in numeric.values() if x is not column]
+        column = _as_head(column, others, on, log)
+        if why := symbols.objection(column, others) or _other_unit(column) or symbols.not_effective(column, others):
+            meanings[k], refused[k] = None, why
+        else:
+            meanings[k] = _in_context(column, others, grading, on | column.place, doubts)
+    for cohesion, angle in (("c_eff", "phi"), ("c_residual", "phi_residual")):
+        if any(numeric[k].meaning.name == angle for k in refused) and angle not in _given(meanings):
+            for k in [k for k, x in enumerate(meanings) if x and x.name == cohesion and not x.mapped]:
+                meanings[k], refused[k] = None, f"there is no {angle} beside it"
+    displaced = _one_for_each(meanings, layout, body, on, doubts)
+    if not layout.ours:
+        _find_places(meanings, numeric, grid, layout, body, log)
+        depths.settle_units(meanings, layout, body, on, doubts)
+    for k, why in refused.items():
+        if meanings[k] is None and k != water.tip_column(layout):
+            _say_refused(numeric[k], why, meanings, on, log)
     for k, (header, meaning, unit) in enumerate(zip(layout.headers, meanings, layout.units, strict=True)):
         at = on | Place(columns=(header,))
         if meaning and meaning.numeric and not meaning.mapped:
@@ -41,47 +65,137 @@ def settled(grid: Grid, layout: Layout, body: Body, numeric: Mapping[int, Column
             log.note(at, f'the column "{header}" is hidden, and is read.', kind="hidden", advice=advice)
         known = headers.meaning(header)
         if layout.ours and meaning == Meaning(IGNORE) and known and known.name in QUANTITIES:
-            log.assume(at, _unread(header, "is not used", known.name, unit))
-        like = headers.resembles(header) if layout.meanings[k] is None and k < layout.beside else ""
-        if like == "su" or (like and like not in given):
-            log.note(at, _unread(header, "is not used", like, unit))
+            column = Column(header, Meaning(known.name, unit), body.columns[k])
+            log.assume(at, unread.note_on(column, "is not used"), kind="unread-column")
+        if k in displaced or (layout.meanings[k] is None and meaning is None and k < layout.beside):
+            _say_unread(unread.suspect(header, unit, body.columns[k], _given(meanings)), meanings, on, log)
     return meanings
 
 
-def _in_context(column: Column, others: list[Column], grading: bool, at: Place, log: Log) -> Meaning | None:
+def _given(meanings: list[Meaning | None]) -> set[str]:
+    return {meaning.name for meaning in meanings if meaning}
+
+
+def _by_pressuremeter(numeric: Mapping[int, Column], titles: list[str], on: Place, log: Log) -> dict[int, Column]:
+    """In a table of pressuremeter tests, a strength that names no test is the pressuremeter's, and PL no limit."""
+    found = dict(numeric)
+    titled = any(len(title) < 60 and specimens.by_pressuremeter(title) for title in titles)
+    moduli = any(column.meaning.name == "e_pmt" for column in found.values())
+    for k, column in numeric.items():
+        meaning = column.meaning
+        pressure = units.spelled(meaning.unit) and units.factor(meaning.unit, "kPa")
+        if (titled or moduli) and pressure and not meaning.mapped and meaning.name in ("wp", "e0", "e_pmt"):
+            short = meaning.short if meaning.name == "e_pmt" and not titled else ""
+            name = "limit_pressure" if meaning.name == "wp" else "e_pmt"
+            if name == "limit_pressure" or titled:
+                found[k] = replace(column, meaning=Meaning(name, meaning.unit, short=short))
+    others = {x.meaning.name for x in found.values() if x.meaning.name in _OF_A_PRESSUREMETER and not x.meaning.short}
+    for k, column in numeric.items():
+        meaning = column.meaning
+        untyped = meaning.name == "su" and not (meaning.test or meaning.mapped or meaning.rank < 0)
+        if untyped and (titled or others) and "su_pmt" not in others:
+            found[k] = replace(column, meaning=replace(meaning, name="su_pmt"))
+            said = f'"{column.header}" is in a table of pressuremeter tests, and is taken as su_pmt, not su.'
+            advice = if_so("If it is another test's", column.header, "su")
+            log.note(on, said, kind="guessed-column", place=column.place, advice=advice)
+    return found
+
+
+def _as_head(column: Column, others: list[Column], on: Place, log: Log) -> Column:
+    """A cone's pore pressure in m or ft is a head of water."""
+    meaning, cone = column.meaning, any(other.meaning.name in ("qc", "qt") for other in others)
+    if not cone or meaning.name not in ("u2", "u0") or units.spelled(meaning.unit) not in ("m", "ft", "feet"):
+        return column
+    unit = "m of water" if units.spelled(meaning.unit) == "m" else "ft of water"
+    advice = if_so("If it is not", column.header, IGNORE)
+    said = f'"{column.header}" is taken as {meaning.name} in {unit}.'
+    log.note(on, said, kind="guessed-unit", place=column.place, advice=advice)
+    return replace(column, meaning=replace(meaning, unit=unit))
+
+
+def _in_context(column: Column, others: list[Column], grading: bool, at: Place, doubts: Doubts) -> Meaning | None:
     """What a header that has several meanings stands for in this table."""
     header, meaning, given = column.header, column.meaning, {other.meaning.name for other in others}
-    bare = headers.key(_AS_WRITTEN.sub("", header))
-    if why := symbols.objection(column, others) or _other_unit(column):
-        # Nobody takes a lone letter for the cone's or a position's, with no cone or position about.
-        if meaning.short.lower() not in LETTERS and not (meaning.unit and meaning.name in given):
-            cannot_be = meaning.name in given or (meaning.name == "qt" and meaning.unit)
-            fate = f"is not taken as {meaning.name}, since {why}"
-            log.note(at, _unread(header, fate, "" if cannot_be else meaning.name, meaning.unit))
-        return None
+    bare, log = headers.key(_AS_WRITTEN.sub("", header)), doubts.log
     if grading and bare in ("cu", "cc") and not meaning.unit:
         other = f"the coefficient of {'uniformity' if bare == 'cu' else 'curvature'}"
-        words, advice = f'"{header}" may be {meaning.name} or {other}.', ("Give ", _either(header, meaning), ".")
-        log.doubt(meaning.name, Note(at, words, kind="unclear-column", advice=advice))
+        said, advice = f'"{header}" may be {meaning.name} or {other}.', ("Give ", _either(header, meaning), ".")
+        doubts.add(meaning.name, Note(at, said, kind="unclear-column", advice=advice))
         return None
     if bare == "cur" and not meaning.unit and "cc" in given:
-        words = f'"{header}", beside cc and with no unit, is taken as the unloading index cr.'
-        log.note(at, words, kind="guessed-column", advice=if_so("If it is the remoulded strength", header, "sur"))
+        said = f'"{header}", beside cc and with no unit, is taken as the unloading index cr.'
+        log.note(at, said, kind="guessed-column", advice=if_so("If it is the remoulded strength", header, "sur"))
         return Meaning("cr")
+    cohesions = [x for x in others if x.meaning.name == "c_eff"]
+    if meaning.name == "phi" and cohesions and not any(headers.is_effective(x.header) for x in (column, *cohesions)):
+        said = f'"{header}" is taken as an effective angle.'
+        log.note(at, said, kind="guessed-column", advice=if_so("If it is of total stress", header, IGNORE))
     return meaning
+
+
+def _find_places(
+    meanings: list[Meaning | None], numeric: Mapping[int, Column], grid: Grid, layout: Layout, body: Body, log: Log
+) -> None:
+    """The hole and its level, where no header names them."""
+    on = log.at(grid.sheet)
+    if "location" not in _given(meanings):
+        holes.find_sounding(meanings, layout, body)
+    if "location" not in _given(meanings) and not words.holes_in_titles(grid, layout, body):
+        holes.find_hole(meanings, numeric, layout, body, on, log)
+    k = holes.find_level(meanings, layout, body)
+    if k is not None and (meaning := meanings[k]) and meaning.name == "ground_level":
+        header = layout.headers[k]
+        said = f'"{header}" has one value for each hole, and is taken as its ground level.'
+        advice = if_so("If it is not", header, IGNORE)
+        log.note(on, said, kind="guessed-column", place=Place(columns=(header,)), advice=advice)
+
+
+def _say_refused(column: Column, why: str, meanings: list[Meaning | None], on: Place, log: Log) -> None:
+    """That a column is not what its header seems to say, and what it may be."""
+    header, meaning, given = column.header, column.meaning, _given(meanings)
+    fate = f"is not taken as {meaning.name}, since {why}"
+    # A cohesion beside an angle that is taken as effective is not su.
+    paired = meaning.name == "c_eff" and "phi" in given
+    like = None if paired else unread.suspect(header, meaning.unit, column.content, given)
+    if like and like.meaning.name != meaning.name and like.meaning.name not in given - {"su"}:
+        log.note(on, unread.note_on(like, fate, meanings))
+    # Nobody takes a lone letter for the cone's or a position's, with no cone or position about.
+    elif meaning.short.lower() in LETTERS or (meaning.unit and meaning.name in given):
+        return
+    elif meaning.name in given or (meaning.name == "qt" and meaning.unit) or _cannot_be(column):
+        log.note(on, f'"{header}" {fate}.', kind="unread-column", place=column.place)
+    else:
+        log.note(on, unread.note_on(column, fate, likely=paired))
+
+
+def _cannot_be(column: Column) -> bool:
+    """Whether it would give no value, even if the user said that it is what its header seems to say."""
+    known = column.sized[np.isfinite(column.sized)]
+    if units.factor(column.meaning.unit, column.quantity.unit) is None:
+        return units.is_unit(column.meaning.unit)
+    return bool(column.quantity.impossible(known).all())
+
+
+def _say_unread(column: Column | None, meanings: list[Meaning | None], on: Place, log: Log) -> None:
+    """That a column which looks like a quantity is not used. Only of strengths may a table have several."""
+    if column and (column.meaning.name == "su" or column.meaning.name not in _given(meanings)):
+        log.note(on, unread.note_on(column, "is not used", meanings))
 
 
 def describe(grid: Grid, layout: Layout, body: Body, meanings: list[Meaning | None], log: Log) -> None:
     """Record what each column was taken for, and name the numbers left over that may be what the user came for."""
-    on, left = log.at(grid.sheet), []
+    on, left, tip = log.at(grid.sheet), [], water.tip_column(layout)
     for k, (header, meaning) in enumerate(zip(layout.headers, meanings, strict=True)):
         if meaning and meaning.kept:
             remark = "halved, as su by uc" if meaning.name == DOUBLE else meaning.test and f"by {meaning.test}"
             log.columns.append((grid.sheet, header, meaning.gives[0], meaning.unit, remark))
+        elif meaning and meaning.name in WATER_COLUMNS:
+            log.columns.append((grid.sheet, header, meaning.name, meaning.unit, "a reading of the water"))
         elif header and k < layout.beside:
             why = specimens.REASONS.get(specimens.named(header))
             log.columns.append((grid.sheet, header, "", "", f"not used: {why}" if why else "not used"))
-        if layout.meanings[k] is None and any(is_value(str(cell)) for cell in body.columns[k][:200]):
+        unused = layout.meanings[k] is None and meaning is None and k != tip
+        if unused and any(is_value(str(cell)) for cell in body.columns[k][:200]):
             left.append(k)
     if any(k >= layout.beside for k in left):
         log.note(
@@ -92,24 +206,29 @@ def describe(grid: Grid, layout: Layout, body: Body, meanings: list[Meaning | No
         )
     left = [k for k in left if k < layout.beside]
     if bare := [k + 1 for k in left if not layout.headers[k]]:
-        log.note(on, f"column {listing(bare)} holds numbers under no header, and is not read.", kind="unread-column")
-    given = {meaning.name for meaning in meanings if meaning}
+        said = f"column {listing(bare)} holds numbers under no header, and is not read."
+        advice = ("To use it, name its quantity with ", Remedy("columns", example={f"column {bare[0]}": "NAME"}), ".")
+        log.note(on, said, kind="unread-column", advice=advice)
+    given = _given(meanings)
     telling = ["kPa", "kN/m³"] if "depth" in given else ["kPa", "kN/m³", "m"]
     nothing = given <= {*POSITION, *headers.TEXT_COLUMNS, BOTTOM, IGNORE}
-    left = [k for k in left if layout.headers[k] and not headers.resembles(layout.headers[k])]
+    left = [k for k in left if layout.headers[k] and not unread.looks_like(layout.headers[k], layout.units[k])]
     left = [
         k
         for k in left
         if nothing or any(units.spelled(layout.units[k]) and units.factor(layout.units[k], own) for own in telling)
     ]
     if left:
-        unread, remedy = tuple(layout.headers[k] for k in left), Remedy("columns", example={"HEADER": "NAME"})
+        names, remedy = tuple(layout.headers[k] for k in left), Remedy("columns", example={"HEADER": "NAME"})
+        usable = not all(headers.is_other_thing(name) or unread.is_derived(name) for name in names)
         log.note(
             on,
-            f"not read: {listing(map(repr, unread))}.",
+            f"not read: {listing(map(repr, names))}.",
             kind="unread-column",
-            place=Place(columns=unread),
-            advice=("To use a column whose header is not known, name its quantity with ", remedy, "."),
+            place=Place(columns=names),
+            advice=("To use a column whose header is not known, name its quantity with ", remedy, ".")
+            if usable
+            else (),
         )
 
 
@@ -121,39 +240,52 @@ def _other_unit(column: Column) -> str:
     return f"it is in {meaning.unit}" if other and units.factor(meaning.unit, column.quantity.unit) is None else ""
 
 
-def _unread(header: str, fate: str, name: str, unit: str) -> Note:
-    """With how to have the column read as `name`, if it may be that. The way never drops the unit that it states."""
-    words = f'"{header}" {fate}.'
-    if name and units.factor(unit, QUANTITIES[name].unit) is not None:
-        return Note(words, kind="unread-column", advice=if_so(f"If it is {name}", header, name))
-    if name and not units.is_unit(unit):
-        words += f" If it is {name}, convert it to {units.examples(QUANTITIES[name].unit)}."
-    return Note(words, kind="unread-column")
-
-
 def _either(header: str, meaning: Meaning) -> Parts:
     return taking(header, meaning.name), " or ", taking(header, IGNORE)
 
 
-def _one_for_each(meanings: list[Meaning | None], layout: Layout, body: Body, on: Place, log: Log) -> None:
-    rivals = defaultdict(list)
+def _one_for_each(meanings: list[Meaning | None], layout: Layout, body: Body, on: Place, doubts: Doubts) -> set[int]:
+    """It returns the columns that gave way to a better one, and hold other values."""
+    rivals, displaced = defaultdict(list), set()
     for k, meaning in enumerate(meanings):
-        if meaning and meaning.name != IGNORE:
+        if meaning and meaning.name not in (IGNORE, *WATER_COLUMNS):
             filled = any(cell != "" for cell in body.columns[k])
-            rivals[meaning.gives].append((filled, meaning.rank - 5 * (not units.is_unit(meaning.unit)), k))
+            rank = meaning.rank - 5 * (not units.is_unit(meaning.unit)) - 6 * meaning.is_level
+            rivals[meaning.gives].append((filled, rank, k))
     for (name, _), ranked in rivals.items():
+        if len(ranked) == 1:
+            continue
+        columns = {k: Column(layout.headers[k], x, body.columns[k]) for *_, k in ranked if (x := meanings[k])}
         # A column that is merged two wide, or copied, is one column.
         same = {(body.columns[k], layout.units[k]): k for *rank, k in ranked[::-1] if tuple(rank) == max(ranked)[:2]}
         best = sorted(same.values())
+        if len(best) > 1 and columns[best[0]].meaning.numeric:
+            own = min(best, key=lambda k: units.factor(columns[k].meaning.unit, columns[k].quantity.unit) != 1)
+            best = [own] if all(k == own or _converts(columns[own], columns[k]) for k in best) else best
         # Each column of states says something of the specimen, and `kinds` reads the others too.
         if len(best) > 1 and max(ranked)[0] and name not in (BOTTOM, LOAD, "state"):
             twins = tuple(layout.headers[k] for k in best)
-            words = f"the columns {listing(map(repr, twins))} all give {name}."
+            said = f"the columns {listing(map(repr, twins))} all give {name}."
             advice = ("Choose, as with ", Remedy("columns", dict.fromkeys(twins[1:], IGNORE)), ".")
-            log.doubt(name, Note(on, words, kind="unclear-column", place=Place(columns=twins), advice=advice))
-            best = []
+            doubts.add(name, Note(on, said, kind="unclear-column", place=Place(columns=twins), advice=advice))
+            # The first is read on, for any other question that it raises.
+            best = best if doubts.stops(name) else []
+        elif name == "su":
+            chosen = columns[best[0]]
+            displaced |= {k for k, x in columns.items() if x.content != chosen.content and not _converts(chosen, x)}
         for *_, k in ranked:
             meanings[k] = meanings[k] if k in best[:1] else None
+    return displaced
+
+
+def _converts(first: Column, second: Column) -> bool:
+    """Whether the second has the first's values in another unit, as far as they are rounded, and no others."""
+    factors = [units.factor(x.meaning.unit, x.quantity.unit) for x in (first, second)]
+    known = np.isfinite(second.sized)
+    if None in factors or factors[0] == factors[1] or not known.any():
+        return False
+    ours, theirs = first.sized[known], second.sized[known]
+    return bool(np.all(np.abs(ours - theirs) <= 0.03 * np.abs(ours) + 0.01 * np.median(np.abs(theirs))))
 
 
 def _question(header: str, meaning: Meaning, at: Place, log: Log) -> None:

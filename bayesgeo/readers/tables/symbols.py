@@ -9,10 +9,14 @@ from bayesgeo.readers import units
 from bayesgeo.readers.blows import read_blows
 from bayesgeo.readers.tables import headers
 from bayesgeo.readers.tables.body import DEPTH_RANGE
-from bayesgeo.readers.tables.columns import Column
+from bayesgeo.readers.tables.columns import Column, likely_unit
 from bayesgeo.soil.identities import VOIDS_PER_WATER
 from bayesgeo.soil.quantities import Array
 
+# A header of so few letters is an abbreviation, and may be of something else.
+_LETTERS = 3
+# The medians that a soil's values have, for where nothing is beside them to compare with.
+_USUAL = {"cr": (0, 1.5), "cc": (0, 15), "il": (-3, 4), "gs": (1.1, 4), "phi": (5, 89), "cam_lambda": (0, 7)}
 _NOT_BLOWS = re.compile(r"(?i)limit|factor|atterberg|casagrande|coord|number|poros|grense|gräns")
 
 
@@ -20,7 +24,9 @@ def objection(column: Column, others: Sequence[Column]) -> str:
     """Why the column is not what its header seems to say; '' if nothing is against it."""
     meaning = column.meaning
     name, written, unit = meaning.name, meaning.short, units.spelled(meaning.unit)
-    if not written or (written == name and name in ("e0", "qt") and not meaning.unit):
+    if not written:
+        return _against_physics(column, {other.meaning.name: other for other in others})
+    if written == name and name in ("e0", "qt") and not meaning.unit:
         return ""
     if unit and (
         units.factor(unit, column.quantity.unit) is None
@@ -50,6 +56,8 @@ def objection(column: Column, others: Sequence[Column]) -> str:
         return "" if cone or (written == name and name == "u2") else "there is no cone resistance beside it"
     if name in ("easting", "northing"):
         return "" if {"easting", "northing"} - {name} <= beside.keys() else "the other coordinate is not beside it"
+    if name == "e_pmt":
+        return "" if beside.keys() & {"limit_pressure", "g_pmt", "su_pmt"} else "no pressuremeter's column is beside it"
     if name == "energy_ratio":
         return "" if "spt_n" in beside else "there is no SPT beside it"
     if name == "unit_weight":
@@ -89,3 +97,78 @@ def _not_voids(column: Column, usual: float, beside: dict[str, Column]) -> str:
     if column.meaning.short.startswith("E"):
         return "" if 0.6 < ratio < 1.7 or (np.isnan(ratio) and usual < 2.5) else "it may be a modulus"
     return "it is too small for the water content" if ratio < 0.4 else ""
+
+
+def _against_physics(column: Column, beside: dict[str, Column]) -> str:
+    """An abbreviation must agree with the columns that it is made from, or is bounded by."""
+    name, written = column.meaning.name, headers.split_unit(column.header)[0].strip()
+    if len(headers.key(written)) > _LETTERS or np.isnan(column.sized).all():
+        return ""
+    # A formula leaves a zero where it has nothing to work on.
+    own, stated = np.where(column.sized == 0, np.nan, column.sized), bool(units.spelled(column.meaning.unit))
+
+    def of(other: str) -> Array:
+        values = beside[other].sized if other in beside else np.full(len(own), np.nan)
+        # Water contents that may be fractions are asked about, and prove nothing until then.
+        return np.where((values > 0) & (other not in beside or not likely_unit(beside[other])), values, np.nan)
+
+    ip = np.where(of("wl") > of("wp"), of("wl") - of("wp"), np.nan)
+    if name == "ip" and not likely_unit(column):
+        if _median(np.abs(own - ip) - 0.2 * ip) > 3:
+            return "it is not the liquid limit less the plastic limit"
+        return "it is above the liquid limit" if _median(own / of("wl")) > 1.05 else ""
+    if name == "il":
+        ip = np.where(np.isnan(ip), of("ip"), ip)
+        il = (of("w") - np.where(np.isnan(of("wp")), of("wl") - ip, of("wp"))) / ip
+        if np.isfinite(own + il).any():
+            wrong = _median(np.abs(own - il) - 0.3 * np.abs(il)) > 0.3
+            return "it does not follow from the water content and the limits" if wrong else ""
+    if name == "cr" and _median(own / of("cc")) >= 1:
+        return "it is not less than cc"
+    # Koppula's cc is 0.01 w, and that of a quick clay may be five times as much.
+    if name == "cc" and _median(own / np.fmax(of("w"), of("wl"))) > 0.06:
+        return "it is too large for the water content"
+    if name == "st" and abs(_median(np.log(np.abs(own) * of("sur") / of("su")))) > np.log(3):
+        return "it is not su over sur"
+    if name == "sigma_p" and written != name and not stated and not likely_unit(column) and _median(own / of("su")) < 1:
+        return "it is less than su"
+    if name == "sigma_v" and headers.key(written) == "sv" and not likely_unit(column):
+        # The weight of the ground rises with depth, and a shear vane's reading need not.
+        weight = own / of("depth")
+        steps = np.diff(own)[np.diff(of("depth")) > 0]
+        if _median(weight) < 3 or (len(steps) and np.mean(steps <= 0) > 0.2):
+            return "it is not the weight of the ground above it"
+    if name == "vs" and not stated and 5 < _median(own) < 25:
+        return "it is too slow for a shear wave"
+    low, high = _USUAL.get(name, (-np.inf, np.inf))
+    ours = written == name and name != "phi"
+    return f"its values are near {_median(own):.3g}" if not ours and (_median(own) < low or _median(own) > high) else ""
+
+
+def _median(values: Array) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else np.nan
+
+
+def not_effective(column: Column, others: Sequence[Column]) -> str:
+    """Why a cohesion or an angle that does not say it is effective is not taken so; '' if nothing is against it."""
+
+    def effective(each: Column) -> bool:
+        return each.meaning.mapped or headers.is_effective(each.header)
+
+    name, angles = column.meaning.name, [x for x in others if x.meaning.name == "phi"]
+    if name in ("c_eff", "c_residual") and column.header != name:
+        angle = "phi" if name == "c_eff" else "phi_residual"
+        if not any(other.meaning.name == angle for other in others):
+            return f"there is no {angle} beside it"
+    if name not in ("phi", "c_eff") or effective(column):
+        return ""
+    if any(other.meaning.name == name and effective(other) for other in others):
+        return "another column is the effective one"
+    if re.search(r"(?<![a-z])c[ia]?uc?(?![a-z])", headers.plain(column.header)):
+        return "in an undrained test it may be of total stress"
+    if name == "c_eff":
+        drained = headers.envelope_named(column.header) == "shear_box" or (len(angles) == 1 and effective(angles[0]))
+        return "" if drained else "it may be of total stress"
+    paired = any(other.meaning.name in ("su", "c_eff") and not effective(other) for other in others)
+    return "so small an angle is of total stress" if paired and _median(column.rough) < 15 else ""

@@ -11,7 +11,8 @@ HEADERS = {
     "specimen depth|corrected depth|spec dpth|ispt top",
     "easting": "x|east|eastings|x coordinate|loca nate",
     "northing": "y|north|northings|y coordinate|loca natn",
-    "ground_level": "gl|ground elevation|surface level|surface elevation|collar elevation|loca gl",
+    "ground_level": "gl|ground elevation|surface level|surface elevation|collar elevation|loca gl|ground level|"
+    "ground surface elevation|ground surface level|collar level|collar rl|ground rl|surface rl|seabed level",
     "w": "wn|w0|wi|wc|mc|nmc|moisture|moisture content|natural moisture content|natural water content|"
     "initial moisture content|initial water content|lnmc mc|cong mci",
     "wl": "ll|llpl ll",
@@ -48,7 +49,14 @@ HEADERS = {
     "spt_n": "spt|n|n value|spt n value|spt value|nspt|blow count|ispt nval",
     "spt_n60": "n60|spt n60 value|ispt n60",
     "energy_ratio": "er|hammer energy ratio|hammer efficiency|ispt erat",
-    "phi": "phi'|friction angle",
+    "phi": "phi'|friction angle|angle of friction|angle of internal friction|internal friction angle|"
+    "angle of shearing resistance",
+    "c_eff": "c'|cohesion|cohesion intercept",
+    "phi_residual": "phi' r|phi r|phi' res|phi res",
+    "c_residual": "c' r|c' res|c res",
+    "limit_pressure": "limit pressure|plm|menard limit pressure",
+    "e_pmt": "em|ep|epmt|pressuremeter modulus|menard modulus",
+    "g_pmt": "gur|unload-reload shear modulus",
     "unit_weight": "gamma|gamma b|bulk unit weight|total unit weight|unit weight of soil|bulk density|wet density|"
     "density",
     "su_ratio": "su/sigma'v|su/sigma'v0|su/s'v|su/s'v0|cu/sigma'v|cu/sigma'v0|cu/p'|strength ratio",
@@ -86,6 +94,11 @@ FOREIGN = {
     "vorkonsolidierungsspannung|pression de préconsolidation|presión de preconsolidación",
     "cc": "kompresjonsindeks|kompressionsindex|samendrukkingsindex|kompressionsbeiwert|indice de compression|"
     "índice de compresión",
+    "phi": "friksjonsvinkel|friktionsvinkel|wrijvingshoek|hoek van inwendige wrijving|reibungswinkel|"
+    "angle de frottement|ángulo de fricción|ángulo de rozamiento",
+    "c_eff": "kohesjon|kohesion|cohesie|kohäsion",
+    "limit_pressure": "grenzdruck|pression limite|presión límite",
+    "e_pmt": "module pressiométrique|módulo presiométrico",
     "spt_n": "schlagzahl|nombre de coups|golpes|número de golpes",
     "qc": "spissmotstand|spetsmotstånd|spetstryck|conusweerstand|spitzendruck|spitzenwiderstand|résistance de pointe|"
     "resistencia por punta|resistencia de punta",
@@ -100,6 +113,15 @@ OTHERS = {
     DOUBLE: "qu|ucs|unconfined compressive strength|unconfined compression strength",
     "state": "remolded clay|remoulded clay|remolded|remoulded|condition|sample condition|specimen condition",
 }
+# Nor are these: where the water stands, as a depth or as a level.
+WATER_DOWN, WATER_UP = WATER_COLUMNS = ("water_depth", "water_level")
+# A word for a hole, which may be followed by one for its name.
+HOLES = (
+    "borehole|bore|boring|bh|hole|drillhole|testhole|exploratoryhole|exploration|location|loc|trialpit|testpit|pit"
+    "|point|investigationpoint|sounding|well|borhull|borpunkt|borrhal|borrpunkt|boorgat|sondering|bohrung|bohrloch"
+    "|aufschluss|sondage|forage|sondeo|sondaggio|sondagem|furo"
+)
+NAMING = "name|id|identifier|no|nr|num|number|ref|reference|code|label|navn|namn|naam|nummer|nom|nombre|numero|n"
 # The depth, where a table has no better column for it.
 TOPS = "top|from|depth top|top depth|depth from|from depth|depth upper|sample top|samp top|penetration length|"
 TOPS += "fra|från|van|von|de|desde"
@@ -114,8 +136,18 @@ SYMBOLS = {
 }
 # Headers that have other meanings too, and are taken only where `symbols` finds that the table agrees.
 SHORT = "n|e|e0|qt|z|x|y|a|u|ic|fs|er|rho|cone|tip|friction|sleeve|pore pressure|poretrykk|portryck|waterspanning"
+SHORT += "|em|ep"
 # Of those, the letters that may mean anything at all.
 LETTERS = ("a", "u", "x", "y")
+# Words beside su that say neither which test it was, nor that it is anything but a test's result.
+NEUTRAL = r"triaxial\w*|triax|treaks\w*|tx|trx|lab|laboratory|tests?|results?|values?"
+# The tests that give c' and phi, by their names in the `envelope` column.
+ENVELOPE_WORDS = {
+    "ring_shear": r"ring[ -]?shear",
+    "simple_shear": r"dss|(?:direct )?simple shear",
+    "shear_box": r"shear[ -]?box|direct shear|dst?|sbx|rahmenscher\w*|cisaillement (?:direct|rectiligne)|corte directo",
+    "triaxial": r"triax\w*|treaks\w*|dreiax\w*|tx|ci?dc?|ci?uc?|cauc?|cad|ck0uc?",
+}
 # In order: the first that matches is taken.
 TEST_WORDS = {
     "lab_vane": r"(?:lab(?:oratory)?|hand|pocket|mini(?:ature)?)[ _-]?(?:shear )?vane|torvane|tv|lvt?|hsv|hv",

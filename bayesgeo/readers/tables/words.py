@@ -2,23 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_numeric_dtype
 
 from bayesgeo.errors import count
 from bayesgeo.readers.grids import Grid
 from bayesgeo.readers.reading import Log
 from bayesgeo.readers.tables.body import Body
-from bayesgeo.readers.tables.headers import key
 from bayesgeo.readers.tables.layout import SEARCHED, Layout, texts
 from bayesgeo.soil import descriptions
 from bayesgeo.soil.quantities import QUANTITIES, SOILS, Array
 from bayesgeo.soil.table import labels
 
-_SOUNDING = ("cpt", "cptu", "testid", "testno", "testname", "name", "id")
 _AREA_RATIO = re.compile(r"(?i)(?:area (?:ratio|factor|quotient)|arealforhold|areafaktor)\D{0,12}(0[.,]\d+|1[.,]0*\b)")
 _HOLE = re.compile(
     r"(?i)^(?:bore ?hole|sounding|hole|boring|cptu?)(?: ?(?:id|no\.?|name))? ?[: ] ?([\w/-]*\d[\w/-]*)(?:,|$| )"
@@ -72,26 +70,35 @@ def filled_down(table: pd.DataFrame, log: Log) -> pd.DataFrame:
     return table
 
 
+def above(grid: Grid, layout: Layout) -> list[str]:
+    """The lines of text that stand over a table's header."""
+    rows = grid.rows[max(layout.first - SEARCHED, 0) : layout.first]
+    return [" ".join(filter(None, texts(row)))[:300] for row in rows]
+
+
+def _heading(grid: Grid, layout: Layout) -> list[str]:
+    return above(grid, replace(layout, first=layout.body))
+
+
+def holes_in_titles(grid: Grid, layout: Layout, body: Body) -> list[str]:
+    """Each row's hole, if the words above the rows name any; else nothing."""
+    codes, titles = pd.factorize(np.array(body.titles, dtype=object))
+    names = pd.Series([found[1] if found else None for found in map(_HOLE.search, titles)], dtype=object)
+    first = next((found[1] for found in map(_HOLE.search, _heading(grid, layout)[::-1]) if found), "")
+    if not first and names.isna().all():
+        return []
+    return [name if isinstance(name, str) else first for name in names.iloc[codes].ffill()]
+
+
 def read_titles(table: pd.DataFrame, grid: Grid, layout: Layout, body: Body, log: Log) -> None:
     """A hole's name and a cone's area ratio, where they stand above the rows and not in a column of their own."""
-    above = [
-        " ".join(filter(None, texts(row)))[:300] for row in grid.rows[max(layout.first - SEARCHED, 0) : layout.body]
-    ]
-    ratios = [float(found[1].replace(",", ".")) for found in map(_AREA_RATIO.search, above) if found]
+    ratios = [float(found[1].replace(",", ".")) for found in map(_AREA_RATIO.search, _heading(grid, layout)) if found]
     if ratios and "qc" in table and "area_ratio" not in table and ratios[-1] > QUANTITIES["area_ratio"].low:
         table["area_ratio"] = ratios[-1]
         log.columns.append((grid.sheet, "above the table", "area_ratio", "", f"{ratios[-1]:g}"))
-    if "location" not in table and ("qc" in table or "qt" in table) and "su" not in table:
-        for header in [x for x in table if key(x) in _SOUNDING and not is_numeric_dtype(table[x])][:1]:
-            table["location"] = table[header]
-            log.columns.append((grid.sheet, header, "location", "", "the sounding's name"))
-    if "location" not in table:
-        codes, titles = pd.factorize(np.array(body.titles, dtype=object))
-        names = pd.Series([found[1] if found else None for found in map(_HOLE.search, titles)], dtype=object)
-        first = next((found[1] for found in map(_HOLE.search, above[::-1]) if found), "")
-        if first or names.notna().any():
-            table["location"] = [name if isinstance(name, str) else first for name in names.iloc[codes].ffill()]
-            log.columns.append((grid.sheet, "above the rows", "location", "", ""))
+    if "location" not in table and (holes := holes_in_titles(grid, layout, body)):
+        table["location"] = holes
+        log.columns.append((grid.sheet, "above the rows", "location", "", ""))
     if "area_ratio" in table:
         # It is written once for a push.
         table["area_ratio"] = table["area_ratio"].groupby(labels(table, "location")).ffill()
