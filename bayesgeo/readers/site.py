@@ -176,4 +176,4 @@ def _in_order(table: pd.DataFrame) -> pd.DataFrame:
     others = [name for name in table if name not in (*known, *PLACE_COLUMNS)]
     table = table[[*(name for name in known if name in table), *others, *PLACE_COLUMNS]]
     text = {name: labels(table, name) for name in table if name in TEXT_COLUMNS and name != "line"}
-    return table.assign(**text).astype({name: float for name in table if name in QUANTITIES} | {"line": int})
+    return table.assign(**text).astype({name: float for name in table if name in QUANTITIES} | {"line": int}).copy()

@@ -20,7 +20,8 @@ from bayesgeo.soil.table import labels, numbers, place, places
 def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
     """The order matters: names, places and strata; then what each row gives alone; then pairs; then stresses."""
     table = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
-    table = table.astype({name: float for name in table if name in QUANTITIES})
+    # astype leaves a block for each column, and pandas warns of over a hundred. A copy joins them.
+    table = table.astype({name: float for name in table if name in QUANTITIES}).copy()
     if table.empty:
         return table[[name for name in table if not name.startswith(" ")]]
     table = deliveries.as_one(_without_ags_marks(table, log), log)
