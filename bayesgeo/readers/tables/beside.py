@@ -12,6 +12,7 @@ from bayesgeo.readers.grids import Grid
 from bayesgeo.readers.tables import headers, holes
 from bayesgeo.readers.tables.layout import Layout, texts
 from bayesgeo.soil.quantities import POSITION, QUANTITIES
+from bayesgeo.soil.table import measured_columns
 
 # How far above the headers a table's name may be, in rows.
 _REACH = 4
@@ -112,6 +113,9 @@ def _cut(grid: Grid, shared: int, start: int, end: int | None, header: int, name
 
 def labelled(table: pd.DataFrame, block: Block) -> pd.DataFrame:
     """With the hole or the test that stands over it. Soundings with no name are still kept apart."""
+    if measured := measured_columns(table):
+        # The depths may be those of a longer one beside it.
+        table = table[table[measured].notna().any(axis=1)].reset_index(drop=True)
     if block.test and "su" in table and "test" not in table:
         table = table.assign(test=block.test)
     if "location" in table and (table["location"] != "").any():

@@ -154,7 +154,8 @@ def _tables(
             if not minor:
                 raise
             why = doubts.within(error.note, grid.sheet)
-            log.note(log.at(), f"{part} is not read: ", why, kind=error.kind, place=at | error.place)
+            lost = doubts.beside_value(*(meaning.gives[0] for meaning in found.meanings if meaning))
+            log.note(log.at(), f"{part} is not read: ", why, kind=error.kind, place=at | error.place | lost)
         else:
             log.adopt(trial)
             # Depths alone are something to predict at, but not beside other tables.

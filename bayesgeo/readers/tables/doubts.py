@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from bayesgeo.errors import InputError
-from bayesgeo.notes import NOWHERE, Note, Parts, Place, Remedy, joined
+from bayesgeo.notes import Note, Parts, Place, Remedy, joined
 from bayesgeo.notes.note import Advice
 from bayesgeo.readers.reading import Log
 from bayesgeo.soil.quantities import POSITION, QUANTITIES
@@ -13,11 +13,10 @@ from bayesgeo.soil.quantities import POSITION, QUANTITIES
 _REPORTED_AS = {"mv": "eoed", "su_ratio": "su", "vs": "gmax", "eu50_ratio": "eu50", "c_eff": "phi"}
 
 
-def beside_value(name: str) -> Place:
-    """The values that a column of `name` would have gone into, so that a note on it is said beside them."""
-    if name not in QUANTITIES or name in POSITION:
-        return NOWHERE
-    return Place(quantities=(name, _REPORTED_AS[name]) if name in _REPORTED_AS else (name,))
+def beside_value(*names: str) -> Place:
+    """The values that columns of these would have gone into, so that a note on them is said beside those."""
+    own = [name for name in names if name in QUANTITIES and name not in POSITION]
+    return Place(quantities=tuple(dict.fromkeys([*own, *(_REPORTED_AS.get(name, name) for name in own)])))
 
 
 class Questions(InputError):
@@ -46,11 +45,10 @@ class Doubts:
 
     def add(self, name: str, note: Note, stop: bool = False) -> None:
         """With `stop`, it costs the file even if the column is not needed."""
-        note = Note(note, place=beside_value(name))
         if stop or self.stops(name):
             self.stopping.append(note)
         else:
-            self.log.doubt(name, note)
+            self.log.doubt(name, Note(note, place=beside_value(name)))
 
     def ask(self) -> None:
         """Raise those that stop the reading, as one error."""
@@ -91,9 +89,7 @@ def within(note: Note, sheet: str) -> list[Parts]:
 
 
 def _of_all(notes: Sequence[Note]) -> Place:
-    columns = dict.fromkeys(header for note in notes for header in note.place.columns)
-    quantities = dict.fromkeys(name for note in notes for name in note.place.quantities)
-    return Place(columns=tuple(columns), quantities=tuple(quantities))
+    return Place(columns=tuple(dict.fromkeys(header for note in notes for header in note.place.columns)))
 
 
 def _of_sheet(part: Parts, sheet: str) -> Parts:

@@ -88,6 +88,7 @@ def plain(text: str) -> str:
     return "".join(_LETTERS.get(c, c) for c in text if not unicodedata.combining(c)).strip()
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """A header without its case, accents, spaces and punctuation, and with a prime after the stress's letter."""
     bare = re.sub(r"vo(?![a-z])|vo(?=eff)", "v0", re.sub(r"[^\w'/*]|_", "", plain(text)))

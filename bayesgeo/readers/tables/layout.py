@@ -18,7 +18,7 @@ from bayesgeo.soil.table import PLACE_COLUMNS
 # How far down a sheet the header may be, how many rows it may have, and how many columns.
 SEARCHED, _TALLEST, _WIDEST = 60, 5, 2000
 # A header is looked for in so much text, with ten characters more for each cell, and a cell is cut to the longest.
-_EFFORT, _LONGEST = 30_000, 400
+_EFFORT, _MANY_WORDS, _LONGEST = 50_000, 2000, 400
 # How an option names a column that has no header.
 _NUMBERED = re.compile(r"(?i)(?:col(?:umn)?\.? ?)?(\d{1,4})")
 _AGS_HEADING = re.compile(r"[A-Z]{4}_[A-Z0-9]{2,4}")
@@ -82,11 +82,14 @@ def _best(rows: list[list[str]], start: int, searched: int, options: Options) ->
         if effort > _EFFORT or (best.score > 1 and start + first >= best.body and sum(map(is_value, under)) > 1):
             break
         if any(map(str.isalpha, "".join(row))) or (any(row) and options.columns):
-            effort += _effort(row)
+            under = [cell for each in rows[first + 1 :][: 2 * _TALLEST] for cell in each]
             # So many words with no number under them are no header.
-            if _effort(row) > _EFFORT / 4 and not any(any(map(is_value, x)) for x in rows[first + 1 :][:_TALLEST]):
+            if _effort(row) > _MANY_WORDS and not any(map(is_value, under)):
+                effort += _effort(row)
                 continue
-            layout = _layout(_stack(rows[first : first + _TALLEST]), start + first, options)
+            stack = _stack(rows[first : first + _TALLEST])
+            effort += sum(map(_effort, stack))
+            layout = _layout(stack, start + first, options)
             best = layout if layout.score > best.score else best
     return best
 
@@ -98,7 +101,7 @@ def likely(grid: Grid) -> Layout:
         return _by_number(rows, bare, Options())
     words = [len({cell for cell in row if cell and not is_value(cell)}) for row in rows[:SEARCHED]]
     first = next((k for k, number in enumerate(words) if number > max(words) / 2), None)
-    if first is None or _effort(rows[first]) > 2 * _EFFORT:
+    if first is None or _effort(rows[first]) > _EFFORT:
         return Layout([], [], [], 0, 0)
     return _layout(_stack(rows[first:][:_TALLEST]), first, Options())
 

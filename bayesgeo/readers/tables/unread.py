@@ -149,7 +149,7 @@ def note_on(column: Column, fate: str, others: Sequence[Meaning | None] = (), li
 
 
 def suspect(header: str, unit: str, content: Sequence[object], given: Collection[str]) -> Column | None:
-    """The column as what it looks like, if it holds numbers that could be that. The table has the `given` quantities."""
+    """The column as what it looks like, if its numbers could be that. The table has the `given` quantities."""
     if not (name := looks_like(header, unit)):
         return None
     if name != "su" and any(each in given for each in _BY_PRESSUREMETER.values()):
