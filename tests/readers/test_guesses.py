@@ -114,6 +114,15 @@ def test_an_unread_value_is_said_beside_it(read, header, name):
     assert said == ([((header,), (name,))] if name else [])
 
 
+@pytest.mark.parametrize(
+    ("header", "taken"),
+    [("Lab su", True), ("cu triaxial", True), ("Hand vane test result (kPa)", True), ("Triaxial CU", False)]
+    + [("Lab Cu (mg/kg)", False)],
+)
+def test_words_beside_su_that_change_nothing(read, header, taken):
+    assert values(read(f"depth,w,{header}\n2,40,25\n"), "su") == ([25] if taken else [])
+
+
 def test_a_column_in_doubt_is_said_beside_its_value(read):
     (note,) = notes_on(read("depth,su,Gmax\n2,40,25\n"), "Gmax")
     assert note.place.quantities == ("gmax",)
@@ -126,6 +135,7 @@ def test_a_column_in_doubt_is_said_beside_its_value(read):
         ("Job 7\nSounding A,,,Sounding B\nDepth,qt,,Depth,qt\nm,MPa,,m,kPa\n1,0.5,,1,700\n2,0.6,,,\n", ["A", "B"]),
         ("Depth,qt CPT1 (MPa),qt CPT2 (MPa)\n1,0.5,0.7\n2,0.6,\n", ["CPT1", "CPT2"]),
         ("Hole,Depth,qt,Hole,Depth,qt\nA,1,500,B,1,700\nA,2,600,,,\n", ["A", "B"]),
+        ("North quay,,South quay,\nDepth,qt,Depth,qt\n1,500,1,700\n2,600,,\n", ["North quay", "South quay"]),
         ("Depth,qt,Depth,qt\n1,500,1,700\n2,600,,\n", ["column 1", "column 3"]),
     ],
 )

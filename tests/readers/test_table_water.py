@@ -19,7 +19,7 @@ def rows_of(role, content, *names):
 def test_a_table_of_readings():
     content = (
         "Hole,Date,Tip depth (m),Water depth (m),Type\nA,13/02/2024,10,2.5,Standpipe\nA,01/03/2024,10,Dry,Standpipe\n"
-        "A,08/03/2024,10,,Standpipe\nB,02/03/2024,3,3,Strike\n"
+        "A,8 Mar 2024,10,,Standpipe\nB,2-Mar-2024,3,3,Strike\n"
     )
     assert rows_of(reading.WATER, content, "location", "depth", DATE, TIP, WATER_DEPTH, WATER_KIND) == (
         [

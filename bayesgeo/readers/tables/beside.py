@@ -47,13 +47,15 @@ def apart(grid: Grid, layout: Layout) -> list[Block]:
     if len({headers.key(headers.split_unit(texts(grid.rows[at])[k])[0]) for k in starts}) > 1:
         return []
     row, titles = _titles(grid, at, spans)
-    hole_names = [holes.name_in(title) for title in titles]
+    own_depths = all("depth" in names[a:b] for a, b in spans)
+    # A sounding is of one hole, so whatever tells two apart is their name.
+    cones = own_depths and measured[0] & {"qc", "qt"}
+    hole_names = [holes.name_in(title) or (title if cones else "") for title in titles]
     if not all(hole_names):
         hole_names = [""] * len(spans)
         # The same tests may be given again in other units.
         if len({units.spelled(layout.units[k]) for k in starts}) > 1:
             return []
-    own_depths = all("depth" in names[a:b] for a, b in spans)
     if not own_depths and not (all(hole_names) and "depth" in names[: starts[0]]):
         return []
     # What is known, and stands left of the first, belongs to all.
@@ -84,11 +86,17 @@ def _titles(grid: Grid, header: int, spans: list[tuple[int, int]]) -> tuple[int,
     found = []
     for at in reversed(range(max(header - _REACH, 0), header)):
         cells = texts(grid.rows[at])
-        titles = [" ".join(dict.fromkeys(filter(None, cells[a:b]))) for a, b in spans]
+        titles = [_title(cells[a:b]) for a, b in spans]
         if all(titles) and len(set(titles)) == len(titles):
             found.append((at, titles))
     found.sort(key=lambda each: not all(map(holes.name_in, each[1])))
     return found[0] if found else (-1, [""] * len(spans))
+
+
+def _title(cells: list[str]) -> str:
+    """A hole's name, which may follow a word such as Sounding; or else all that is said."""
+    said = list(dict.fromkeys(filter(None, cells)))
+    return said[0] if said and holes.name_in(said[0]) else " ".join(said)
 
 
 def _cut(grid: Grid, shared: int, start: int, end: int | None, header: int, name_row: int) -> Grid:

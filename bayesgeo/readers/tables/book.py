@@ -98,7 +98,10 @@ def read_grids(grids: list[Grid], options: Options, log: Log, alone: bool = True
     if alone and not tables and not log.notes and not log.set_aside:
         raise NoRows(log.at(), "has headers and no values. Add a row of numbers for each sample.")
     if alone and not tables:
-        why = joined(log.notes) or "It needs a row of headers, and under it a row of numbers for each sample."
+        why = (
+            joined(doubts.within(note, "") for note in log.notes)
+            or "It needs a row of headers, and under it a row of numbers for each sample."
+        )
         raise NothingRead(log.at(), "gives no value that bayesgeo can use. ", why)
     return tables
 

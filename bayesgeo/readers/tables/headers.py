@@ -157,6 +157,8 @@ def meaning(header: str) -> Meaning | None:
     name = _KNOWN.get(key(rest)) or _word_and_symbol(rest)
     bared = re.sub(rf"(?<![a-z])(?:{vocabulary.NEUTRAL})(?![a-z])", " ", rest)
     neutral = name is None and bared != rest and (_KNOWN.get(key(bared)) or _word_and_symbol(bared)) == "su"
+    # With no unit of stress, CU may be the kind of test, and Cu the grading's or copper.
+    neutral = neutral and bool(units.factor(unit, "kPa") if units.spelled(unit) else not re.search("C[Uu]", text))
     name = "su" if neutral else name
     if (
         name is None

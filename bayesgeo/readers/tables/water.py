@@ -32,9 +32,10 @@ _KINDS = {
 }
 _RISEN = re.compile(r"(?:rose|rising)to")
 _TIP = re.compile(
-    r"(?:depth(?:of|to))?(?:piezometer|standpipe|filter|screen)?(?:tip|installation)(?:depth)?|filterdepth"
+    r"(?:depth(?:of|to))?(?:piezometer|standpipe|filter|screen)?(?:tip|installation)(?:depth)?$|filterdepth$"
 )
 _DATE = re.compile(r"date|dato|^datum$|fecha")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TYPE = re.compile(r"type|kind|instrument|installation|method")
 _SAYS_DEPTH = re.compile(
     r"depth|dtw|r[oi]s(?:e|ing)to|b\.?g\.?[ls]|mv|strike|struck|dybde|djup|diepte|tiefe|profond|gok"
@@ -69,9 +70,7 @@ def tip_column(layout: Layout) -> int | None:
         return None
     names = (headers.key(headers.split_unit(header)[0]) for header in layout.headers)
     fits = (not units.datum(unit) and units.factor(unit, "m") for unit in layout.units)
-    return next(
-        (k for k, (name, fit) in enumerate(zip(names, fits, strict=True)) if fit and _TIP.fullmatch(name)), None
-    )
+    return next((k for k, (name, fit) in enumerate(zip(names, fits, strict=True)) if fit and _TIP.search(name)), None)
 
 
 def readings(table: pd.DataFrame, sheet: Setting, alone: bool, log: Log) -> pd.DataFrame:
@@ -182,8 +181,8 @@ def _dates(sheet: Setting, log: Log) -> Array:
         said = words.trimmed(content)
         orders = [{text: _date(text, day_first) for text in set(said)} for day_first in (True, False)]
         day, month = (sum(map(bool, order.values())) for order in orders)
-        if day == month and orders[0] != orders[1]:
-            unclear = f'in "{header}" the day may come before or after the month, so the water has no dates.'
+        if (day == month and orders[0] != orders[1]) or (said.any() and not (day or month)):
+            unclear = f'the dates in "{header}" are not clear, so the water has none.'
             place = Place(columns=(header,))
             log.note(sheet.on, unclear, " Write them as 2024-03-01.", kind="unread-column", place=place)
         elif day or month:
@@ -198,6 +197,8 @@ def _date(text: str, day_first: bool) -> str:
         # With stops, the day always comes first.
         day, month = (found[1], found[3]) if day_first or found[2] == "." else (found[3], found[1])
         year = found[4]
+    elif found := re.match(rf"(\d\d?)[-. ]+({'|'.join(_MONTHS)})[a-z]*[-., ]+(\d{{4}})", text.lower()):
+        day, month, year = found[1], str(_MONTHS.index(found[2]) + 1), found[3]
     else:
         return ""
     try:
