@@ -163,7 +163,7 @@ def meaning(header: str) -> Meaning | None:
     if (
         name is None
         and (test or remoulded)
-        and key(rest) in ("", "strength")
+        and key(bared) in ("", "strength")
         and units.spelled(unit)
         and units.factor(unit, "kPa")
     ):
