@@ -19,6 +19,7 @@ from bayesgeo.model.population import Population
 from bayesgeo.moduli.oedometer import Oedometer
 from bayesgeo.moduli.settlement import Settlement
 from bayesgeo.moduli.stiffness import Stiffness
+from bayesgeo.readers.logs import Logs
 from bayesgeo.readers.options import Options
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
@@ -28,6 +29,7 @@ Function = Callable[..., Any]
 
 # Each result's class, and what of it is public. tests/promises/ holds later releases to these.
 RESULTS: dict[str, tuple[type, str]] = {
+    "logs": (Logs, "holes strata water"),
     "correlation": (Correlation, "id name output inputs formula evaluate pymc_model"),
     "fit": (
         Fit,
@@ -46,8 +48,8 @@ RESULTS: dict[str, tuple[type, str]] = {
 }
 # In the order of a job.
 _FUNCTIONS = (
-    "read assess calibrate design_values more_tests characteristic_value oedometer stiffness rank compare train load "
-    "catalogue correlation datasets dataset"
+    "read read_logs assess calibrate design_values more_tests characteristic_value oedometer stiffness rank compare "
+    "train load catalogue correlation datasets dataset"
 )
 _OPENING = """\
 # Commands and API
@@ -59,9 +61,9 @@ can get wrong raises `bg.InputError`. A doubt is a `bg.DataWarning`, and is kept
 The examples follow `import bayesgeo as bg`, `import pandas as pd` and `from bayesgeo import plots`. A name such as
 `fit` stands for a result of that kind. The [nomenclature](nomenclature.md) has each quantity's name and unit."""
 _OF_COMMANDS = """\
-A FILE may be a folder. `--help` lists each one's options. `--json` prints for programs. Notes and progress go to
-stderr. Bad input gives one message and exit status 2. A command writes all its files, or leaves the earlier ones as
-they were. What the page of `app` asks of its server is internal."""
+A FILE may be a folder or a zip file. `--help` lists each one's options. `--json` prints for programs. Notes and
+progress go to stderr. Bad input gives one message and exit status 2. A command writes all its files, or leaves the
+earlier ones as they were. What the page of `app` asks of its server is internal."""
 
 
 def public() -> dict[str, dict[str, Function]]:

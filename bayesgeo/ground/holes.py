@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from bayesgeo.soil.degrees import in_metres, look_like_degrees
 from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.table import labels, numbers
 from bayesgeo.soil.thinning import cone_readings
@@ -32,6 +33,10 @@ def holes_of(table: pd.DataFrame, strata: pd.DataFrame, datum: float | None) -> 
     )
     points = holes[["easting", "northing"]].to_numpy(copy=True)
     known = np.isfinite(points).all(axis=1) & points.any(axis=1)
+    if look_like_degrees(points[known]):
+        # On a plan they are drawn in m, from the site's south-west corner.
+        points[known] = (metres := in_metres(points[known])) - metres.min(axis=0)
+        holes[["easting", "northing"]] = points
     if known.any():
         known &= np.hypot(*(points - np.median(points[known], axis=0)).T) < _FAR
     holes.loc[~known, ["easting", "northing"]] = np.nan

@@ -114,6 +114,15 @@ class Reading:
         return replace(self, notes=ordered([*notes, *self.notes]), assumptions=(*assumptions, *self.assumptions))
 
     @property
+    def set_aside_in_brief(self) -> pd.DataFrame:
+        """By `sheet` and `reason`: an `example`, and the `lines`, each after its file's name if there are several."""
+        aside, lines = self.set_aside, self.set_aside["line"].astype(str)
+        if self.table["file"].nunique() > 1 or aside["file"].nunique() > 1:
+            lines = lines.where(aside.duplicated(["sheet", "reason", "file"]), aside["file"] + " " + lines)
+        grouped = aside.assign(line=lines).groupby(["sheet", "reason"], sort=False)
+        return grouped.agg(example=("what", "first"), lines=("line", list)).reset_index()
+
+    @property
     def files(self) -> list[Path]:
         return [source for source in self.sources if isinstance(source, Path)]
 

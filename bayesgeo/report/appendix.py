@@ -21,7 +21,7 @@ _LISTED, _TELLING = 0.1, 3
 def content(assessment: Assessment, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     """For the template."""
     reading, estimates = assessment.reading, assessment.estimates
-    aside = reading.set_aside.groupby(["sheet", "reason"], sort=False)["line"]
+    aside = reading.set_aside_in_brief.to_numpy().tolist()
     used = {band.correlation.id: band.correlation for each in estimates for band, _ in each.band.parts}
     used |= {x.correlation.id: x.correlation for each in estimates for x in each.band.solutions}
     informing = folded([*reading.notes, *reading.assumptions])[1]
@@ -47,7 +47,7 @@ def content(assessment: Assessment, tables: Mapping[str, pd.DataFrame]) -> dict[
             most=99,
         ),
         "aside": pd.DataFrame(
-            [(sheet, words.spoken(reason), len(lines), listing(lines, most=5)) for (sheet, reason), lines in aside],
+            [(sheet, words.spoken(reason), len(lines), listing(lines, most=5)) for sheet, reason, _, lines in aside],
             columns=["Sheet or group", "Why", "Values", "Lines"],
         ),
         "assumptions": [words.printed(note) for note in informing if note.kind != "groundwater"],

@@ -8,6 +8,7 @@ from report.checker import text_of
 
 import bayesgeo as bg
 from bayesgeo.ground import Project, ground_model
+from bayesgeo.ground.holes import holes_of
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.site import read_site
 
@@ -186,3 +187,10 @@ def test_layers_of_the_users_own_keep_their_ends_when_they_are_merged():
     reading = {"layers": {"A": (0, 3.5), "B": (3.5, 9)}}
     project = Project().changed({"merge": {"AB": ["B", "A"]}, **reading})
     assert [x.extent for x in ground_model(read_site(profile(), Options.of(reading)), project).layers] == [(0, 9)]
+
+
+def test_holes_in_degrees_are_on_the_plan_in_metres():
+    """A thousandth of a degree of latitude is 111 m."""
+    table = pd.DataFrame({"location": ["A", "B"], "easting": 136.2, "northing": [36.061, 36.062], "depth": 2.0})
+    holes = holes_of(table, table[:0], None)
+    assert holes["northing"].tolist() == pytest.approx([0, 111], abs=0.5)

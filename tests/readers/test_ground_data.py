@@ -86,6 +86,10 @@ def test_an_envelope_from_its_stages(read):
     tret = ["LOCA_ID|SAMP_TOP|TRET_TESN|TRET_CELL|TRET_PWPF|TRET_DEVF", "|m||kPa|kPa|kPa", *stages]
     table = read(ags(TREG=["LOCA_ID|SAMP_TOP|TREG_TYPE", "|m|", "B|2|CUM"], TRET=tret))
     assert rows(table, "envelope_from", "envelope_to", "c_eff", "phi") == [[68.7, 248.7, 10, 30]]
+    stages = [f"B|2|{k}|{s3}|{2 * s3 + 34.64}" for k, s3 in enumerate((40, 80, 160), start=1)]
+    drained = ["LOCA_ID|SAMP_TOP|TRET_TESN|TRET_CONP|TRET_DEVF", "|m||kPa|kPa", *stages]
+    table = read(ags(TREG=["LOCA_ID|SAMP_TOP|TREG_TYPE", "|m|", "B|2|CDM"], TRET=drained))
+    assert rows(table, "envelope_from", "envelope_to", "c_eff", "phi") == [[68.7, 248.7, 10, 30]]
     # One circle shows no line.
     assert "phi" not in read(ags(**HOLE, TRET=tret[:3], LNMC=["LOCA_ID|SAMP_TOP|LNMC_MC", "|m|%", "B|1|30"]))
 

@@ -114,8 +114,8 @@ def test_soundings_with_no_title_are_one_site_unless_they_lie_far_apart(write):
 def test_tests_in_a_hole_with_no_log_are_never_pooled_silently(write):
     files = write({"a.ags": field("Quay", ["BH1", "BH2A"]), "b.ags": laboratory("Quay", ["BH1", "BH2"])})
     (note,) = (note for note in bg.read(files).attrs["notes"] if note.kind == "unlogged-tests")
-    assert ("1 test in BH2," in note, "BH2A" in note.advice, note.gravity) == (True, True, "value")
-    assert "unlogged-tests" not in kinds(table := bg.read(files, beside={"BH2": "BH2A"}))
+    assert ("1 test in BH2," in note, note.remedy.value, note.gravity) == (True, {"BH2": "BH2A"}, "value")
+    assert "unlogged-tests" not in kinds(table := bg.read(files, beside=note.remedy.value))
     assert set(table["soil"]) == {"clay"}
 
 

@@ -46,9 +46,8 @@ def command(files: tuple[Path, ...], reading: dict[str, Any], out: Path | None, 
     if len(found.strata):
         print_table(_strata(found.strata), "Strata")
     if len(found.set_aside):
-        grouped = found.set_aside.groupby(["sheet", "reason"], sort=False)
-        aside = grouped.agg(example=("what", "first"), lines=("line", lambda lines: listing(lines, most=100)))
-        print_table(aside.reset_index(), "Set aside")
+        aside = found.set_aside_in_brief
+        print_table(aside.assign(lines=[listing(lines, most=100) for lines in aside["lines"]]), "Set aside")
     for assumption in found.assumptions:
         say()
         say(assumption)

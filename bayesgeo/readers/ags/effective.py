@@ -17,7 +17,7 @@ _STEEPEST = 45
 _DERIVED = "Where the laboratory gives no c' and phi, they are fitted to the stresses at which its stages failed."
 
 
-def of_triaxial(reader: Reader, record: Record, stages: Sequence[Row], effective: bool) -> None:
+def of_triaxial(reader: Reader, record: Record, stages: Sequence[Row], effective: bool, drained: bool) -> None:
     """Give a triaxial's record its envelope."""
     head = record.row
     headings = (f"{head.group}_COH", f"{head.group}_PHI")
@@ -25,7 +25,7 @@ def of_triaxial(reader: Reader, record: Record, stages: Sequence[Row], effective
         if headings[1] in head.cells:
             reader.log.skip(head.group, head.line, f"{headings[1]} is {head.text(headings[1])}", TOTAL)
         return
-    circles = [circle for row in stages if (circle := _circle(reader, row))]
+    circles = [circle for row in stages if (circle := _circle(reader, row, drained))]
     _take_pair(reader, record, headings, _PEAK)
     if "phi" not in record.values and circles and envelopes.has_spread([centre for centre, _ in circles]):
         _fitted(reader, record, envelopes.from_triaxial(*zip(*circles, strict=True)), _PEAK)
@@ -33,10 +33,15 @@ def of_triaxial(reader: Reader, record: Record, stages: Sequence[Row], effective
         _describe(record, "triaxial", [envelopes.on_failure_plane(*x, record.values["phi"]) for x in circles])
 
 
-def _circle(reader: Reader, row: Row) -> tuple[float, float] | None:
+def _circle(reader: Reader, row: Row, drained: bool) -> tuple[float, float] | None:
     """The centre and radius of Mohr's circle at failure, in effective stress."""
     cell, pore, deviator = (reader.stress(row, f"{row.group}_{x}") for x in ("CELL", "PWPF", "DEVF"))
-    return (cell - pore + deviator / 2, deviator / 2) if cell - pore > 0 and deviator > 0 else None
+    radial = [cell - pore]
+    if drained:
+        # The pore pressure stays as it was, so it is often left out, or written as 0.
+        radial = [reader.stress(row, f"{row.group}_CONP"), cell - reader.stress(row, f"{row.group}_PWPI"), *radial]
+    confining = next((stress for stress in radial if stress > 0), None)
+    return (confining + deviator / 2, deviator / 2) if confining and deviator > 0 else None
 
 
 def shear_boxes(reader: Reader) -> list[Record]:

@@ -32,7 +32,7 @@ def triaxials(reader: Reader) -> list[Record]:
                 reader.take(record, row, {f"{row.group}_{x}": W for x in ("IMC", "MC", "IWC")})
                 reader.take(record, row, {f"{row.group}_BDEN": WEIGHT})
             # In AGS 4, only tests in effective stress are in TREG.
-            effective.of_triaxial(reader, record, stages, not total or head.group == "TREG")
+            effective.of_triaxial(reader, record, stages, not total or head.group == "TREG", test == _DRAINED)
             if total:
                 _unconsolidated(reader, record, stages, test, "sur" if kind else "su")
             elif test in (_DRAINED, _OTHER):

@@ -5,9 +5,10 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import count, listing, suggest
-from bayesgeo.notes import Remedy
+from bayesgeo.errors import count, listing
+from bayesgeo.notes import CHOOSE, Parts, Remedy
 from bayesgeo.readers.joining import rows
+from bayesgeo.readers.joining.names import name_key
 from bayesgeo.readers.joining.places import PLACE, Places
 from bayesgeo.readers.reading import BASE, Log
 from bayesgeo.soil.table import labels, numbers
@@ -18,6 +19,8 @@ BORROWED = " borrowed"
 _NAMES = ("layer", "soil", "layer_name")
 # A sample's label is taken to hold this far above and below it, in m.
 _REACH = 0.25
+# A log under another name is sought for so many holes.
+_MOST_ADVISED = 8
 # The top, the base, the number of the table whose samples show it or else -2, and the `_NAMES`.
 _Stratum = tuple[float, float, int, tuple[str, ...]]
 
@@ -59,17 +62,13 @@ def warn_of_unlogged(table: pd.DataFrame, strata: pd.DataFrame, log: Log) -> Non
     if len(at := np.flatnonzero(unknown & ~has_log)):
         holes = [name for name in dict.fromkeys(location[at]) if name]
         where = f"in {listing(holes)}, which no file has a log of" if holes else "with no hole's name"
-        nearest = suggest(holes[0], dict.fromkeys(labels(strata, "location"))) if holes else ""
+
         log.note(
             f"The site has logs, yet the soil is not known of {count(len(at), 'test')} {where}. They are in none of "
             "the logged layers, and may be of several soils.",
             kind="unlogged-tests",
             place=place_of(table, at[0]),
-            advice=(
-                f"Give the log with them, or correct the name.{nearest} Or say which hole is beside it, with ",
-                Remedy("beside"),
-                ".",
-            ),
+            advice=_way_to_a_log(holes[:_MOST_ADVISED], list(dict.fromkeys(labels(strata, "location")))),
         )
     if len(at := np.flatnonzero(unknown & has_log)):
         depth = numbers(table, "depth")
@@ -80,6 +79,21 @@ def warn_of_unlogged(table: pd.DataFrame, strata: pd.DataFrame, log: Log) -> Non
             kind="rows-without-band",
             place=place_of(table, at[0]),
         )
+
+
+def _way_to_a_log(holes: list[str], logged: list[str]) -> Parts:
+    """A laboratory often leaves off a hole's prefix, or the letter of a second attempt."""
+    keys, alike = {other: f" {name_key(other)} " for other in logged}, dict[str, str]()
+    for hole in holes:
+        own = name_key(hole)
+        near = [
+            other for other, key in keys.items() if f" {own} " in key or key.endswith(f"{own} ") or key in f" {own} "
+        ]
+        alike |= {hole: near[0]} if len(near) == 1 else {}
+    if not alike:
+        return "Give their logs with them, or correct the names."
+    said = listing(f"{hole} is {other}" for hole, other in alike.items())
+    return f"Give their logs with them. Or if {said}, ", CHOOSE, Remedy("beside", alike), "."
 
 
 def _logged(strata: pd.DataFrame) -> dict[int, list[_Stratum]]:
