@@ -1,5 +1,6 @@
 """What a file is, where it is nothing that bayesgeo reads, so that a message can give the true cause."""
 
+import codecs
 import io
 import re
 import zipfile
@@ -138,18 +139,19 @@ def _office_document(content: bytes) -> Format | None:
 
 
 def _check_zeros(content: bytes, log: Log) -> None:
-    """A bad disk or a broken transfer leaves a run of zero bytes in a text. UTF-32 has no run of over six."""
+    """A bad disk or a broken transfer leaves zero bytes in a text. UTF-16 and UTF-32 have many, but no long run."""
     body = content.rstrip(b"\0\x1a")
     if len(content) > 16 and not content.strip(b"\0"):
         raise NothingRead(log.at(), "is damaged: all its bytes are zero. Get it again.", kind="damaged-file")
-    if (start := body.find(b"\0" * 16)) < 0:
+    is_wide = body.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or 20 * body.count(0) > len(body)
+    if (start := body.find(b"\0" * (16 if is_wide else 1))) < 0:
         return
     rest = body[: start + 50 * _HEAD].replace(b"\0", b"")
     if b"\n" in rest and not re.search(rb"[\x01-\x08\x0e-\x19]", rest):
         line = body.count(b"\n", 0, start) + 1
         raise NothingRead(
             log.at(),
-            f"is damaged: {body.count(0):,} of its bytes are zero, from line {line:,} on, so some of its text is "
+            f"is damaged: {body.count(0):,} of its bytes {'is' if body.count(0) == 1 else 'are'} zero, from line {line:,} on, so some of its text is "
             "lost. Get it again.",
             kind="damaged-file",
         )

@@ -25,6 +25,7 @@ UNREAD = {
     "rock.ags": ((CASES / "delivery/rock.ags").read_bytes(), "only rock tests"),
     "chemistry.ags": (ags(GCHM=["LOCA_ID|SAMP_TOP|GCHM_RESL", "|m|", "BH1|1|7.5"]), "only chemical tests"),
     "zeros.ags": (VANES[:300].encode() + bytes(512) + VANES[812:].encode(), "512 of its bytes are zero"),
+    "one-zero.csv": (LAB.replace("BH1,4", "BH\0,4"), "1 of its bytes is zero, from line 3"),
     "blank.ags": (bytes(4096), "all its bytes are zero"),
     "empty.csv": (b"", "is empty"),
     "broken.xlsx": (b"PK\x03\x04 and no more", "is damaged"),
