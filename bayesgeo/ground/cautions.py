@@ -13,7 +13,7 @@ from bayesgeo.notes import CHOOSE, WATER_AND_WEIGHT, Note, Place, Remedy, of_kin
 from bayesgeo.soil import classes
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES
-from bayesgeo.soil.table import labels, leaving_out, numbers, place
+from bayesgeo.soil.table import is_left_out, labels, leaving_out, numbers, place, places
 
 _FEW_TESTS, _FEW_READINGS = 3, 5
 # The strengths, in kPa, that a log's words have traditionally stood for.
@@ -90,6 +90,7 @@ def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[Note]:
         )
     yield from of_the_cone(ground)
     yield from _shared(estimates)
+    yield from _weak_in_sand(estimates, ground)
     if silty := [x for x in ground.layers if (labels(x.rows, "soil") == "silt").mean() > 0.3]:
         words = f"Much of {listing(x.name for x in silty)} is logged as silt. The correlations are for clay."
         yield Note(words, kind="guessed-soil", place=Place(layers=tuple(x.key for x in silty)))
@@ -99,6 +100,21 @@ def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[Note]:
             "Norway. For the ground at working strain, use eu_secant.",
             kind="laboratory-modulus",
             place=_layers(untested),
+        )
+
+
+def _weak_in_sand(estimates: Sequence[Estimate], ground: Ground) -> Iterator[Note]:
+    """Sand gives no undrained strength, so such a test shows clay that the log has missed."""
+    table, values = ground.table, [each.row["characteristic"] for each in estimates if each.quantity == "su"]
+    su, soil = numbers(table, "su"), labels(table, "soil")
+    weak = np.isin(soil, ["sand", "gravel"]) & (su < max(values, default=0)) & ~is_left_out(table)
+    if len(rows := np.flatnonzero(weak)):
+        ends = " to ".join(dict.fromkeys(figure(end, 2) for end in (su[rows].min(), su[rows].max())))
+        yield Note(
+            f"Strata logged as {listing(dict.fromkeys(soil[rows]))} hold {count(len(rows), 'low strength')}, of {ends} "
+            f"kPa, which no value rests on ({places(table, rows)}). There may be soft clay in them.",
+            kind="set-aside",
+            place=place(table, rows[0]),
         )
 
 

@@ -7,6 +7,8 @@ import numpy as np
 
 # A line needs stresses that differ by this factor. Closer ones show only a secant angle, with no cohesion.
 _SPREAD = 1.3
+# A line that is drawn by eye passes within this factor of its circles.
+_ROUGHLY = 1.25
 
 
 def has_spread(stresses: Sequence[float]) -> bool:
@@ -26,6 +28,13 @@ def from_triaxial(centres: Sequence[float], radii: Sequence[float]) -> tuple[flo
     if not slope < 1:
         return math.nan, math.nan
     return intercept / math.sqrt(1 - slope**2), math.degrees(math.asin(slope))
+
+
+def touches(circles: Sequence[tuple[float, float]], cohesion: float, phi: float) -> bool:
+    """Whether Mohr's circles, each a centre and a radius, roughly reach this envelope and no further."""
+    centres, radii = np.transpose(circles)
+    reach = cohesion * math.cos(math.radians(phi)) + centres * math.sin(math.radians(phi))
+    return bool(abs(math.log(radii.sum() / reach.sum())) < math.log(_ROUGHLY))
 
 
 def on_failure_plane(centre: float, radius: float, phi: float) -> float:

@@ -148,10 +148,10 @@ def _check_zeros(content: bytes, log: Log) -> None:
         return
     rest = body[: start + 50 * _HEAD].replace(b"\0", b"")
     if b"\n" in rest and not re.search(rb"[\x01-\x08\x0e-\x19]", rest):
-        line = body.count(b"\n", 0, start) + 1
+        line, zeros = body.count(b"\n", 0, start) + 1, body.count(0)
         raise NothingRead(
             log.at(),
-            f"is damaged: {body.count(0):,} of its bytes {'is' if body.count(0) == 1 else 'are'} zero, from line {line:,} on, so some of its text is "
-            "lost. Get it again.",
+            f"is damaged: {zeros:,} of its bytes {'is' if zeros == 1 else 'are'} zero, from line {line:,} on, so some "
+            "of its text is lost. Get it again.",
             kind="damaged-file",
         )

@@ -43,7 +43,7 @@ NAMES = {
 _IN_MPA = ("eoed", "eu_secant", "eu50", "eu10", "gmax", "g_pmt", "g_pmt_initial", "e_pmt")
 # What a value with no test rests on, by the inputs of its correlations.
 _INDIRECT = {"spt_n": "SPT", "qt": "cone reading", "qc": "cone reading", "vs": "velocity reading"}
-_INDIRECT |= dict.fromkeys(["sigma_p", "ocr", "e0"], "oedometer test")
+_INDIRECT |= dict.fromkeys(["sigma_p", "ocr"], "oedometer test") | {"e0": "void ratio"}
 _INDIRECT |= {"w": "water content", "wl": "plasticity test", "ip": "plasticity test", "il": "plasticity test"}
 _SYMBOLS = {name: each.symbol.replace("'", "′") for name, each in QUANTITIES.items()}
 # A name that is an ordinary word stays one in a sentence.

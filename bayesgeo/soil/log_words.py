@@ -47,7 +47,7 @@ _GENERAL = re.compile(
 def firmness_described(description: str, soil: str = "") -> str:
     """'soft', 'firm to stiff', 'medium dense' and the like, of the stratum as a whole; '' if the log does not say.
 
-    Rock has one only where the log describes it again, as a soil in brackets.
+    Rock has one only where the log describes it as a soil, in capitals or in brackets.
     """
     # The sentence that names the soil may follow others, as in 'No recovery. Soft brown clay.'
     main = []
@@ -56,7 +56,8 @@ def firmness_described(description: str, soil: str = "") -> str:
         if _SOIL.search(main[-1]):
             break
     inside = [text for text in BRACKETS.findall(description) if _FIRMNESS.match(text.strip())]
-    for text in inside if soil == "rock" else [*main, *inside]:
+    is_soil = soil != "rock" or any(word.isupper() for word in _SOIL.findall(main[-1]))
+    for text in [*main, *inside] if is_soil else inside:
         if found := _FIRMNESS.search(text):
             steps = [" ".join(step.lower().split()) for step in re.findall(_STEP, found[0], re.I)]
             return " to ".join(dict.fromkeys(_SYNONYMS.get(step, step) for step in (steps[0], steps[-1])))

@@ -64,6 +64,29 @@ def test_what_is_no_reading_of_the_water_at_rest(write):
     assert logs.holes[["location", "ground_level", "datum"]].to_numpy().tolist() == [["B", 20, "mOD"]]
 
 
+def test_readings_that_would_mislead(write):
+    monr = ["HOLE_ID|MONP_DIS|MONR_DATE|MONR_WDEP|MONR_REM", "|m|dd/mm/yyyy|m|", "B|2|01/05/2012|14.07|"]
+    monr += ["B|2|02/05/2012|0.17|WL is artesian", "B|0|02/05/2012|0.17|", "B|2|03/05/2012||Flooded"]
+    logs = bg.read_logs(write({"site.ags": ags(**HOLE, MONR=monr)}))
+    assert logs.water["depth"].tolist() == [0.17]
+    assert [any(words in note for note in logs.notes) for words in ("ends at 2 m", "called artesian")] == [True, True]
+
+
+def test_stages_that_do_not_bear_out_the_envelope_give_no_range(read):
+    """The cell pressure is written as an effective one, and the pore pressure as a total one."""
+    head = ["LOCA_ID|SAMP_TOP|TREG_TYPE|TREG_COH|TREG_PHI", "|m||kPa|deg", "B|2|CUM|0|30"]
+    for pore in (300, 90):
+        stages = [f"B|2|{k}|{cell}|{pore}|{2 * cell}" for k, cell in enumerate((100, 200, 400))]
+        tret = ["LOCA_ID|SAMP_TOP|TRET_TESN|TRET_CELL|TRET_PWPF|TRET_DEVF", "|m||kPa|kPa|kPa", *stages]
+        table = read(ags(TREG=head, TRET=[*tret[:-1], f"B|2|3|400|{pore}|2000"]))
+        assert (values(table, "phi"), values(table, "envelope_from")) == ([30], [])
+
+
+def test_a_remoulded_strength_above_the_intact_one(read):
+    assert noted(read("depth,su,sur\n2,4.4,6.1\n3,8,2\n"), "In 1 row, sur is above su")
+    assert not noted(read("depth,su,sur\n2,>110,115\n3,80,20\n"), "sur is above")
+
+
 def test_cohesion_and_angle_are_a_pair():
     assert rows(bg.read(CASES / "phi-ags3.ags"), "c_eff", "phi") == [[6, 27], [9, 26], [4, 29]]
     table = bg.read(CASES / "c-shearbox-pressuremeter.ags")
@@ -165,6 +188,7 @@ def test_the_words_of_a_log(description, firmness, deposit):
 def test_rock_is_firm_only_as_the_soil_that_it_has_become():
     assert firmness_described("Hard grey SANDSTONE", "rock") == ""
     assert firmness_described("Extremely weak decomposed GRANITE. (Firm, sandy SILT)", "rock") == "firm"
+    assert firmness_described("Stiff grey CLAY (Possible weathered bedrock)", "rock") == "stiff"
 
 
 def test_a_code_whose_words_are_a_list():

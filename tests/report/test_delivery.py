@@ -64,6 +64,11 @@ def test_an_unread_strength_is_said_beside_the_value(tmp_path):
     assert page_of(result, tmp_path / "out").count('"LNMC_TV" may hold tests of it') == 2
 
 
+def test_low_strengths_in_logged_sand_are_pointed_out():
+    tests = pd.DataFrame({"depth": range(1, 7), "soil": ["sand"] * 2 + ["clay"] * 4, "su": [4, 90, 20, 22, 25, 24]})
+    assert any("sand hold 1 low strength, of 4.0 kPa" in note for note in bg.assess(tests).cautions)
+
+
 def test_envelopes_pressuremeters_and_water_are_given_as_measured(tmp_path):
     page = page_of(bg.assess(CASES / "c-shearbox-pressuremeter.ags"), tmp_path / "a")
     assert "3 triaxial tests gave peak c′ 24 to 29 kPa with φ′ 22 to 25°" in page

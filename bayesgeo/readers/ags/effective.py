@@ -10,7 +10,7 @@ from bayesgeo.readers.ags.parsing import Row
 from bayesgeo.readers.ags.values import Reader, Record, with_stages
 
 GROUPS = {"SHBG", "SHBT"}
-TOTAL = "c and phi in total stress, which are no effective strength"
+TOTAL = "c and φ in total stress, which are no effective strength"
 _PEAK, _RESIDUAL = ("c_eff", "phi"), ("c_residual", "phi_residual")
 # A fitted angle over this, in degrees, more likely shows a wrong stress or pore pressure than a strong soil.
 _STEEPEST = 45
@@ -25,12 +25,21 @@ def of_triaxial(reader: Reader, record: Record, stages: Sequence[Row], effective
         if headings[1] in head.cells:
             reader.log.skip(head.group, head.line, f"{headings[1]} is {head.text(headings[1])}", TOTAL)
         return
-    circles = [circle for row in stages if (circle := _circle(reader, row, drained))]
+    failed = [row for row in stages if reader.stress(row, f"{row.group}_DEVF") > 0]
+    circles = [circle for row in failed if (circle := _circle(reader, row, drained))]
+    # Where one stage has no effective stress, the columns are not what the dictionary says.
+    circles = circles if len(circles) == len(failed) else []
     _take_pair(reader, record, headings, _PEAK)
     if "phi" not in record.values and circles and envelopes.has_spread([centre for centre, _ in circles]):
         _fitted(reader, record, envelopes.from_triaxial(*zip(*circles, strict=True)), _PEAK)
-    if "phi" in record.values:
-        _describe(record, "triaxial", [envelopes.on_failure_plane(*x, record.values["phi"]) for x in circles])
+    if "phi" not in record.values:
+        return
+    cohesion, phi = record.values.get("c_eff", 0), record.values["phi"]
+    if circles and not envelopes.touches(circles, cohesion, phi):
+        words = "the stages' stresses do not bear out c' and phi, which are kept with no range of stress. Check them."
+        reader.log.note(reader.log.at(head.group, head.line), words, kind="odd-values")
+        circles = []
+    _describe(record, "triaxial", [envelopes.on_failure_plane(*circle, phi) for circle in circles])
 
 
 def _circle(reader: Reader, row: Row, drained: bool) -> tuple[float, float] | None:
@@ -41,7 +50,7 @@ def _circle(reader: Reader, row: Row, drained: bool) -> tuple[float, float] | No
         # The pore pressure stays as it was, so it is often left out, or written as 0.
         radial = [reader.stress(row, f"{row.group}_CONP"), cell - reader.stress(row, f"{row.group}_PWPI"), *radial]
     confining = next((stress for stress in radial if stress > 0), None)
-    return (confining + deviator / 2, deviator / 2) if confining and deviator > 0 else None
+    return (confining + deviator / 2, deviator / 2) if confining else None
 
 
 def shear_boxes(reader: Reader) -> list[Record]:

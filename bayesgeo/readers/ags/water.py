@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,9 @@ _AT_THE_TOP = re.compile(r"(?i)artesian|flood|overflow|ground level|surface")
 # Instruments that read a pressure. In an open pipe, that column holds the pressure of the air or of gas.
 _SEALED = re.compile(r"(?i)^(?:[EHPV]PIE|VW\w*)$|vibrating|pneumatic|hydraulic|electr\w+ piezo")
 _DATES = ("WSTG_DTIM", "WSTK_DATE", "MOND_DTIM", "MONR_DATE", "POBS_DATE")
-_TIPS = ("MONG_DIS", "MONP_DIS", "PREF_TDEP")
+_TIPS, _BASES = ("MONG_DIS", "MONP_DIS", "PREF_TDEP"), ("MONG_BRZ", "MONP_BRZ", "PREF_BRPS")
+# A dip may be from the top of a pipe that stands this far out of the ground, in m.
+_UNDER_THE_TIP = 1.0
 # Its hole, its name and its depth.
 _Instrument = tuple[str, str, float]
 # By MOND_TYPE's code or its words.
@@ -89,51 +92,89 @@ def _instrument(row: Row) -> _Instrument:
     return row.text(*LOCATION), row.text("MONG_ID", "MONP_ID"), np.nan_to_num(plain_number(row, *_TIPS))
 
 
+@dataclass
+class _Visit:
+    """The lines that are about one instrument at one time, and what they measure, in m and kPa."""
+
+    rows: list[Row] = field(default_factory=list)
+    measured: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def words(self) -> str:
+        return " ".join(cell for row in self.rows for cell in row.cells.values())
+
+
 def _monitored(reader: Reader) -> list[dict[str, Any]]:
-    """One depth for each visit to an instrument: as it was dipped, or else from a level, a head or a pressure."""
-    rows, found = reader.groups.rows, []
+    """One reading for each visit to an instrument."""
+    rows = reader.groups.rows
     installed = {_instrument(row): row for row in rows("MONG", "MONP", "PREF")}
-    ground = {row.text(*LOCATION): row for row in rows("LOCA", "HOLE")}
-    visits: dict[tuple[_Instrument, object], list[tuple[Row, dict[str, float]]]] = defaultdict(list)
+    holes = {row.text(*LOCATION): row for row in rows("LOCA", "HOLE")}
+    visits: dict[_Instrument, dict[object, _Visit]] = defaultdict(lambda: defaultdict(_Visit))
     for row in rows("MOND", "MONR", "POBS"):
         if measured := _measured(reader, row):
-            when = (row.text(*_DATES), row.text("MONR_TIME", "POBS_TIME"), row.line if row.group != "MOND" else 0)
-            visits[_instrument(row), when].append((row, measured))
-    for (instrument, _), own in visits.items():
-        row, measured = own[0][0], {name: x for _, each in own for name, x in each.items() if np.isfinite(x)}
-        head, hole = installed.get(instrument, row), ground.get(row.text(*LOCATION), row)
-        tip = _length(reader, row, *_TIPS) or _length(reader, head, "MONG_BRZ", "MONP_BRZ", "PREF_BRPS") or np.nan
-        kind = f"{head.group}_TYPE"
-        sealed = _SEALED.search(head.text(kind)) or _SEALED.search(reader.spelled_out(head, kind))
-        options = (
-            measured.get("depth", np.nan),
-            (_length(reader, hole, "LOCA_GL", "HOLE_GL") or np.nan) - measured.get("level", np.nan),
-            tip - (measured.get("head") or np.nan),
-            tip - ((sealed and measured.get("pressure")) or np.nan) / WATER_UNIT_WEIGHT,
-        )
-        depth = next(filter(np.isfinite, options), np.nan)
-        words = " ".join(cell for each, _ in own for cell in each.cells.values())
-        if _DISTURBED.search(words):
-            reader.log.skip(row.group, row.line, "the water reading", "made in a test that moves the water")
-        elif _DRY.search(words) and (not depth or not depth < tip - 0.1):
-            found.append((instrument, row, np.nan, tip, words))
-        elif np.isfinite(depth):
-            found.append((instrument, row, depth, tip, words))
-        elif "level" in measured:
-            reader.log.skip(row.group, row.line, "the water reading", "a level, in a hole with no ground level")
-    reader.relabel([*_TIPS, "MONG_BRZ", "MONP_BRZ", "PREF_BRPS"], "piezometer's tip")
+            # MOND has a line for each thing that was measured.
+            visit = visits[_instrument(row)][row.text("MOND_DTIM") or row.line]
+            visit.rows.append(row)
+            visit.measured |= {name: value for name, value in measured.items() if np.isfinite(value)}
+    found = []
+    for instrument, by_time in visits.items():
+        own = list(by_time.values())
+        first = own[0].rows[0]
+        found += _of_instrument(reader, own, installed.get(instrument, first), holes.get(instrument[0], first))
+    reader.relabel([*_TIPS, *_BASES], "piezometer's tip")
     reader.relabel(["MOND_RDNG", "MONR_WDEP", "MONR_WHD", "POBS_DEP", "POBS_HEAD"], "water reading")
+    return found
+
+
+def _of_instrument(reader: Reader, visits: list[_Visit], installed: Row, hole: Row) -> list[dict[str, Any]]:
+    log, base = reader.log, _length(reader, installed, *_BASES) or np.nan
+    tip, kind = _length(reader, visits[0].rows[0], *_TIPS), f"{installed.group}_TYPE"
+    tip = tip if tip > 0 else base
+    sealed = bool(_SEALED.search(installed.text(kind)) or _SEALED.search(reader.spelled_out(installed, kind)))
+    ground = _length(reader, hole, "LOCA_GL", "HOLE_GL") or np.nan
+    for visit in (visit for visit in visits if _DISTURBED.search(visit.words)):
+        log.skip(visit.rows[0].group, visit.rows[0].line, "the water reading", "made in a test that moves the water")
+    visits = [visit for visit in visits if not _DISTURBED.search(visit.words)]
+    depths = [_depth(visit.measured, ground, tip, sealed) for visit in visits]
     # Programs write 0 in an empty cell, so it counts only where the water is otherwise known to stand high.
-    high = {
-        instrument for instrument, _, depth, _, words in found if (depth and depth < 1) or _AT_THE_TOP.search(words)
-    }
-    readings = []
-    for instrument, row, depth, tip, _ in found:
-        if depth or instrument in high:
-            readings.append(_reading(reader, row, PIEZOMETER, depth, tip))
-        else:
-            reader.log.skip(row.group, row.line, "the depth of the water is 0", "stands for no value")
-    return readings
+    high = any(depth and depth < 1 for depth in depths) or any(_AT_THE_TOP.search(visit.words) for visit in visits)
+    found, artesian = [], []
+    for visit, depth in zip(visits, depths, strict=True):
+        row, words, what = visit.rows[0], visit.words, "the water reading"
+        if _DRY.search(words) and not (depth and depth < tip - 0.1):
+            found.append(_reading(reader, row, PIEZOMETER, np.nan, tip))
+        elif depth > np.fmax(tip, base) + _UNDER_THE_TIP:
+            what = f"the water is at {depth:g} m, in an instrument that ends at {np.fmax(tip, base):g} m"
+            log.wrong_row(row.group, row.line, what, "which cannot be", kind="odd-values")
+        elif depth == 0 and not high:
+            log.skip(row.group, row.line, "the depth of the water is 0", "stands for no value")
+        elif np.isfinite(depth):
+            found.append(_reading(reader, row, PIEZOMETER, depth, tip))
+            artesian += [row] if depth > 0 and re.search(r"(?i)(?<!sub)(?<!sub.)artesian", words) else []
+        elif "level" in visit.measured:
+            log.skip(row.group, row.line, what, "a level, in a hole with no ground level")
+        elif _AT_THE_TOP.search(words):
+            log.skip(row.group, row.line, what, "flooded or overflowing, with no depth given")
+    if artesian:
+        log.note(
+            log.at(artesian[0].group, artesian[0].line),
+            f"the water in {artesian[0].text(*LOCATION)} is called artesian, and is given as below the ground. It is "
+            "read so. Check whether these are heights above the ground.",
+            kind="odd-values",
+        )
+    return found
+
+
+def _depth(measured: dict[str, float], ground: float, tip: float, sealed: bool) -> float:
+    """As it was dipped; or else from a level, a head over the tip, or a pressure there. A head of 0 shows nothing."""
+    pressure = measured.get("pressure") if sealed else None
+    options = (
+        measured.get("depth", np.nan),
+        ground - measured.get("level", np.nan),
+        tip - (measured.get("head") or np.nan),
+        tip - (pressure or np.nan) / WATER_UNIT_WEIGHT,
+    )
+    return next(filter(np.isfinite, options), np.nan)
 
 
 def _measured(reader: Reader, row: Row) -> dict[str, float]:

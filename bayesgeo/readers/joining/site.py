@@ -13,7 +13,7 @@ from bayesgeo.readers.joining.strata import place_in_strata, warn_of_unlogged
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import DATUM, GRID, HOLE_FIELDS, ROLE, STRATUM, Log
 from bayesgeo.readers.selection import named_rows, relayered
-from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.quantities import QUANTITIES, bound_column
 from bayesgeo.soil.table import labels, numbers, place, places
 
 
@@ -82,12 +82,15 @@ def _tests_only(table: pd.DataFrame, tests: np.ndarray) -> pd.DataFrame:
 
 
 def _last_doubts(table: pd.DataFrame, log: Log) -> None:
-    if len(crossed := np.flatnonzero(numbers(table, "wp") > numbers(table, "wl"))):
-        log.note(
-            f"In {count(len(crossed), 'row')}, wp is above wl ({places(table, crossed)}). Are the two swapped?",
-            kind="odd-values",
-            place=place(table, crossed[0]),
-        )
+    for lesser, greater in (("wp", "wl"), ("sur", "su")):
+        above = (numbers(table, lesser) > numbers(table, greater)) & (labels(table, bound_column(greater)) != ">")
+        if len(crossed := np.flatnonzero(above)):
+            log.note(
+                f"In {count(len(crossed), 'row')}, {lesser} is above {greater} ({places(table, crossed)}). "
+                "Are the two swapped?",
+                kind="odd-values",
+                place=place(table, crossed[0]),
+            )
     if not rows.having(table, rows.TESTED).any() and (rows.table_numbers(table) < 0).all():
         log.note(
             log.at(), "there is no strength or oedometer test, so there is nothing to calibrate on.", kind="prior-alone"

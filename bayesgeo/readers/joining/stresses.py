@@ -120,11 +120,13 @@ def at_other_stress(stressed: pd.DataFrame, log: Log) -> Array:
     )
     far = (applied < low) | (applied > high)
     whats = (f"the test at {stress:g} kPa" for stress in applied[far])
-    log.skip_rows(stressed[far], whats, "consolidated to a stress far from that in the ground")
+    log.skip_rows(
+        stressed[far], whats, "consolidated to a stress far from that in the ground, so it gives no su or modulus"
+    )
     if tested := np.isfinite(applied).sum():
         words = (
-            f"{tested - far.sum()} of {count(tested, 'consolidated test')} count, having been made at {_NEAR[0]} to "
-            f"{_NEAR[1]} times the effective stress in the ground."
+            f"{tested - far.sum()} of {count(tested, 'consolidated test')} count. To give su or a modulus, one must "
+            f"be made at {_NEAR[0]} to {_NEAR[1]} times the effective stress in the ground."
         )
         if (np.isfinite(applied) & np.isnan(ground)).any():
             advice = ("Give ", WATER_AND_WEIGHT, " to check it.")

@@ -40,7 +40,9 @@ def keep_water(table: pd.DataFrame, options: Options, log: Log) -> None:
         date=labels(readings, DATE),
         line=readings["line"].to_numpy(dtype=int),
     )
-    water = water.drop_duplicates(["site", "location", "kind", "depth", "tip", "date"])
+    # One visit to a pipe may be given twice, under two depths of its tip.
+    alike = water.assign(tip=water["tip"].mask((water["kind"] == PIEZOMETER) & (water["date"] != "")))
+    water = water[~alike.duplicated(["site", "location", "kind", "depth", "tip", "date"])]
     log.water.append(water[list(WATER_FIELDS)])
     several = "site" in table and table["site"].nunique() > 1
     for site, own in water.groupby("site", sort=False):

@@ -109,4 +109,4 @@ def _shear(sample: Sample, node: Node) -> None:
             _add(sample, _SHEAR, node.line, shearing.envelope(records, _SHEAR, node.line, [], kind, pair))
         elif np.isfinite(records.plain(total[0].text)):
             records.log.skip(_SHEAR, node.line, "c and phi", "in total stress, so neither su nor c' and phi")
-            records.unread("c and phi in total stress (the data sheets have each specimen's strength)")
+            records.unread("c and φ in total stress (the data sheets have each specimen's strength)")
