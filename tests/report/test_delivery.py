@@ -25,7 +25,7 @@ def test_a_zipped_delivery_gives_each_deposit_its_own_strength(tmp_path):
     page = page_of(result, tmp_path / "out")
     assert ("Before you use" in page, "only rock tests" in page, "logs.pdf" in page) == (False, True, True)
     assert list(result.checksums) == ["delivery.zip"]
-    assert pd.read_excel(tmp_path / "out/results.xlsx", "Strata")["firmness"][:2].tolist() == [
+    assert pd.read_excel(tmp_path / "out/results.xlsx", "Strata", engine="openpyxl")["firmness"][:2].tolist() == [
         "very soft",
         "firm to stiff",
     ]
