@@ -14,7 +14,7 @@ from bayesgeo.progress import pause
 from bayesgeo.readers import foreign, sources
 from bayesgeo.readers.delivery import File
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import JOINED, ROLE, TABLE, Log, NothingRead
+from bayesgeo.readers.reading import FOLDER, JOINED, ROLE, TABLE, Log, NothingRead
 from bayesgeo.soil.table import measured_columns
 
 # The errors that say that a file cannot be read at all. Any other asks a question, which the user can answer.
@@ -84,7 +84,9 @@ def read_each(
             continue
         seen[digest] = file
         sheets, tables = [sheet.assign(**{TABLE: tables + k}) for k, sheet in enumerate(sheets)], tables + len(sheets)
-        harvest.parts[file.given] += [part.assign(file=file.name) for part in (*others, *sheets)]
+        harvest.parts[file.given] += [
+            part.assign(file=file.name, **{FOLDER: file.folder}) for part in (*others, *sheets)
+        ]
         harvest.logs.append(log)
         harvest.used.append(file)
         if survey is not None:

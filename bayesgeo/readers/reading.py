@@ -32,7 +32,7 @@ WATER_KIND, WATER_DEPTH, TIP, DATE = " water kind", " water depth", " tip", " da
 PIEZOMETER, STANDING, STRIKE = "piezometer", "standing", "strike"
 # A hole's grid and its datum, as the file names them: "EPSG:28992", "mOD". Where the grid is DEGREES, the easting is a
 # longitude and the northing a latitude.
-GRID, DATUM, DEGREES = " grid", " datum", "degrees"
+GRID, DATUM, DEGREES, LOCAL = " grid", " datum", "degrees", "local"
 # A stratum's geology code, and the file's words for it, where those do not name one deposit.
 LOOSE_CODE = " loose code"
 _OF_A_STRATUM = ("depth", "base", "layer", "layer_name", "soil", "description", "firmness", "deposit")
@@ -51,6 +51,8 @@ CONSOLIDATED = " consolidated"
 SITE_FROM, PROJECT, FILE_NAME = " site from", "project", "file name"
 # The project's number, which files of one job share more often than its title.
 PROJECT_ID = " project id"
+# The name of the folder that holds the file.
+FOLDER = " folder"
 # True where the location is only the name of the file or sheet.
 NAMELESS = " nameless"
 

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping
 from itertools import pairwise
-from pathlib import PurePath
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,7 +17,8 @@ from bayesgeo.soil.table import groups, labels, not_clay, numbers
 # Each layer's top and base, in m.
 Spans: TypeAlias = Mapping[str, tuple[float, float]]
 MOST_LAYERS = 60
-_LONGEST_SITE = 24
+# In characters.
+_LONG_TITLE, _LONGEST = 24, 40
 
 
 def interval(what: str, pair: Any, by_level: bool = False) -> tuple[float, float]:
@@ -68,21 +68,20 @@ def layer_names(layer: Array) -> Array:
 
 
 def site_prefixes(table: pd.DataFrame) -> Array:
-    """What stands before each row's layer where there are several sites: 'Quay: '.
-
-    A title that is too long for that gives way to the name of the site's first file, if no other site is in that file.
-    """
+    """What stands before each row's layer where there are several sites: 'Quay: '."""
     site, file = labels(table, "site"), labels(table, "file")
     sites = groups(site)
     if len(sites) < 2:
         return np.full(len(table), "", dtype=object)
-    stems = {
-        name: PurePath(file[at[0]]).with_suffix("").as_posix() if file[at[0]] else "" for name, at in sites.items()
-    }
-    taken = Counter([*stems.values(), *sites])
-    for name, at in sites.items():
-        if len(name) > _LONGEST_SITE and 0 < len(stems[name]) < len(name) and taken[stems[name]] == 1:
+    stems = {name: file[at[0]].rpartition(".")[0] for name, at in sites.items()}
+    starts = {name: f"{name[:_LONG_TITLE].rstrip()}…" for name in sites}
+    taken = Counter([*sites, *stems.values(), *starts.values()])
+    # A long title gives way to the name of the site's own file; and a very long one to its start, or to a number.
+    for number, (name, at) in enumerate(sites.items(), start=1):
+        if len(name) > _LONG_TITLE and 0 < len(stems[name]) < min(len(name), _LONGEST) and taken[stems[name]] == 1:
             site[at] = stems[name]
+        elif len(name) > _LONGEST:
+            site[at] = starts[name] if taken[starts[name]] == 1 else f"Site {number} (…{name[-12:]})"
     return site + ": "
 
 

@@ -7,7 +7,7 @@ from bayesgeo.soil.descriptions import BRACKETS, soil_described
 
 _STEP = r"(?:very\s+)?(?:soft|stiff|loose|dense)|medium\s+(?:dense|stiff)|firm|hard"
 _FIRMNESS = re.compile(
-    rf"(?<!locally )(?<!occasionally )\b({_STEP})\b(?:[\s,]*(?:to|becoming|and|/|-)\s*(?:{_STEP})\b)*", re.I
+    rf"(?<!not )(?<!locally )(?<!occasionally )\b({_STEP})\b(?:[\s,]*(?:to|becoming|and|/|-)\s*(?:{_STEP})\b)*", re.I
 )
 # What follows these is about a part of the stratum, and not the whole.
 _ASIDE = re.compile(r"\b(?:with|containing)\b", re.I)
@@ -53,10 +53,12 @@ def firmness_described(description: str, soil: str = "") -> str:
     main = []
     for sentence in re.split(r"\.\s|;", BRACKETS.sub(" ", description)):
         main.append(_ASIDE.split(sentence)[0])
-        if _SOIL.search(main[-1]):
+        if names_soil := _SOIL.findall(main[-1]):
+            # American logs list it after the name, as in 'CLAY WITH SAND, very stiff, moist'.
+            main += [item for item in sentence.split(",") if _FIRMNESS.fullmatch(item.strip(" ."))]
             break
     inside = [text for text in BRACKETS.findall(description) if _FIRMNESS.match(text.strip())]
-    is_soil = soil != "rock" or any(word.isupper() for word in _SOIL.findall(main[-1]))
+    is_soil = soil != "rock" or any(word.isupper() for word in names_soil)
     for text in [*main, *inside] if is_soil else inside:
         if found := _FIRMNESS.search(text):
             steps = [" ".join(step.lower().split()) for step in re.findall(_STEP, found[0], re.I)]

@@ -176,6 +176,8 @@ def test_two_analyses_of_one_interval_are_one_test():
             "RIVER TERRACE DEPOSITS",
         ),
         ("ALLUVIUM: medium stiff gray lean clay (CL)", "firm", "ALLUVIUM"),
+        ("FAT CLAY WITH SAND (CH), very stiff, moist", "very stiff", ""),
+        ("Brown CLAY, not stiff", "", ""),
         ("MADE GROUND. Loose ash and brick", "loose", "MADE GROUND"),
         ("Soft CLAY (MARINEDEPOSIT /ALLUVIUM?)", "soft", "MARINE DEPOSIT"),
         ("Grey (5GY 4/1) clay (Sandy Silty CLAY)", "", ""),
@@ -217,6 +219,18 @@ def test_a_code_is_parted_by_deposit_unless_the_user_names_it():
     for choice in ({"layer": "Q"}, {"keep_whole": "q"}, {"keep_whole": "all"}):
         table = bg.read(folder, **choice)
         assert ((table["layer"] == "Q").sum(), "mixed-layers" in kinds(table)) == (9, True)
+
+
+@pytest.mark.parametrize("words", ["Natural ground", "Clay", "Superficial deposits"])
+def test_a_code_whose_words_name_no_deposit_is_parted(write, words):
+    geol = [
+        "LOCA_ID|GEOL_TOP|GEOL_BASE|GEOL_DESC|GEOL_GEOL",
+        "|m|m||",
+        "B|0|3|CLAY (ALLUVIUM)|N",
+        "B|3|6|CLAY (TILL)|N",
+    ]
+    files = write({"site.ags": ags(GEOL=geol, ABBR=["ABBR_HDNG|ABBR_CODE|ABBR_DESC", "||", f"GEOL_GEOL|N|{words}"])})
+    assert bg.read_logs(files).strata["layer"].tolist() == ["N: ALLUVIUM", "N: TILL"]
 
 
 def test_a_code_that_names_its_deposit_stays_whole(write):

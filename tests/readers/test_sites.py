@@ -96,6 +96,40 @@ def test_a_laboratory_that_fits_two_sites_joins_neither_unless_something_decides
     assert (sites(table), "open-site" in kinds(table)) == (["a", "b", "c"], True)
 
 
+def test_a_title_that_any_job_might_have(write):
+    title = "Ground investigation"
+    files = {"a.ags": field(title, east=500000), "b.ags": field(title, ["W1", "W2"], east=300000)}
+    files |= {"c.ags": laboratory(title), "d.ags": laboratory(title, ["W1", "W2"])}
+    assert sites(bg.read(write(files))) == ["ac", "bd"]
+    # Two bridges of one road.
+    table = bg.read(write(files | {"b.ags": field(title, ["W1", "W2"], east=512000)}))
+    assert (sites(table), "open-site" in kinds(table)) == (["abcd"], True)
+
+
+def test_each_folders_spreadsheet_goes_with_its_own_logs(write, tmp_path):
+    for name, east, su in (("north", 500000, 20), ("south", 530000, 70)):
+        write(
+            {f"{name}/field.ags": field(name, east=east), f"{name}/{su}.csv": f"hole,depth,su\nBH1,5,{su}\nBH2,5,{su}"}
+        )
+    assert bg.read(tmp_path).groupby("site")["su"].max().to_dict() == {"north": 20, "south": 70}
+
+
+@pytest.mark.parametrize("name", ["b.ags", "b.csv"])
+def test_local_coordinates_do_not_contradict_national_ones(write, name):
+    places = ["LOCA_ID|LOCA_LOCX|LOCA_LOCY", "|m|m", "BH1|75100|35200", "BH2|75130|35200"]
+    contents = {
+        "b.ags": laboratory("Job 7") + "\n" + ags(LOCA=places),
+        "b.csv": "hole,easting,northing,depth,su\nBH1,100,200,5,30",
+    }
+    table = bg.read(write({name: contents[name], "a.ags": field("Quay", east=500000)}))
+    assert (sites(table), set(table["soil"]), table["easting"].min()) == (["ab"], {"clay"}, 500000)
+
+
+def test_a_second_laboratorys_triaxials_are_open(write):
+    files = {"a.ags": field("Quay"), "b.ags": laboratory("Quay"), "c.ags": laboratory("Harbour", depth=6)}
+    assert "open-site" in kinds(bg.read(write(files)))
+
+
 def test_sites_that_the_user_names_are_never_joined(write):
     own = "site,location,depth,su\n" + "".join(f"{site},{hole},5,30\n" for site in "NS" for hole in HOLES)
     assert set(bg.read(write({"a.ags": field("Quay"), "b.csv": own}))["site"]) == {"Quay", "N", "S"}
@@ -139,6 +173,8 @@ def test_a_long_title_is_no_part_of_a_layers_name(write):
     table = bg.read(write({"north.ags": field(title, east=500000), "b.ags": field("Quay", east=520000)}))
     assert sorted(clay_layers(table)[0]) == ["Quay: soft clay", "north: soft clay"]
     assert noted(table, title)
+    table = bg.read(write({f"{title}.ags": field(title, east=500000), "b.ags": field("Quay", east=520000)}))
+    assert min(clay_layers(table)[0]) == "Agreement 12 of the Work…: soft clay"
 
 
 @pytest.mark.parametrize("name", ["kai-tak-1996", "kai-tak-2011", "fukui-1", "fukui-2", "fukui-3"])

@@ -116,6 +116,7 @@ def _fitted(reader: Reader, record: Record, pair: tuple[float, float], names: tu
     if pair[1] <= _STEEPEST:
         record.values |= {name: round(value, 1) for name, value in zip(names, pair, strict=True)}
         reader.log.assume(_DERIVED)
+        reader.gave.add(record.row.group)
 
 
 def _describe(record: Record, test: str, stresses: Sequence[float]) -> None:

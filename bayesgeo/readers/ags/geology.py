@@ -8,7 +8,7 @@ import pandas as pd
 from bayesgeo.readers import units
 from bayesgeo.readers.ags.parsing import LOCATION, Row
 from bayesgeo.readers.ags.values import Reader, Record, plain_number
-from bayesgeo.readers.reading import BASE, DATUM, DEPOSIT, DESCRIPTION, HOLE, LOOSE_CODE, ROLE, STRATUM
+from bayesgeo.readers.reading import BASE, DATUM, DEPOSIT, DESCRIPTION, GRID, HOLE, LOCAL, LOOSE_CODE, ROLE, STRATUM
 from bayesgeo.soil import descriptions, log_words
 from bayesgeo.soil.formations import is_code
 from bayesgeo.soil.quantities import QUANTITIES
@@ -39,12 +39,11 @@ def strata(reader: Reader) -> pd.DataFrame:
         # A code that the file does not spell out is often spelled out in the descriptions.
         name = name or (bracketed[code] if is_code(code) and ": " not in layer else "")
         spelled |= {layer: name} if name else {}
-        general = log_words.is_general(words) or (words == code and len(code) < 6 and not log_words.deposit_named(code))
         if top <= base:
             where = {"location": row.text(*LOCATION), "depth": top, BASE: base, "sheet": "GEOL", "line": row.line}
             said = {"layer": layer, "soil": soil, DESCRIPTION: description, **({"layer_name": name} if name else {})}
-            deposit = formation or ("" if general else log_words.deposit_named(words))
-            loose = words if general and not formation else ""
+            deposit = formation or ("" if log_words.is_general(words) else log_words.deposit_named(words))
+            loose = "" if deposit else words
             found.append(where | said | {ROLE: STRATUM, DEPOSIT: deposit, LOOSE_CODE: loose})
         else:
             reader.log.skip("GEOL", row.line, "the stratum", "has no base under its top")
@@ -77,6 +76,8 @@ def holes(reader: Reader) -> pd.DataFrame:
         values = {name: value for name, value in hole.values.items() if name in QUANTITIES}
         if "ground_level" in values and (datum := units.datum(row.units.get(f"{row.group}_{level}", ""))):
             values[DATUM] = datum
+        if "easting" in values and not national:
+            values[GRID] = LOCAL
         if values:
             found.append({ROLE: HOLE, "location": hole.location, **values, "sheet": row.group, "line": row.line})
     return pd.DataFrame(found)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bayesgeo.errors import listing
 from bayesgeo.notes import Remedy
-from bayesgeo.readers.reading import DEGREES, GRID, Log
+from bayesgeo.readers.reading import DEGREES, GRID, LOCAL, Log
 from bayesgeo.soil import degrees
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import groups, labels, numbers
@@ -20,6 +20,8 @@ _XY = ["x", "y"]
 _DISTRICT, _DISTRICT_IN_DEGREES = 10_000, 1
 # With a coordinate over this, in m, a grid has no ground where the two are the other way round.
 _ONE_WAY_ONLY = 1e6
+# A file whose coordinates are all under the first, in m, may be on a site's own grid; one past the second is not.
+LOCAL_GRID, _NATIONAL_GRID = 20_000, 100_000
 _GRIDS = {
     "27700": "osgb(19)?(36)?|bng|(os|british|uk)?nationalgrid|os|osgrid|ordnancesurvey",
     "28992": "rd(new)?|rijksdriehoek.*",
@@ -41,6 +43,8 @@ def comparable_points(table: pd.DataFrame) -> Array:
 def put_in_order(table: pd.DataFrame, log: Log) -> Array:
     """`comparable_points`, saying what was assumed. The table's eastings and northings are put in one order."""
     spots, spot = _spots(table)
+    if _drop_local_twins(table, spots, spot, log):
+        spots, spot = _spots(table)
     if (swapped := spots["swapped"].to_numpy()).any():
         table[["easting", "northing"]] = _for_rows(spots[_XY].to_numpy(), spot)
         files = listing(spots["file"][swapped].unique())
@@ -60,6 +64,20 @@ def put_in_order(table: pd.DataFrame, log: Log) -> Array:
             words = f"The holes are on different grids ({grids}), and those on two are not paired by distance."
             log.note(words, kind="guessed-hole", advice=("Give them all on one grid. ", beside))
     return _for_rows(_points(spots), spot)
+
+
+def _drop_local_twins(table: pd.DataFrame, spots: pd.DataFrame, spot: Array, log: Log) -> bool:
+    """A hole that has a position on a national grid has no use for one on the site's own."""
+    if not (local := np.append(spots["frame"] == LOCAL, False)[spot]).any():
+        return False
+    location = labels(table, "location")
+    hole = pd.Series(labels(table, "site") + "\n" + location)
+    twins = local & (location != "") & hole.isin(hole[(spot >= 0) & ~local]).to_numpy()
+    if twins.any():
+        table.loc[twins, [name for name in ("easting", "northing", GRID) if name in table]] = np.nan
+        files = listing(dict.fromkeys(labels(table, "file")[twins]))
+        log.assume(f"The local coordinates of {files} give way to those that another file gives the same holes.")
+    return bool(twins.any())
 
 
 def datum_key(name: str) -> str:
@@ -130,13 +148,26 @@ def _swap(spots: pd.DataFrame, which: Array) -> None:
 def _find_frames(spots: pd.DataFrame) -> None:
     """Points in m on no stated grid are on that of the holes which they lie among, or else on the first."""
     frame = spots["grid"].map(_grid_key).to_numpy(dtype=object, copy=True)
-    points, unstated = spots[_XY].to_numpy(), frame == ""
+    points = spots[_XY].to_numpy()
+    local = _on_own_grid(spots)
+    frame[frame == LOCAL] = ""
+    frame[local] = LOCAL
+    unstated = frame == ""
     on_grid = groups(frame)
-    grids = [key for key in on_grid if key not in ("", DEGREES)]
+    grids = [key for key in on_grid if key not in ("", DEGREES, LOCAL)]
     owner = {square: key for key in reversed(grids) for square in _districts(points[on_grid[key]], _DISTRICT)}
     squares = (points[unstated] // _DISTRICT).tolist()
     frame[unstated] = [owner.get((x, y), grids[0] if grids else "") for x, y in squares]
     spots["frame"] = frame
+
+
+def _on_own_grid(spots: pd.DataFrame) -> Array:
+    """Which points are on a site's own grid, where others are on a national one and none of those is near."""
+    points, grid = spots[_XY].to_numpy(), spots["grid"].to_numpy()
+    largest = pd.Series(np.abs(points).max(axis=1)).groupby(spots["file"]).transform("max").to_numpy()
+    perhaps = (grid == LOCAL) | ((grid == "") & (largest < LOCAL_GRID))
+    national = ~perhaps & (grid != DEGREES) & (largest > _NATIONAL_GRID)
+    return perhaps & national.any() & ~_within(points, _districts(points[~perhaps], _DISTRICT), _DISTRICT)
 
 
 def _districts(points: Array, side: float) -> set[tuple[float, float]]:

@@ -1,7 +1,7 @@
 """What the holes of two sets of files show of whether they are one site."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -11,12 +11,12 @@ import pandas as pd
 
 from bayesgeo.errors import count, listing
 from bayesgeo.readers.joining import rows
-from bayesgeo.readers.joining.coordinates import INCOMPARABLE
+from bayesgeo.readers.joining.coordinates import INCOMPARABLE, LOCAL_GRID
 from bayesgeo.readers.joining.names import name_key
 from bayesgeo.readers.joining.places import apart
 from bayesgeo.readers.reading import BASE, ROLE, STRATUM
 from bayesgeo.soil.quantities import Array
-from bayesgeo.soil.table import labels, measured_columns, numbers
+from bayesgeo.soil.table import groups, labels, measured_columns, numbers
 
 # These are judgements, in m. A hole as it was drilled lies within the first of where it was planned.
 _SAME_PLACE = 25
@@ -26,8 +26,6 @@ _SAME_LEVEL, _UNDER_THE_LOG = 1.0, 1.0
 _BESIDE = (50, 250)
 # Within this they may be of one site.
 NEAR = 1000
-# Coordinates under this may be on a site's own grid, so that one position does not prove one hole.
-_LOCAL_GRID = 20_000
 # Any test may give these.
 _OF_ANY_TEST = {"w", "unit_weight", "e0", *rows.STRESSES}
 
@@ -89,6 +87,24 @@ def nearest(points: Array, others: Array, rank: int = 1) -> Array:
     return KDTree(others).query(points, k=[rank])[0][:, 0]
 
 
+def clusters(sets: Sequence[Array], within: float) -> list[list[int]]:
+    """Which of these sets of points are linked by steps of about this length. On different grids, all may be."""
+    if len(sets) < 2 or np.ptp(points := np.concatenate(sets)) > INCOMPARABLE:
+        return [list(range(len(sets)))]
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
+    # The nodes are the sets, and then the squares, a tenth as wide as a step, that hold their points.
+    owner = np.repeat(np.arange(len(sets)), [len(each) for each in sets])
+    squares, square = np.unique(np.round(10 * points / within), axis=0, return_inverse=True)
+    near = KDTree(squares).query_pairs(10, output_type="ndarray") + len(sets)
+    links = np.concatenate([near, np.column_stack([owner, square.ravel() + len(sets)])])
+    size = len(sets) + len(squares)
+    _, group = connected_components(coo_array((np.ones(len(links)), links.T), shape=(size, size)), directed=False)
+    return [own.tolist() for own in groups(group[: len(sets)]).values()]
+
+
 def holes_in(table: pd.DataFrame, points: Array, parts: Iterable[Array]) -> list[Holes]:
     """For each set of rows. `points` has each row's position in m, or NaN."""
     location, soil, test = (labels(table, name) for name in ("location", "soil", "test"))
@@ -142,7 +158,8 @@ def _clash(one: Hole, other: Hole) -> str:
     twice = [not np.isclose(su, other.strengths[key]) for key, su in one.strengths.items() if key in other.strengths]
     if 2 * sum(twice) > len(twice):
         return f"they give {one.name} different strengths at one depth"
-    if one.point is not None and np.isfinite(distance) and np.abs(one.point).max() > _LOCAL_GRID:
+    # On a site's own grid, one position does not prove one hole.
+    if one.point is not None and np.isfinite(distance) and np.abs(one.point).max() > LOCAL_GRID:
         return ""
     if abs(one.level - other.level) > _SAME_LEVEL:
         return f"they give {one.name} different ground levels"
@@ -170,7 +187,9 @@ def _by_name(one: Holes, other: Holes, shared: list[tuple[Hole, Hole]], same_job
     if placed:
         return Match(Verdict.SAME, f"{reason}, at the same position", 10 + placed + share)
     # A laboratory's file needs the logs of another, and gives other tests.
-    completes = all(bool(a.log) != bool(b.log) for a, b in shared) or not one.gives & other.gives
+    both_give = one.gives & other.gives
+    needs_logs = all(bool(a.log) != bool(b.log) for a, b in shared)
+    completes = not both_give or (needs_logs and not any(name.startswith("su by") for name in both_give))
     unusual = not all(map(_is_usual, names))
     several = len(shared) > 1 and share >= 0.5
     if same_job or (unusual and share >= 0.5) or (several and completes):
