@@ -58,7 +58,12 @@ def shear_boxes(reader: Reader) -> list[Record]:
     records = []
     for head, stages in with_stages(reader.groups.rows("SHBG"), reader.groups.rows("SHBT"), "TESN"):
         words = " ".join(reader.spelled_out(head, f"SHBG_{x}") for x in ("TYPE", "METH"))
-        ring, kind = bool(re.search(r"(?i)\bring\b", words)), reader.condition(head)
+        ring = bool(re.search(r"(?i)\bring\b", words))
+        # A specimen from a bag has been remade, whatever the file leaves unsaid.
+        if ring or specimens.stated(head.text("SHBG_CONS")) or reader.is_bagged(head):
+            kind = specimens.labelled(reader.spelled_out(head, "SHBG_COND")) or specimens.REMOULDED
+        else:
+            kind = reader.condition(head)
         if re.search(r"(?i)\brock|isrm|joint", words):
             reader.log.skip(head.group, head.line, "the shear box test", "on rock")
         elif kind == specimens.TREATED:
@@ -80,9 +85,7 @@ def shear_boxes(reader: Reader) -> list[Record]:
                 reader.log.skip(head.group, head.line, "the shear box test", "gives no friction angle")
                 continue
             _describe(record, "ring_shear" if ring else "shear_box", normal)
-            # A specimen from a bag has been remade, whatever the file leaves unsaid.
-            prepared = specimens.stated(head.text("SHBG_CONS")) or reader.is_bagged(head)
-            if ring or kind or prepared:
+            if kind:
                 record.values["state"] = specimens.REMOULDED
             records.append(record)
     return records
