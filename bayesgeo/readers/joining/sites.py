@@ -1,9 +1,6 @@
 """Which files are one site. Their holes decide, since each author words the title in their own way."""
 
-import re
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -14,14 +11,13 @@ from bayesgeo.readers.joining import evidence, rows
 from bayesgeo.readers.joining.claims import FAR, Claim, claims_of, stem, warn_of_distance
 from bayesgeo.readers.joining.coordinates import comparable_points
 from bayesgeo.readers.joining.evidence import Match, Verdict
+from bayesgeo.readers.joining.gathering import Gathering
 from bayesgeo.readers.joining.names import source_numbers
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import labels
 
-# A hole's name that more titles share than this shows nothing, and each hole is compared with so many around it.
-_MOST_COMPARED = 20
 _AS_ONE = ("If they are one, ", CHOOSE, Remedy("one_site", True), ".")
 _AS_SEVERAL = ("If they are not, ", CHOOSE, Remedy("separate_sites", True), ".")
 
@@ -71,110 +67,30 @@ def _sites(table: pd.DataFrame, points: Array, claims: list[Claim], options: Opt
         claim.holes = holes
     if len(hosts) < 2:
         return _by_distance(table, hosts, loose, options, log)
-    matches = {
-        (one, other): evidence.match(one.holes, other.holes, one.is_job_of(other))
-        for one, other in _neighbours(claims)
-        if not (one.stated and other.stated)
-    }
-    return _joined(hosts, loose, matches, options.separate_sites, log)
+    return _by_holes(hosts, loose, options.separate_sites, log)
 
 
-def _neighbours(claims: Sequence[Claim]) -> list[tuple[Claim, Claim]]:
-    """The pairs that share a hole's name or have holes near each other. No others need be compared."""
-    from scipy.spatial import KDTree
-
-    by_name, pairs = defaultdict(list), set()
-    for number, claim in enumerate(claims):
-        for key in claim.holes.named:
-            by_name[key].append(number)
-    for numbers in by_name.values():
-        titled = [number for number in numbers if not claims[number].untitled]
-        if len(titled) <= _MOST_COMPARED:
-            others = titled if len(numbers) > _MOST_COMPARED else numbers
-            pairs |= {(min(one, other), max(one, other)) for one in numbers for other in others}
-    owner = np.repeat(np.arange(len(claims)), [len(claim.holes.points) for claim in claims])
-    points = np.concatenate([claim.holes.points for claim in claims])
-    if len(claims) <= _MOST_COMPARED:
-        pairs |= set(combinations(range(len(claims)), 2))
-    elif len(points):
-        distance, near = KDTree(points).query(points, _MOST_COMPARED, distance_upper_bound=evidence.NEAR)
-        first, _ = np.nonzero(found := np.isfinite(distance))
-        pairs |= {(min(pair), max(pair)) for pair in zip(owner[first], owner[near[found]], strict=True)}
-    return [(claims[one], claims[other]) for one, other in sorted(pairs) if one != other]
-
-
-def _joined(
-    hosts: list[Claim], loose: list[Claim], matches: dict[tuple[Claim, Claim], Match], separate: bool, log: Log
-) -> list[list[Claim]]:
-    """The best matches first. Two sets are never joined if any two of their members contradict each other."""
-    home = {claim: [claim] for claim in (*hosts, *loose)}
-    against: dict[Claim, set[Claim]] = defaultdict(set)
-    offers: dict[Claim, list[tuple[Claim, Match]]] = defaultdict(list)
-    for (one, other), found in matches.items():
-        for own, partner in ((one, other), (other, one)):
-            offers[own].append((partner, found))
-            if found.verdict == Verdict.CONTRADICTED and own.holes.named.keys() & partner.holes.named.keys():
-                against[own].add(partner)
-
-    def clash(one: Claim, other: Claim) -> bool:
-        both_stated = all(any(claim.stated for claim in home[each]) for each in (one, other))
-        return both_stated or any(home[x] is home[other] for claim in home[one] for x in against[claim])
-
-    def are_titled(*claims: Claim) -> bool:
-        return all(any(not claim.untitled for claim in home[each]) for each in claims)
-
-    def has_rival(own: Claim, partner: Claim, found: Match) -> bool:
-        """Whether it matches another site as well as it does the partner's."""
-        return any(
-            _rank(own, other, each) == _rank(own, partner, found)
-            and home[other] is not home[partner]
-            and (
-                clash(other, partner)
-                or (own.untitled and found.verdict < Verdict.BESIDE and are_titled(other, partner))
-            )
-            for other, each in offers[own]
-        )
-
-    doubts, unnamed = [], set(loose)
-    for (one, other), found in sorted(matches.items(), key=lambda x: _rank(x[0][0], x[0][1], x[1]), reverse=True):
-        if found.verdict < Verdict.POSSIBLE or home[one] is home[other] or clash(one, other):
-            continue
-        # A file with no title joins two titles only if it stands among the holes of both.
-        bridges = (one.untitled or other.untitled) and are_titled(one, other)
-        if (bridges and found.verdict < Verdict.BESIDE) or (separate and are_titled(one, other)):
-            continue
-        rivalled = has_rival(one, other, found) or has_rival(other, one, found)
-        # What has no title of its own needs less to go by.
-        least = Verdict.POSSIBLE if one in unnamed or other in unnamed else Verdict.LIKELY
-        if rivalled or found.verdict < least:
-            doubts.append((one, other, found))
-            continue
+def _by_holes(hosts: list[Claim], loose: list[Claim], separate: bool, log: Log) -> list[list[Claim]]:
+    """Where there are several titles."""
+    gathering = Gathering(hosts, loose, separate)
+    for one, other, found in gathering.joined:
         _tell_joined(one, other, found, log)
-        larger, smaller = sorted((home[one], home[other]), key=len, reverse=True)
-        larger += smaller
-        home |= dict.fromkeys(smaller, larger)
-    sites = list({id(home[claim]): home[claim] for claim in hosts}.values())
+    sites = gathering.sets_of(hosts)
     housed = {claim for site in sites for claim in site}
     strays = [claim for claim in loose if claim not in housed]
     if len(sites) == 1:
         return [_adopted(sites[0], strays, log)]
-    told = set()
-    for one, other, found in doubts:
-        if home[one] is not home[other] and (pair := frozenset((id(home[one]), id(home[other])))) not in told:
-            told.add(pair)
-            words = f"It is open whether {one} and {other} are of one site: {found.reason}. They are kept apart."
-            log.note(words, kind="open-site", place=Place(other.files[0]), advice=_AS_ONE)
+    for one, other, found in gathering.left_open():
+        words = f"It is open whether {one} and {other} are of one site: {found.reason}. They are kept apart."
+        log.note(words, kind="open-site", place=Place(other.files[0]), advice=_AS_ONE)
     if not separate:
-        _tell_of_orphans(sites, strays, {claim for doubt in doubts for claim in doubt[:2]}, log)
-    apart = {id(home[claim]): home[claim] for claim in strays}.values()
-    return [*sites, *(_named(group) if any(claim.tested for claim in group) else group for group in apart)]
-
-
-def _rank(one: Claim, other: Claim, found: Match) -> tuple[float, ...]:
-    """A shared project number, folder or word of the title only decides between matches that are otherwise as good."""
-    words = [set(re.findall(r"\w{3,}", claim.title.casefold())) for claim in (one, other)]
-    shared = (one.numbers & other.numbers, one.folders & other.folders, words[0] & words[1])
-    return found.verdict, found.weight, *map(len, shared)
+        _tell_of_orphans(sites, strays, {claim for doubt in gathering.doubted for claim in doubt[:2]}, log)
+    apart = gathering.sets_of(strays)
+    # With no names, their tests would be pooled after all.
+    if len(tested := [own for own in apart if any(claim.tested for claim in own)]) > 1:
+        for own in tested:
+            _name_by_file(own)
+    return [*sites, *apart]
 
 
 def _tell_joined(one: Claim, other: Claim, found: Match, log: Log) -> None:
@@ -230,16 +146,17 @@ def _by_distance(
     if len(groups) < 2:
         return [_adopted(hosts, loose, log)]
     if sum(map(len, groups)) == len(claims) and (rows.table_numbers(table) < 0).all() and not options.beside:
-        return [_named(group) for group in groups]
+        for group in groups:
+            _name_by_file(group)
+        return groups
     warn_of_distance([str(group[0]) for group in groups], log)
     return [_adopted(hosts, loose, log)]
 
 
-def _named(site: list[Claim]) -> list[Claim]:
-    """With its first file's name, if it has no title."""
+def _name_by_file(site: list[Claim]) -> None:
+    """If it has no title."""
     if not _title(site):
         site[0].name = stem(site[0].files[0])
-    return site
 
 
 def _title(site: Sequence[Claim]) -> str:
