@@ -27,6 +27,7 @@ _FACTORS = {
     "m": {
         **dict.fromkeys(["m", "mbgl", "mbgs", "mbsf", "mbsb", "mbml", "metres", "meters", "metre", "meter"], 1.0),
         **dict.fromkeys(["mb.g.l.", "mb.g.l", "m-mv", "mu.gok", "mugok", "m.u.t.", "mbelowgl"], 1.0),
+        **dict.fromkeys(["m/tn", "m/sol"], 1.0),
         **dict.fromkeys(["ft", "ft.", "feet", "ftbgl", "ftbgs"], 0.3048),
         "cm": 0.01,
         "mm": 0.001,
@@ -84,6 +85,10 @@ _PARTS = re.compile(
     r"|(?:[cdm]m|(?<=/)m)-?[23]|ft[23]?|feet|foot|in[23]|inch(?:es)?|yards?|ohm\w*|ω\w*|[cdmk]m|metres?|meters?"
     r"|[sg] ?/ ?[cdk]?m|(?:kilo|mega)\w+|pounds?|newtons?|pascals?|per ?mille|ppm)(?![a-z])|[%‰]"
 )
+# In a soil or its water. A density in Mg/m³ is none.
+_CONCENTRATION = re.compile(
+    r"(?<![a-z])(?:(?:[munμ]g|meq|mmol)(?: ?/ ?|[ _.](?:per[ _])?)(?:kg|l|g|dm3|100 ?g)|g ?/ ?l|pp[mb])(?![a-z])"
+)
 # Each datum's name, and how it is written after a length, with no spaces, stops or accents.
 _DATUMS = {
     "OD": "a?odn?|ordnancedatum|od(?:newlyn|malin|belfast)",
@@ -139,6 +144,16 @@ def spelled(unit: str) -> str:
 def is_unit(text: str) -> bool:
     """Whether this is a known unit of anything, or says that there is none."""
     return not spelled(text) or spelled(text) in _KNOWN or bool(datum(text))
+
+
+def is_stress(unit: str) -> bool:
+    """Whether this is a known unit of stress."""
+    return spelled(unit) in _FACTORS["kPa"]
+
+
+def names_concentration(text: str) -> bool:
+    """Whether a header has a unit such as mg/kg in it."""
+    return bool(_CONCENTRATION.search(unicodedata.normalize("NFKC", text).lower()))
 
 
 def looks_like_unit(text: str) -> bool:

@@ -17,6 +17,7 @@ from bayesgeo.readers.specimens import REASONS
 from bayesgeo.readers.tables import beside, doubts, layout
 from bayesgeo.readers.tables.body import find_body
 from bayesgeo.readers.tables.layout import Layout
+from bayesgeo.readers.tables.methods.other import OtherTests
 from bayesgeo.readers.tables.sheets import read_sheet
 from bayesgeo.soil.table import measured_columns
 
@@ -102,7 +103,10 @@ def read_grids(grids: list[Grid], options: Options, log: Log, alone: bool = True
             joined(doubts.within(note, "") for note in log.notes)
             or "It needs a row of headers, and under it a row of numbers for each sample."
         )
-        raise NothingRead(log.at(), "gives no value that bayesgeo can use. ", why)
+        # Only the note on a table of other tests names its columns. Such a workbook costs no value.
+        other = {note.kind for note in log.notes} == {"unread-table"} and any(x.place.columns for x in log.notes)
+        kind = "unread-table" if other else ""
+        raise NothingRead(log.at(), "gives no value that bayesgeo can use. ", why, as_note=kind)
     return tables
 
 
@@ -153,6 +157,13 @@ def _tables(
             body = find_body(grid, found, start, trial)
             end, seen.cells = body.end, body.columns
             table, water = read_sheet(grid, found, body, options, trial, seen)
+        except OtherTests as error:
+            if not (several or start or end < len(grid.rows)):
+                raise
+            said = f"{part} is not read: it "
+            log.note(
+                log.at(), said, doubts.within(error.note, grid.sheet)[1:], kind=error.as_note, place=at | error.place
+            )
         except InputError as error:
             if not minor:
                 raise

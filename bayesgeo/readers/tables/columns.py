@@ -213,12 +213,13 @@ def _judge_unit(column: Column, unit: str, sizes: Array, sheet: str, log: Log) -
         else:
             raise InputError(question, kind="unclear-unit")
     elif stated and units.factor(unit, own) != 1 and np.mean(sizes > column.quantity.high) > _BULK:
+        mistaken = if_so(f"If it is in {own or 'no unit'}, not {unit}", header, f"{name}:{own or '-'}")
+        advice: Parts = if_so("If it is not a soil's", header, IGNORE)
+        # The header's unit is likely to be the fault only if the numbers are a soil's in the package's own.
+        if limit <= np.median(sizes) / (units.factor(unit, own) or 1) <= column.quantity.high:
+            advice = (advice, " ", mistaken) if name == DOUBLE else mistaken
         raise InputError(
-            about,
-            f" {own}, which no soil can have.",
-            kind="unclear-unit",
-            place=column.place,
-            advice=if_so(f"If it is in {own or 'no unit'}, not {unit}", header, f"{name}:{own or '-'}"),
+            about, f" {own}, which no soil can have.", kind="unclear-unit", place=column.place, advice=advice
         )
 
 

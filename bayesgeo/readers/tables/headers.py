@@ -41,6 +41,8 @@ RESIDUAL = {"phi": "phi_residual", "c_eff": "c_residual"}
 _SAYS_RESIDUAL = r"(?<![a-z])(?:residual(?! (?:soil|clay))|residuel\w*|res|rest)(?![a-z])"
 _EFFECTIVE = r"(?<![a-z])(?:effe[ck]ti\w+|eff|efectiv[ao]|drained|draine[e]?)(?: stress)?(?![a-z])"
 _TOTAL = re.compile(r"(?<![a-z])(?:total\w*|undrain\w+|udren\w+|odran\w+|ongedrain\w+|non draine\w*|uu|quick)(?![a-z])")
+# These stand for a datum in a unit, and among a header's words they name none.
+_LEVEL_WORD = re.compile(r"(?i)^\w+ (?:elev\w*|datum)\W*$")
 _BY_PRESSUREMETER = {"su": "su_pmt", "e0": "e_pmt", "wp": "limit_pressure"}
 
 
@@ -144,7 +146,7 @@ def meaning(header: str) -> Meaning | None:
         return Meaning("location", rank=-1)
     if bare != "water" and _WATER.fullmatch(bare) and units.factor(unit, "m"):
         return Meaning(WATER_DOWN, unit)
-    if special := _of_envelope(text, unit) or _of_pressuremeter(text, unit):
+    if special := _in_datum(text, unit) or _of_envelope(text, unit) or _of_pressuremeter(text, unit):
         return special
     # The Nordic cufc, curfc, cuuc and cuv, and cu_rem.
     if found := re.fullmatch(r"[cs]u(r|rem)?(fc|uc|uu|fv|v|dss)?", bare):
@@ -181,6 +183,16 @@ def meaning(header: str) -> Meaning | None:
         return Meaning(name, unit)
     rank = 2 if name == "w" and key(rest).endswith("wi") else -neutral
     return Meaning(name, unit, test, rank) if name in ("su", "su_ratio") or not test else None
+
+
+def _in_datum(text: str, unit: str) -> Meaning | None:
+    """A level whose datum stands among its words and not in its unit, as in 'Diepte t.o.v. NAP (m)'."""
+    for gap in re.finditer(r"\s+", text.strip()) if units.spelled(unit) in ("m", "ft") else ():
+        words, whole = text.strip()[: gap.start()], f"{unit} {text.strip()[gap.end() :]}"
+        found = meaning(f"{words} ({whole})") if units.datum(whole) and not _LEVEL_WORD.search(whole) else None
+        if found and found.name in ("depth", BOTTOM, "ground_level", *WATER_COLUMNS):
+            return found
+    return None
 
 
 def _of_envelope(text: str, unit: str) -> Meaning | None:

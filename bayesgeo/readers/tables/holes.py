@@ -10,7 +10,7 @@ from bayesgeo.errors import listing
 from bayesgeo.notes import Place
 from bayesgeo.readers import specimens, units
 from bayesgeo.readers.reading import Log
-from bayesgeo.readers.tables import headers, vocabulary, words
+from bayesgeo.readers.tables import headers, unread, vocabulary, words
 from bayesgeo.readers.tables.body import Body
 from bayesgeo.readers.tables.columns import Column
 from bayesgeo.readers.tables.headers import IGNORE, Meaning, if_so
@@ -27,7 +27,15 @@ _OF_A_SOUNDING = ("cpt", "cptu", "testid", "testno", "testname", "name", "id")
 _NO_HOLE = re.compile(
     r"type|typ$|method|metod|cond|state|date|dato|datum|time|year|lab|operator|rig|cone|class|uscs|soil|descr|remark"
     r"|comment|note|unit|zone|quality|source|phase|campaign|project|group|batch|colou?r|author|legend|symbol"
+    r"|fold|split|cluster"
 )
+# Whoever did the work, and what is numbered within a hole.
+_A_PERSON = re.compile(
+    r"\b(?:by|par|por|door|durch|av)\W*$|(?:tested|logged|checked|drilled)_?by|\btech\b|techni|tester|engineer|driller"
+    r"|logger|geologist|analyst|initials|signat|laborant|bearbeit|prufer|operat|crew|contractor"
+)
+_WITHIN_A_HOLE = re.compile(r"sampl|spec|layer|strat|stage|step|run|cycle|seri|page|sheet|prove|probe|monster|echant")
+_NUMBER_OF = re.compile(r"\b(?:no|nr|num|number|id|ref)\b|[#№]|n[°º]")
 _USUAL_NAME = r"(?:bh|tp|ws|cptu?|dh)[ _./-]?\d+[a-z]?"
 _BEFORE_NAME = re.compile(rf"(?i)^(?:{vocabulary.HOLES})(?: (?:{vocabulary.NAMING})\.?)?(?:: ?| )")
 _LEVEL = re.compile(
@@ -71,36 +79,54 @@ def find_hole(
     where = {meaning.name: k for k, meaning in enumerate(meanings) if meaning}
     free = [k for k, meaning in enumerate(meanings[: layout.beside]) if meaning is None and k not in numeric]
     keys = {k: headers.key(layout.headers[k]) for k in free if not _NO_HOLE.search(headers.key(layout.headers[k]))}
+    keys = {k: key for k, key in keys.items() if not _A_PERSON.search(headers.plain(layout.headers[k]))}
     naming = [k for k, key in keys.items() if _NAMING.fullmatch(key)]
     depth = numeric[where["depth"]].tops if "depth" in where else None
     sites = words.trimmed(body.columns[where["site"]]) if "site" in where else np.full(len(body.lines), "")
     placed = {"easting", "northing"} <= where.keys() or bool(where.keys() & {"ground_level", *WATER_COLUMNS})
     listed = placed and not any(name in QUANTITIES and name not in POSITION for name in where)
     possible = None
-    for k in [*naming, *(k for k in keys if k not in naming and not _holds_numbers(body, k))]:
+    worded = [k for k in keys if k not in naming and not _holds_numbers(body, k)]
+    numbered = [k for k in keys if k not in naming + worded and _may_number_holes(layout, body, k)]
+    counted = [k for k in numbered if _NUMBER_OF.search(headers.plain(layout.headers[k]))]
+    for k in dict.fromkeys([*naming, *worded, *counted, *numbered]):
         names = pd.Series(words.trimmed(body.columns[k]), dtype=object)
         names, named = names.where(names != "").ffill(), k in naming
-        if not len(names) or names.isna().any() or not (named or all(map(name_in, names.unique()[:50]))):
+        if not len(names) or names.isna().any() or (k in worded and not all(map(name_in, names.unique()[:50]))):
             continue
         usual = named and all(re.fullmatch(_USUAL_NAME, name.lower()) for name in names.unique())
         why = "its names are like those of holes" if usual else ""
-        if listed and (named or names.is_unique):
+        if listed and (named or (names.is_unique and k in worded + counted)):
             why = "it names the rows of a list of holes"
         elif depth is not None:
-            why = _by_depth(names, depth, sites, named, BOTTOM in where, not _holds_numbers(body, k)) or why
-        if why:
+            text = not _holds_numbers(body, k)
+            why = _by_depth(names, depth, sites, named or k in counted, BOTTOM in where, text) or why
+        # Two letters with no number may be someone's initials.
+        initials = k in worded and not listed and all(re.fullmatch(r"[^\W\d]{2}", name) for name in names.unique())
+        if why and not initials:
             meanings[k], header = Meaning("location"), layout.headers[k] or f"column {k + 1}"
             shown = listing(names.unique(), most=4)
             said = f'"{header}" is taken as the hole ({shown}), since {why}.'
             advice = if_so("If it is not", header, IGNORE)
             log.note(on, said, kind="guessed-hole", place=Place(columns=(header,)), advice=advice)
             return
-        if named and keys[k] and possible is None and not _holds_numbers(body, k):
+        repeated = k in counted and 1 < names.nunique() < len(names)
+        if keys[k] and possible is None and (why or repeated or (named and not _holds_numbers(body, k))):
             possible = layout.headers[k]
     if possible and depth is not None and (np.diff(depth) <= 0)[sites[1:] == sites[:-1]].any():
         said = f'no column names the hole, so the rows are taken as of one. "{possible}" is not used.'
         advice = if_so("If it is the hole", possible, "location")
         log.note(on, said, kind="guessed-hole", place=Place(columns=(possible,)), advice=advice)
+
+
+def _may_number_holes(layout: Layout, body: Body, k: int) -> bool:
+    """Whether a column is of whole numbers, under a header that names no unit and nothing else that is known."""
+    header, key = layout.headers[k], headers.key(layout.headers[k])
+    if units.spelled(layout.units[k]) or _WITHIN_A_HOLE.search(key) or _LEVEL.fullmatch(key):
+        return False
+    digits = r"\d*" if _NUMBER_OF.search(headers.plain(header)) else r"\d{0,4}"
+    whole = all(re.fullmatch(digits, name) for name in set(words.trimmed(body.columns[k])))
+    return whole and not unread.looks_like(header, "")
 
 
 def _holds_numbers(body: Body, k: int) -> bool:
@@ -122,7 +148,7 @@ def _by_depth(names: pd.Series, depth: Array, sites: Array, named: bool, logged:
     restarts = len(between) > 0 and (between <= 0).mean() >= (0.5 if named else 0.75)
     if in_runs and deep and restarts and (inside < 0).mean() <= 0.1:
         return "it parts the rows into runs of depth"
-    if named and logged and restarts and (groups.min() == 0).all():
+    if (named or not text) and logged and restarts and (groups.min() == 0).all():
         return "each of its names starts at the surface"
     # The rows may be sorted by depth, or be of one hole.
     if named and text and deep and (not in_runs or not len(between) or logged):

@@ -27,6 +27,14 @@ _REMARKING = re.compile(r"remark|comment|note|merknad|anmarkn|opmerking|bemerkun
 # Remoulded or rotary, recompacted, disturbed and bulk.
 _DOUBTFUL = ("R", "RC", "RM", "D", "B")
 _YES = re.compile(r"(?i)yes|y|true|1|x|ja|oui|s[ií]")
+# Cells that say which of a test's strengths a row gives.
+_PEAK = re.compile(r"(?<![a-z])(?:peak|pk|max\w*|pic|pico|picco|piek|topp?|spitze\w*|bruch\w*)(?![a-z])")
+_RESIDUAL = re.compile(
+    r"(?:[\w-]+\W+){0,3}(?:residu(?:al|el(?:le)?|[oa]|eel)?|resid|res|rest(?:scher\w+|wert)?)"
+    r"(?:\W+(?:shear|box|ring|strength|value|envelope|stage|test|state|parameter|reversal|cycle|after|\d+)s?)*\W*"
+)
+# Under these headers, Residual is a soil that has weathered in place.
+_OF_ITS_ORIGIN = re.compile(rf"{_OF_THE_GROUND.pattern}|ori?g[ei][nm]|genes|deposit|descr|litho|horizon|^unit$")
 _STRENGTHS = ("su", "su_ratio", "sur", "st")
 
 
@@ -43,8 +51,10 @@ def conditions(words: Mapping[str, Array], own: str, titles: Array, tested: Arra
             "If it does not, change those words.",
             kind="specimen",
         )
-    said = {header: _said(header, texts, header == own, on, log) for header, texts in words.items()}
-    for kinds in said.values():
+    for header, texts in words.items():
+        # A residual strength is that of soil which the test has remoulded.
+        residual = _residual_rows(header, texts) & tested
+        kinds = np.where(residual, REMOULDED, _said(header, texts, header == own, on, log))
         found = np.where((found == "") | (kinds == TREATED), kinds, found)
     for header, texts in words.items():
         if turned := sum("horizontal" in text.lower() for text in texts):
@@ -63,6 +73,47 @@ def conditions(words: Mapping[str, Array], own: str, titles: Array, tested: Arra
                 on,
                 f'"{header}" says {shown} of {count(len(unsure), "test")}, taken as intact. If any is not, '
                 "write remoulded, treated or pocket penetrometer in a Condition column.",
+                kind="specimen",
+                place=Place(columns=(header,)),
+            )
+    return found
+
+
+def has_stages(header: str, texts: Array) -> bool:
+    """Whether a column's cells tell residual strengths from peak ones."""
+    return bool(_residual_rows(header, texts).any())
+
+
+def _residual_rows(header: str, texts: Array) -> Array:
+    """The rows that a column calls residual, by its cells, whatever its header."""
+    cells = {text: headers.plain(text[:80]) for text in set(texts) if text}
+    residual = {text for text, cell in cells.items() if _RESIDUAL.fullmatch(cell) and not _PEAK.search(cell)}
+    others = {cell for text, cell in cells.items() if text not in residual and any(map(str.isalpha, cell))}
+    if others <= {"p", "r"} and re.search(r"resid|^p/r$", headers.key(header)):
+        residual |= {text for text, cell in cells.items() if cell == "r"}
+    elif not any(map(_PEAK.search, others)) and (others or _OF_ITS_ORIGIN.search(headers.key(header))):
+        residual = set()
+    return np.isin(texts, list(residual)) if residual else np.zeros(len(texts), dtype=bool)
+
+
+def _residuals(words: Mapping[str, Array], angled: Array, on: Place, log: Log) -> Array:
+    """The rows whose envelope is residual. `angled` are those that have an angle which would be the peak's."""
+    found = _labelled(words, headers.says_residual, len(angled))
+    for header, texts in words.items():
+        rows = _residual_rows(header, texts)
+        alone = not any(_PEAK.search(headers.plain(text[:80])) for text in set(texts))
+        if alone and (guessed := rows & angled & ~found).any():
+            said = f'"{header}" is taken to say that the strength is residual in {count(guessed.sum(), "row")}.'
+            advice = headers.if_so("If it names the soil", header, headers.IGNORE)
+            log.note(on, said, kind="guessed-rows", place=Place(columns=(header,)), advice=advice)
+        found |= rows
+    for header, texts in words.items():
+        mentioned = _each(texts, lambda text: "yes" if headers.says_residual(text[:300]) else "") != ""
+        if not _OF_ITS_ORIGIN.search(headers.key(header)) and len(unsure := texts[mentioned & angled & ~found]):
+            log.note(
+                on,
+                f'"{header}" says {unsure[0][:60]!r}, and the angle is taken as the peak\'s in '
+                f"{count(len(unsure), 'such row')}. If it is not, write Residual in a Condition column.",
                 kind="specimen",
                 place=Place(columns=(header,)),
             )
@@ -168,7 +219,7 @@ def envelopes(
             advice = "If it is effective, write that in its header."
             log.note(on, said, kind="set-aside", place=Place(columns=(header,), quantities=("phi",)), advice=advice)
             table.loc[total, peak] = np.nan
-    residual = _labelled(words, headers.says_residual, len(table))
+    residual = _residuals(words, np.isfinite(numbers(table, "phi")), on, log)
     residual |= "phi_residual" not in table and any(map(headers.says_residual, titles))
     if peak and residual.any():
         log.assume(on, f"the envelope is taken as residual in {count(residual.sum(), 'row')}.")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from bayesgeo.errors import listing
 from bayesgeo.notes import Note, Parts, Place, Remedy
@@ -19,12 +20,18 @@ from bayesgeo.readers.tables.columns import Column
 from bayesgeo.readers.tables.doubts import Doubts
 from bayesgeo.readers.tables.headers import IGNORE, Meaning, if_so, taking
 from bayesgeo.readers.tables.layout import Layout, is_value
+from bayesgeo.readers.tables.methods import pressuremeters
 from bayesgeo.readers.tables.vocabulary import BOTTOM, DOUBLE, LETTERS, LOAD, WATER_COLUMNS
-from bayesgeo.soil.quantities import POSITION, QUANTITIES
+from bayesgeo.soil.quantities import POSITION, QUANTITIES, Array
 
 _GRADING = re.compile(r"d ?_?(10|30|60)|uniformity|curvature", re.I)
 _AS_WRITTEN = re.compile(r" \(column \d+\)$")
-_OF_A_PRESSUREMETER = ("su_pmt", "g_pmt", "e_pmt", "limit_pressure")
+_STRENGTHS = {"su", DOUBLE, "su_ratio", "su_pmt", "e_pmt", "limit_pressure"}
+# A length in any unit that starts so, known or not; and those that a table with depths does not miss.
+_LENGTH = re.compile(r"[(\[] *(?:m|ft)(?![a-z\d²³]|/s)")
+_SPARE_LENGTH = re.compile(
+    r"thick|length|recover|elev|^(?:reduced)?level|^rl|^z$|offset|chainage|distance|diam|width|lower$"
+)
 
 
 def settled(
@@ -34,14 +41,16 @@ def settled(
     log, meanings = doubts.log, list(layout.meanings)
     on, refused = log.at(grid.sheet), dict[int, str]()
     if not layout.ours:
-        numeric = _by_pressuremeter(numeric, [grid.sheet, *words.above(grid, layout)], on, log)
+        numeric = pressuremeters.renamed(numeric, layout, [grid.sheet, *words.above(grid, layout)], on, log)
     grading = any(map(_GRADING.search, layout.headers))
+    names = _hole_names(layout, body)
     for k, column in numeric.items():
         if column.meaning.mapped or layout.ours:
             continue
         others = [x for x in numeric.values() if x is not column]
         column = _as_head(column, others, on, log)
-        if why := symbols.objection(column, others) or _other_unit(column) or symbols.not_effective(column, others):
+        why = symbols.objection(column, others, names) or _other_unit(column) or symbols.not_effective(column, others)
+        if why:
             meanings[k], refused[k] = None, why
         else:
             meanings[k] = _in_context(column, others, grading, on | column.place, doubts)
@@ -52,6 +61,7 @@ def settled(
     displaced = _one_for_each(meanings, layout, body, on, doubts)
     if not layout.ours:
         _find_places(meanings, numeric, grid, layout, body, log)
+        pressuremeters.find_modulus(meanings, layout, body, on, log)
         depths.settle_units(meanings, layout, body, on, doubts)
     for k, why in refused.items():
         if meanings[k] is None and k != water.tip_column(layout):
@@ -67,38 +77,42 @@ def settled(
         if layout.ours and meaning == Meaning(IGNORE) and known and known.name in QUANTITIES:
             column = Column(header, Meaning(known.name, unit), body.columns[k])
             log.assume(at, unread.note_on(column, "is not used"), kind="unread-column")
-        if k in displaced or (layout.meanings[k] is None and meaning is None and k < layout.beside):
+        unknown = layout.meanings[k] is None and meaning is None and k < layout.beside
+        if unknown and pressuremeters.is_net_limit(header, unit):
+            said = f'"{header}" is a net limit pressure, and is not used, since limit_pressure is the total one.'
+            way = " To use it, add the horizontal stress to each value, and name the column pLM."
+            log.note(at, said, way, kind="unread-column")
+        elif unknown or k in displaced:
             _say_unread(unread.suspect(header, unit, body.columns[k], _given(meanings)), meanings, on, log)
+    if not layout.ours and _STRENGTHS.isdisjoint(_given([*meanings, *layout.meanings])):
+        _say_possible_strengths(meanings, numeric, layout, body, on, log)
     return meanings
+
+
+def _hole_names(layout: Layout, body: Body) -> Array | None:
+    """Each row's hole, if a header names that column."""
+    for meaning, content in zip(layout.meanings, body.columns, strict=True):
+        if meaning and meaning.name == "location":
+            names = pd.Series(words.trimmed(content), dtype=object)
+            return names.where(names != "").ffill().to_numpy()
+    return None
+
+
+def _say_possible_strengths(
+    meanings: list[Meaning | None], numeric: Mapping[int, Column], layout: Layout, body: Body, on: Place, log: Log
+) -> None:
+    read = {meaning.name: numeric[k].sized for k, meaning in enumerate(meanings) if meaning and k in numeric}
+    none = np.full(len(body.lines), np.nan)
+    sounded = np.isfinite(np.fmax(read.get("qc", none), read.get("qt", none)))
+    for k, (header, unit) in enumerate(zip(layout.headers[: layout.beside], layout.units, strict=False)):
+        if meanings[k] is None and layout.meanings[k] is None:
+            note = unread.may_be_strength(header, unit, body.columns[k], read.get("depth", none), sounded)
+            if note:
+                log.note(on, note)
 
 
 def _given(meanings: list[Meaning | None]) -> set[str]:
     return {meaning.name for meaning in meanings if meaning}
-
-
-def _by_pressuremeter(numeric: Mapping[int, Column], titles: list[str], on: Place, log: Log) -> dict[int, Column]:
-    """In a table of pressuremeter tests, a strength that names no test is the pressuremeter's, and PL no limit."""
-    found = dict(numeric)
-    titled = any(len(title) < 60 and specimens.by_pressuremeter(title) for title in titles)
-    moduli = any(column.meaning.name == "e_pmt" for column in found.values())
-    for k, column in numeric.items():
-        meaning = column.meaning
-        pressure = units.spelled(meaning.unit) and units.factor(meaning.unit, "kPa")
-        if (titled or moduli) and pressure and not meaning.mapped and meaning.name in ("wp", "e0", "e_pmt"):
-            short = meaning.short if meaning.name == "e_pmt" and not titled else ""
-            name = "limit_pressure" if meaning.name == "wp" else "e_pmt"
-            if name == "limit_pressure" or titled:
-                found[k] = replace(column, meaning=Meaning(name, meaning.unit, short=short))
-    others = {x.meaning.name for x in found.values() if x.meaning.name in _OF_A_PRESSUREMETER and not x.meaning.short}
-    for k, column in numeric.items():
-        meaning = column.meaning
-        untyped = meaning.name == "su" and not (meaning.test or meaning.mapped or meaning.rank < 0)
-        if untyped and (titled or others) and "su_pmt" not in others:
-            found[k] = replace(column, meaning=replace(meaning, name="su_pmt"))
-            said = f'"{column.header}" is in a table of pressuremeter tests, and is taken as su_pmt, not su.'
-            advice = if_so("If it is another test's", column.header, "su")
-            log.note(on, said, kind="guessed-column", place=column.place, advice=advice)
-    return found
 
 
 def _as_head(column: Column, others: list[Column], on: Place, log: Log) -> Column:
@@ -210,14 +224,10 @@ def describe(grid: Grid, layout: Layout, body: Body, meanings: list[Meaning | No
         advice = ("To use it, name its quantity with ", Remedy("columns", example={f"column {bare[0]}": "NAME"}), ".")
         log.note(on, said, kind="unread-column", advice=advice)
     given = _given(meanings)
-    telling = ["kPa", "kN/m³"] if "depth" in given else ["kPa", "kN/m³", "m"]
     nothing = given <= {*POSITION, *headers.TEXT_COLUMNS, BOTTOM, IGNORE}
-    left = [k for k in left if layout.headers[k] and not unread.looks_like(layout.headers[k], layout.units[k])]
-    left = [
-        k
-        for k in left
-        if nothing or any(units.spelled(layout.units[k]) and units.factor(layout.units[k], own) for own in telling)
-    ]
+    spoken = {"", *(header for note in log.notes for header in note.place.columns)}
+    left = [k for k in left if layout.headers[k] not in spoken]
+    left = [k for k in left if nothing or _may_be_missed(layout.headers[k], layout.units[k], given)]
     if left:
         names, remedy = tuple(layout.headers[k] for k in left), Remedy("columns", example={"HEADER": "NAME"})
         usable = not all(headers.is_other_thing(name) or unread.is_derived(name) for name in names)
@@ -230,6 +240,21 @@ def describe(grid: Grid, layout: Layout, body: Body, meanings: list[Meaning | No
             if usable
             else (),
         )
+
+
+def _may_be_missed(header: str, unit: str, given: set[str]) -> bool:
+    """Whether a column that is not read has the unit of what a user comes for, or the name of what the table lacks."""
+    if like := unread.looks_like(header, unit):
+        return like not in given or like == "su"
+    # A cone's angle is its tilt.
+    angle = () if given & {"qc", "qt"} else ("degrees",)
+    if units.spelled(unit) and any(units.factor(unit, own) for own in ("kPa", "kN/m³", "m²/MN", "m²/yr", *angle)):
+        return True
+    length = units.factor(unit, "m") if units.spelled(unit) else None
+    if "depth" not in given:
+        return bool(length or _LENGTH.search(header))
+    spare = _SPARE_LENGTH.search(headers.key(headers.split_unit(header)[0]))
+    return not spare and (length in (1, 0.3048) or bool(_LENGTH.search(header)))
 
 
 def _other_unit(column: Column) -> str:

@@ -21,6 +21,8 @@ from bayesgeo.readers.tables.ground import as_ground
 from bayesgeo.readers.tables.headers import TEXT_COLUMNS, Meaning
 from bayesgeo.readers.tables.layout import Layout, spelled_out
 from bayesgeo.readers.tables.meanings import describe, settled
+from bayesgeo.readers.tables.methods.chemistry import without_chemistry
+from bayesgeo.readers.tables.methods.rock import without_rock
 from bayesgeo.readers.tables.vocabulary import BOTTOM, LOAD, WATER_COLUMNS
 from bayesgeo.soil.quantities import POSITION, QUANTITIES, Array, bound_column
 from bayesgeo.soil.table import PLACE_COLUMNS, measured_columns, numbers
@@ -42,7 +44,11 @@ def read_sheet(
     grid: Grid, layout: Layout, body: Body, options: Options, log: Log, seen: Seen
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each test, stratum or hole; and one for each reading of the water. It fills in `seen`."""
-    on, columns, doubts, titles = log.at(grid.sheet), _of_numbers(layout, body), Doubts(log), words.above(grid, layout)
+    on, doubts, titles = log.at(grid.sheet), Doubts(log), words.above(grid, layout)
+    if not layout.ours:
+        layout = without_chemistry(layout, body, on, log)
+        body = without_rock(layout, body, [grid.sheet, *titles], on, log)
+    columns = _of_numbers(layout, body)
     meanings = settled(grid, layout, body, columns, doubts)
     # A column that stops the reading is still shown as what it seems to be.
     seen.meanings = spelled_out(meanings, layout)
@@ -204,6 +210,8 @@ def _gathered(
                     said[header] = words.trimmed(content)
         elif meaning.name in ("test", "state"):
             said[header], found[meaning.name] = words.as_labels(meaning.name, content), ""
+        elif meaning.name == "envelope" and not layout.ours and kinds.has_stages(header, words.trimmed(content)):
+            said[header] = words.trimmed(content)
         elif meaning.numeric:
             (values, bound), (name, test) = converted[k], meaning.gives
             own = {name: values} | ({bound_column(name): bound} if bound.any() else {})

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from bayesgeo.readers import units
 from bayesgeo.readers.blows import read_blows
@@ -20,8 +21,8 @@ _USUAL = {"cr": (0, 1.5), "cc": (0, 15), "il": (-3, 4), "gs": (1.1, 4), "phi": (
 _NOT_BLOWS = re.compile(r"(?i)limit|factor|atterberg|casagrande|coord|number|poros|grense|gräns")
 
 
-def objection(column: Column, others: Sequence[Column]) -> str:
-    """Why the column is not what its header seems to say; '' if nothing is against it."""
+def objection(column: Column, others: Sequence[Column], holes: Array | None) -> str:
+    """Why the column is not what its header seems to say; '' if nothing is against it. `holes` has each row's."""
     meaning = column.meaning
     name, written, unit = meaning.name, meaning.short, units.spelled(meaning.unit)
     if not written:
@@ -41,7 +42,7 @@ def objection(column: Column, others: Sequence[Column]) -> str:
         return "" if not spoken or (understood and name in ("depth", "spt_n")) else "it holds no numbers"
     usual, cone = float(np.median(values)), "qc" in beside or "qt" in beside
     if name == "spt_n":
-        return _not_blows(column, values, beside)
+        return _not_blows(column, values, beside) or _other_n(column, others, holes)
     if name == "e0":
         return _not_voids(column, usual, beside)
     if name == "qt":
@@ -83,6 +84,44 @@ def _not_blows(column: Column, values: Array, beside: dict[str, Column]) -> str:
     if "w" in beside and not beside.keys() & {"depth", "su", "sigma_v_eff", "sigma_v"} and 10 <= usual <= 45:
         return "it may be the blows of a liquid limit test"
     return ""
+
+
+def _other_n(column: Column, others: Sequence[Column], holes: Array | None) -> str:
+    """An N may be the porosity, or a northing in a local grid."""
+    if units.spelled(column.meaning.unit) or re.search(r"(?i)spt", column.meaning.above):
+        return ""
+    own, beside = column.rough, {other.meaning.name: other.sized for other in others}
+    if "e0" in beside and _median(np.abs(own - _porosity(beside["e0"]))) <= 1:
+        return "it is the porosity, e/(1 + e)"
+    if "w" in beside:
+        voids = beside["w"] * (beside["gs"] / 100 if "gs" in beside else VOIDS_PER_WATER)
+        misfit = np.abs(own - _porosity(voids))
+        if np.isfinite(misfit).sum() > 2 and np.nanmax(misfit) <= 2:
+            return "it is the porosity that the water content gives"
+    depth = next((other.tops for other in others if other.meaning.name == "depth"), np.zeros(len(own)))
+    # With no names, a hole ends where the depths start again.
+    runs = np.cumsum(np.diff(depth, prepend=np.inf) < 0)
+    rows = pd.DataFrame({"hole": runs if holes is None else holes, "depth": depth, "n": own}).dropna()
+    different = rows.groupby("hole").nunique()
+    if different.empty or different["n"].max() > 1:
+        return ""
+    eastings = [x for x in others if x.meaning.name == "easting" or x.meaning.short == "E"]
+    if "northing" not in beside and any(_may_be_easting(x, others) for x in eastings):
+        return "it has one value in each hole, so it may be a northing"
+    constant = (different["depth"] > 2).sum() > 1 and rows["n"].nunique() > 1
+    return "it does not change with depth in any hole" if constant else ""
+
+
+def _porosity(voids: Array) -> Array:
+    """In %."""
+    voids = np.where(voids > 0, voids, np.nan)
+    return 100 * voids / (1 + voids)
+
+
+def _may_be_easting(column: Column, others: Sequence[Column]) -> bool:
+    beside = {other.meaning.name: other for other in others}
+    voids = column.meaning.name == "e0" and not _not_voids(column, _median(column.rough), beside)
+    return not voids and units.factor(column.meaning.unit, "m") is not None
 
 
 def _not_voids(column: Column, usual: float, beside: dict[str, Column]) -> str:

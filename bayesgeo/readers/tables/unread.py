@@ -12,7 +12,7 @@ from bayesgeo.readers.tables import headers, vocabulary
 from bayesgeo.readers.tables.columns import Column, likely_unit
 from bayesgeo.readers.tables.doubts import beside_value
 from bayesgeo.readers.tables.headers import Meaning, taking
-from bayesgeo.soil.quantities import QUANTITIES, TESTS
+from bayesgeo.soil.quantities import QUANTITIES, TESTS, Array
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -39,6 +39,8 @@ _VALUES = {
         r"[sc][ _,]?u|undrained (?:shear|resist\w+)|(?<!tensile )(?<!compressive )strength|cohesion"
         r"|^c(?= *[(\[]? *kpa)|vane|torvane|[sh]v|vs(?= *[(\[]? *kpa)"
         r"|\w*(?:scherfest|skjaerfast|skjaerstyrk|skjuvhall|schuifsterk)\w*|cisaillement|resistencia al corte"
+        r"|shear (?:str|stg?th|resist\w+)|tx-?(?:uu|cu)|uu-?tx|(?:non|nao|no) drena[dt]a|resistenza al taglio"
+        r"|resistencia ao (?:corte|cisalhamento)|na scinanie"
     ),
 }
 # An interpretation or a summary, which is no test's result.
@@ -52,6 +54,16 @@ _ABOUT = _words(
     r"type|method|strain|depth|rate|time|date|no|nr|id|number|quality|class|factor|ratio|size|diameter|height|torque"
     r"|rotation|cell|confining|deviator|pore|range|count|increase|gradient|reading"
 )
+# The stresses that a table may have, other than a strength.
+_OTHER_STRESS = _words(
+    r"\w*(?:pres+(?:ure|ao|ion|ione)|druc?k|trykk|tryck|span+ing|spannung|spenning)\w*|(?<!shear )stress(?:es)?"
+    r"|tens(?:ao|ion|ione|ile)|contrainte|naprez\w+|cisnien\w+|sigma\w*|overburden|load\w*|surcharge|suction|swell\w*"
+    r"|back|normal|bearing|allowable|capacity|friction|sleeve|tip|cone|head|pwp|compressive|point|\w*modul\w*"
+    r"|(?:delta ?|[dδ])?u[ _]?[0-3]?|q[ _]?(?:[cdet]|n|net)|f[st]|p[ _']?[0-2cflopy]?m?|s'?[13hv][0o]?|[egkm]\w?\d*|is"
+    r"|c[ _,]?cu"
+)
+# The medians that a clay's strengths may have, in kPa; and the ground's weight, submerged or not, in kN/m³.
+_CLAY, _WEIGHT = (2, 1000), (5, 23)
 _CORRECTED = _words(r"corr\w*|gecorrigeerd\w*|korr\w+|corregid[ao]")
 _EFFECTIVE = _words(r"eff\w*|efectiv[ao]")
 _RATIOS = {quantity.ratio: name for name, quantity in QUANTITIES.items() if quantity.ratio}
@@ -146,6 +158,44 @@ def note_on(column: Column, fate: str, others: Sequence[Meaning | None] = (), li
         example = {header: f"su:{other or unit or 'kPa'}:{'uu' if headers.envelope_named(header) else 'TEST'}"}
         ways = (Remedy("columns", example=example), f", with its own test: {listing(TESTS, 'or', 9)}")
     return Note(words, kind=kind, place=place, advice=(f"If it is {what}, ", CHOOSE, ways, "."))
+
+
+def may_be_strength(header: str, unit: str, content: Sequence[object], depth: Array, sounded: Array) -> Note | None:
+    """For a table that has no su: a word on a column of stresses that is nothing else known, in any language.
+
+    `depth` has each row's, and `sounded` the rows that are a cone's readings.
+    """
+    text = headers.plain(headers.split_unit(header)[0])
+    other = _ABOUT.search(text) or _OTHER_STRESS.search(text) or is_derived(header) or looks_like(header, unit)
+    if not units.is_stress(unit) or other or specimens.named(header) or specimens.by_pressuremeter(header):
+        return None
+    column = Column(header, Meaning("su", unit), content)
+    known = np.isfinite(column.sized)
+    values = column.sized[known]
+    if not len(values) or not _CLAY[0] <= np.median(values) <= _CLAY[1]:
+        return None
+    if (sounded.any() and known[sounded].mean() > 0.9) or _is_applied(values, depth[known]):
+        return None
+    return Note(
+        f'"{header}" is not used, and may be a strength: it is a stress, in a table that has no su.',
+        kind="unread-value",
+        place=beside_value("su") | column.place,
+        advice=(
+            headers.if_so("If it is a compressive strength, which is twice su", header, vocabulary.DOUBLE),
+            " ",
+            headers.if_so("If it is the undrained shear strength", header, "su"),
+        ),
+    )
+
+
+def _is_applied(stresses: Array, depth: Array) -> bool:
+    """Whether they are the round numbers that a laboratory chooses, or the weight of the ground above."""
+    if len(stresses) < 3:
+        return False
+    if np.all((stresses % 50 == 0) | np.isin(stresses, (12.5, 25))):
+        return True
+    weight = stresses / np.where(depth > 0, depth, np.nan)
+    return bool(np.all((weight >= _WEIGHT[0]) & (weight <= _WEIGHT[1])) and weight.max() < 1.25 * weight.min())
 
 
 def suspect(header: str, unit: str, content: Sequence[object], given: Collection[str]) -> Column | None:

@@ -96,6 +96,8 @@ FOREIGN = {
     "índice de compresión",
     "phi": "friksjonsvinkel|friktionsvinkel|wrijvingshoek|hoek van inwendige wrijving|reibungswinkel|"
     "angle de frottement|ángulo de fricción|ángulo de rozamiento",
+    "phi_residual": "restfriksjonsvinkel|restscherwinkel|restreibungswinkel",
+    "c_residual": "restkohäsion",
     "c_eff": "kohesjon|kohesion|cohesie|kohäsion",
     "limit_pressure": "grenzdruck|pression limite|presión límite",
     "e_pmt": "module pressiométrique|módulo presiométrico",

@@ -38,7 +38,7 @@ _DATE = re.compile(r"date|dato|^datum$|fecha")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TYPE = re.compile(r"type|kind|instrument|installation|method")
 _SAYS_DEPTH = re.compile(
-    r"depth|dtw|r[oi]s(?:e|ing)to|b\.?g\.?[ls]|mv|strike|struck|dybde|djup|diepte|tiefe|profond|gok"
+    r"depth|dtw|r[oi]s(?:e|ing)to|b\.?g\.?[ls]|mv|strike|struck|dybde|djup|diepte|tiefe|profond|gok|m/tn|m/sol"
 )
 _SAYS_LEVEL = re.compile(r"elev|rl$|kote")
 _AT_SEA = re.compile(r"(?i)sea ?(?:bed|floor)|mudline|\bm ?bs[bf]\b|mbml|offshore|\bm? ?\(?LAT\)")
