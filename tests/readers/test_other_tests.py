@@ -50,6 +50,8 @@ OTHER = [
     ("rock", "Hole,Depth (m),RQD (%),TCR (%),qu (MPa)\nA,15,60,95,45\nA,16,0,80,1.2\n"),
     ("rock", "Hole,Depth (m),w (%),Density (Mg/m3),UCS (MPa)\nA,15,0.8,2.6,12\n"),
     ("rock", "Hole,Depth (m),Description,UCS\nA,15,Strong grey GRANITE,85\n"),
+    ("chemical", "Hole,Depth (m),Cu,Cr,pH\nA,1,34,22,7\n"),
+    ("rock", "Hole,Depth (m),Uniaxial strength (MPa),Density (kg/m3)\nA,15,85,2650\n"),
     ("rock", "Hole,Depth (m),UCS (psi)\nA,15,8500\n"),
     ("rock", "Hole,Depth (m),w (%),Is(50) (MPa)\nA,15,1.1,3.2\n"),
 ]
@@ -77,6 +79,7 @@ def test_other_tests_are_named_and_stop_nothing(write, tmp_path, what, content):
         ("depth,w,pH,Sulphate (mg/l),Chloride (mg/l)\n2,40,7,120,30\n", "w", [40]),
         ("depth,Cu,pH,SO4 (g/l)\n2,40,7,1.2\n", "su", [40]),
         ("depth,Cu (kPa),Cu (mg/kg),Zn (mg/kg)\n2,40,34,80\n", "su", [40]),
+        ("depth,w,Lead driller,Cu\n2,30,JM,40\n", "su", [40]),
         ("depth,LL,Cu (mg/kg)\n2,50,34\n", "wl", [50]),
         ("depth,LL,Cu,Zn,Pb\n2,50,34,80,40\n", "su", []),
         ("depth,qu (MPa)\n2,0.3\n4,0.9\n", "su", [150, 450]),

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from bayesgeo.notes import Place
-from bayesgeo.readers import units
+from bayesgeo.readers import cells, units
 from bayesgeo.readers.reading import Log
 from bayesgeo.readers.tables import headers
 from bayesgeo.readers.tables.body import Body
@@ -35,11 +35,14 @@ def without_chemistry(layout: Layout, body: Body, on: Place, log: Log) -> Layout
     """With no meaning for a column of concentrations. A table of nothing else raises `OtherTests`."""
     named = {k: header for k, header in enumerate(layout.headers[: layout.beside]) if header}
     measured = measurements(layout, body)
-    unknown = {k: header for k, header in named.items() if layout.meanings[k] is None}
+    unknown = {k: header for k, header in named.items() if layout.meanings[k] is None and _has_results(body, k)}
     contaminants = [k for k, header in unknown.items() if _is_contaminant(header, layout.units[k])]
     routine = [k for k, header in unknown.items() if _ROUTINE.search(headers.plain(header))]
     stated = [k for k, header in named.items() if units.names_concentration(header) and k not in routine]
     shared = [k for k, column in measured.items() if _may_be_element(column)]
+    if len(shared) > 1:
+        # No recompression index is so large, so beside Cu this is chromium.
+        contaminants += [k for k in shared if measured[k].header == "Cr" and (measured[k].rough > 2).mean() > 0.5]
     soil = [
         k for k, x in measured.items() if x.meaning.mapped or not (k in stated + shared or x.meaning.name in _BASIS)
     ]
@@ -61,6 +64,10 @@ def without_chemistry(layout: Layout, body: Body, on: Place, log: Log) -> Layout
         said = f'"{header}" stands among chemical tests, so it is taken as an element and not as {name}.'
         log.note(on, said, kind="unread-column", place=column.place, advice=if_so(f"If it is {name}", header, name))
     return replace(layout, meanings=[Meaning(IGNORE) if k in elements else x for k, x in enumerate(layout.meanings)])
+
+
+def _has_results(body: Body, k: int) -> bool:
+    return any(cells.number(str(cell)) or str(cell).upper() in ("ND", "<LOD") for cell in body.columns[k][:200])
 
 
 def _symbol(header: str) -> str:

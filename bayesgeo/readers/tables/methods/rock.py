@@ -26,6 +26,7 @@ _INDEX = re.compile(
     r"(?<![a-z])(?:rqd|scr|rmr|gsi|is ?\(?50|point load|brazil\w*|slake|cerchar|schmidt|fracture (?:index|spacing))"
     r"(?![a-z])"
 )
+_COMPRESSIVE = re.compile(r"uniax|compressive|druckfest|trykkfast|(?<![a-z])ucs|sigma ?ci")
 _ROCK_TYPE = re.compile(r"rock(?:type|name)?|bergart|gestein\w*|(?:typede)?roche|(?:tipode)?roca")
 _TITLE = re.compile(r"rock(?:cores?|lab(?:oratory)?|strength|ucs|tests?|testing|results?|data|summary)*")
 _OF_BOTH = ("w", "unit_weight", "gs", "e0", "vs", "gmax", "eu50", "su", DOUBLE, *ENVELOPE)
@@ -82,9 +83,11 @@ def _marked(layout: Layout, body: Body, titles: Sequence[str]) -> tuple[Array, l
     """The rows that have what only rock has, such as an RQD; and the headers or titles that show it."""
     signs = [title for title in titles if _TITLE.fullmatch(headers.key(title))]
     marked = np.full(len(body.lines), bool(signs))
-    for header, meaning, content in zip(layout.headers, layout.meanings, body.columns, strict=True):
+    for header, meaning, unit, content in zip(layout.headers, layout.meanings, layout.units, body.columns, strict=True):
         if meaning is None and _INDEX.search(headers.plain(header)):
             marked |= Column(header, Meaning(""), content).rough > 0
+        elif meaning is None and units.is_stress(unit) and _COMPRESSIVE.search(headers.plain(header)):
+            marked |= Column(header, Meaning(DOUBLE, unit), content).sized > _ABOVE_ANY_CLAY
         elif meaning is None and _ROCK_TYPE.fullmatch(headers.key(header)):
             names = words.trimmed(content)
             soils = {x for x in set(names) if cells.tidy(x) in cells.NOTHING or _soil(x) not in ("", "rock")}
