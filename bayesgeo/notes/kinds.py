@@ -49,7 +49,7 @@ _CHANGES_A_VALUE = {
     "unplaced-row": "A row has no hole or no depth.",
     "impossible-value": "No soil can have the value.",
     "not-a-number": "A cell holds something other than a number.",
-    "suspect-value": "A value looks like a fraction among percentages.",
+    "suspect-value": "A value looks like a fraction among percentages, or like a mark for no value.",
     "left-out": "The user has left rows out.",
     "set-aside": "Tests are in the file, and do not count.",
     "soil-from-cone": "The cone shows readings not to be clay.",

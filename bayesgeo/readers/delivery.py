@@ -21,8 +21,10 @@ MOST_FILES = 10_000
 # A zip file may lie within so many others.
 _MOST_NESTED = 2
 # What each command writes, which is known for ours where it all lies together.
+_REPORT = {"report.html", "results.xlsx", "project.toml", "data.csv"}
 _RESULTS = (
-    {"report.html", "results.xlsx", "project.toml", "data.csv"},
+    _REPORT,
+    {*_REPORT, "contents.txt"},
     {"fit.nc", "bands.csv", "calibration.png"},
     {"ranking.csv", "left_out.csv", "bands.csv", "ranking.png"},
     {"groups.csv", "pairs.csv", "variance.csv", "comparison.png"},
@@ -109,7 +111,8 @@ def _in_folder(folder: Path) -> Iterator[File]:
     closed: list[OSError] = []
     seen = 0
     for root, folders, names in os.walk(folder, onerror=closed.append):
-        folders[:] = sorted(name for name in folders if not _is_hidden(name))
+        ours = ("figures", "fits") if _REPORT.issubset(names) else ()
+        folders[:] = sorted(name for name in folders if not _is_hidden(name) and name not in ours)
         seen += len(names)
         if seen > MOST_FILES:
             raise InputError(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.quantities import SOILS, Array
 
 _MADE = re.compile(r"made ?ground|\bfill\b|stockpile|^(asphalt|tarmac|concrete|bitmac|hardcore|ballast|brick)", re.I)
 _ROCK = r"\w+STONE|CHALK|GRANITE|BASALT|DOLERITE|SHALE|COAL|SCHIST|GNEISS|SLATE|GREYWACKE|CONGLOMERATE|(?:BED)?ROCK"
@@ -30,8 +30,17 @@ _FOREIGN = {
         "sand": "zand sable arena",
         "gravel": "grus grind kies gravier grava",
         "peat": "torv veen torf tourbe turba",
+        "made ground": "fyllmasse fyllmasser fyllning ophoging auffüllung remblai remblais relleno",
     }.items()
     for word in words.split()
+}
+# The symbols of the Unified system, of DIN 18196, and two of Sweden's. Its Sa is sand, and Finland's is clay.
+_SYMBOLS = {
+    "clay": r"C[LIHVE]|O[LHT]|T[LMA]|Le",
+    "silt": r"M[LIHVE]|U[LMA]|Si",
+    "sand": r"S[WPMCEIUT]",
+    "gravel": r"G[WPMCEIUT]",
+    "peat": r"P[Tt]|H[NZ]",
 }
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
@@ -57,6 +66,14 @@ def soil_described(description: str, legend: str = "", code: str = "") -> str:
         return str(nouns[-1].lastgroup)
     first = re.findall(r"\w+", re.split(r"[.;,]", words.lower())[0])
     return next((_FOREIGN[word] for word in first if word in _FOREIGN), "")
+
+
+def soil_named(text: str) -> str:
+    """The soil that a spreadsheet's cell gives, as a name, a symbol such as CH or SP-SM, or a description."""
+    if text.lower() in SOILS:
+        return text.lower()
+    symbol = re.split(r"[-/*]", text)[0].strip()
+    return next((soil for soil, x in _SYMBOLS.items() if re.fullmatch(x, symbol)), "") or soil_described(text[:2000])
 
 
 def soil_of_layers(layer: Array) -> Array:

@@ -72,6 +72,7 @@ def test_a_delivery_whose_laboratory_words_the_title_anew():
         (laboratory("Quay", ["BH1"]), laboratory("Road", ["BH1"], depth=6), False, True),
         (field("Quay", east=500000), field("Road", ["X1"], east=500600), False, True),
         (field("Quay"), laboratory("Road", ["BH1"]), True, True),
+        (field("Quay"), laboratory("Road", ["BH1", "BH2", "BH7", "BH8"]), True, True),
         (laboratory("Quay"), laboratory("Road", depth=6), True, True),
     ],
 )

@@ -192,7 +192,10 @@ def _by_name(one: Holes, other: Holes, shared: list[tuple[Hole, Hole]], same_job
     completes = not both_give or (needs_logs and not any(name.startswith("su by") for name in both_give))
     unusual = not all(map(_is_usual, names))
     several = len(shared) > 1 and share >= 0.5
-    if same_job or (unusual and share >= 0.5) or (several and completes):
+    # Another job's laboratory may have a BH1 and a BH2 as well, but then has holes that these logs lack.
+    unlogged = [each for each in (one, other) if not any(hole.log for hole in each.named.values())]
+    covered = len(unlogged) != 1 or 3 * len(shared) >= 2 * len(unlogged[0].named)
+    if same_job or (unusual and share >= 0.5) or (several and completes and covered):
         return Match(Verdict.SAME, reason, share + same_job)
     return Match(Verdict.LIKELY if several or (completes and share == 1) else Verdict.POSSIBLE, reason, share)
 

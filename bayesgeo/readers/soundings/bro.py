@@ -42,7 +42,7 @@ def read_bro(content: bytes, log: Log) -> pd.DataFrame:
     """Every sounding in the file. A reading's `line` is its number in its sounding."""
     refusal = NothingRead(
         log.at(),
-        "is XML of a kind that is not read: no Dutch sounding or borehole (BRO), and no Japanese boring or soil test. "
+        "is XML, which is not read unless it is a Dutch sounding or borehole (BRO), or a Japanese boring or test. "
         "Export the data as AGS, a workbook or CSV.",
     )
     if b"conePenetrometerSurvey" not in content.replace(b"\0", b""):

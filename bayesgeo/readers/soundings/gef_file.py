@@ -117,7 +117,10 @@ class GefFile:
                     continue
                 row = record.split(separator) if separator and separator in record else self._spaced(record)
                 if len(row) >= width:
-                    rows.append(row)
+                    # GEF parts no thousands, so a comma within a number is its decimal mark.
+                    rows.append(
+                        [cell.replace(",", ".") for cell in row[:width]] + row[width:] if "," in record else row
+                    )
                     numbers.append(number)
                 elif any(cell.strip() for cell in row):
                     log.wrong_row("", number, f"the line has {len(row)} values", f"under {width} columns")

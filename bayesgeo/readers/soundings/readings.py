@@ -16,6 +16,7 @@ from bayesgeo.soil.table import numbers
 
 # The median resistance of any sounding lies between these, in kPa.
 _BELIEVABLE = (60, 60_000)
+_NINES = [float(f"{'9' * whole}.{'9' * part}0") for whole in range(1, 8) for part in range(7) if whole + part > 3]
 # Among a sounding's channels: the length of rod, which stands for the depth where none is corrected for the slant.
 LENGTH = "length"
 # Only a filter just behind the cone, u2, gives the pressure that corrects qc.
@@ -54,6 +55,10 @@ def values_of(name: str, channel: Channel, factor: float, sheet: str, lines: Seq
                 cell, reason = channel.cells[k][:30], "which is not a plain number"
                 log.wrong_value(log.at(sheet, lines[k], channel.header), channel.header, cell, reason, "not-a-number")
     raw[(raw == channel.void) | np.isin(raw, cells.SENTINELS)] = np.nan
+    for k in _undeclared_voids(raw) if name != "depth" else ():
+        at, reason = log.at(sheet, lines[k], channel.header), "which looks like a logger's mark for no value"
+        log.wrong_value(at, channel.header, channel.cells[k].strip(), reason, "suspect-value")
+        raw[k] = np.nan
     with np.errstate(over="ignore"):
         values = raw * factor
     wrong = QUANTITIES[name].impossible(values)
@@ -65,6 +70,15 @@ def values_of(name: str, channel: Channel, factor: float, sheet: str, lines: Seq
             reason = f"which no soil can have as {name}"
             log.wrong_value(log.at(sheet, lines[k], channel.header), channel.header, cell, reason, "impossible-value")
     return np.where(wrong, np.nan, values)
+
+
+def _undeclared_voids(raw: Array) -> list[int]:
+    """The readings that are all nines, and far above nearly all the others."""
+    nines = np.isin(raw, _NINES)
+    others = raw[~nines & np.isfinite(raw)]
+    if not nines.any() or not len(others):
+        return []
+    return np.flatnonzero(nines & (raw > 3 * np.percentile(np.abs(others), 99))).tolist()
 
 
 def _worded(channel: Channel, sheet: str, log: Log) -> Array:

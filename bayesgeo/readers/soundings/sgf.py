@@ -36,7 +36,7 @@ def is_sgf(text: str) -> bool:
 def read_sgf(text: str, log: Log) -> pd.DataFrame:
     """Every cone and vane sounding in the file. Other methods are named as unread."""
     tables, others = [], []
-    for heading, rows, lines in _blocks(grids.lines_of(text, log), log):
+    for heading, rows, lines in _blocks(_whole_lines(text, log), log):
         code = heading.get("HM", "").strip().lstrip("0").upper()
         if code not in _METHODS:
             others.append(f"HM={code}")
@@ -55,6 +55,21 @@ def read_sgf(text: str, log: Log) -> pd.DataFrame:
     if others:
         log.note(log.at(), f"{unread}.", kind="unread-table")
     return pd.concat(tables, ignore_index=True)
+
+
+def _whole_lines(text: str, log: Log) -> list[str]:
+    """Without a last line that has no end, and whose last number has lost some of its figures."""
+    lines = grids.lines_of(text, log)
+    if len(lines) < 2 or not (last := _FIELD.findall(lines[-1])):
+        return lines
+    code, value = last[-1]
+    before = dict(_FIELD.findall(lines[-2])).get(code, "")
+    if len(value) < len(before) and 5 * abs(plain_number(value)) < abs(plain_number(before)):
+        log.wrong_row(
+            "", len(lines), "the file ends within this line", "so its last value may be cut short", "damaged-file"
+        )
+        return lines[:-1]
+    return lines
 
 
 def _position(heading: dict[str, str]) -> Position:

@@ -148,6 +148,9 @@ def meaning(header: str) -> Meaning | None:
         return Meaning(WATER_DOWN, unit)
     if special := _in_datum(text, unit) or _of_envelope(text, unit) or _of_pressuremeter(text, unit):
         return special
+    # The Danish field vane, intact and remoulded.
+    if bare in ("cfv", "crv", "cvr") and units.spelled(unit) and units.factor(unit, "kPa"):
+        return Meaning("su" if bare == "cfv" else "sur", unit, "vane")
     # The Nordic cufc, curfc, cuuc and cuv, and cu_rem.
     if found := re.fullmatch(r"[cs]u(r|rem)?(fc|uc|uu|fv|v|dss)?", bare):
         text = f"su {'rem' if found[1] else ''} {'fv' if found[2] == 'v' else found[2] or ''}"

@@ -1,5 +1,6 @@
 """One table of a sheet, or of a text file, in the package's names and units."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
@@ -17,7 +18,7 @@ from bayesgeo.readers.tables import depths, headers, kinds, steps, water, words
 from bayesgeo.readers.tables.body import Body
 from bayesgeo.readers.tables.columns import Column, convert
 from bayesgeo.readers.tables.doubts import Doubts, questions
-from bayesgeo.readers.tables.ground import as_ground
+from bayesgeo.readers.tables.ground import as_ground, warn_of_unknown_soils, with_soils
 from bayesgeo.readers.tables.headers import TEXT_COLUMNS, Meaning
 from bayesgeo.readers.tables.layout import Layout, spelled_out
 from bayesgeo.readers.tables.meanings import describe, settled
@@ -25,9 +26,11 @@ from bayesgeo.readers.tables.methods.chemistry import without_chemistry
 from bayesgeo.readers.tables.methods.rock import without_rock
 from bayesgeo.readers.tables.vocabulary import BOTTOM, LOAD, WATER_COLUMNS
 from bayesgeo.soil.quantities import POSITION, QUANTITIES, Array, bound_column
-from bayesgeo.soil.table import PLACE_COLUMNS, measured_columns, numbers
+from bayesgeo.soil.table import PLACE_COLUMNS, labels, measured_columns, numbers
 
 _STRENGTHS = ("su", "su_ratio")
+# A row's condition, if its test is made in the ground.
+_IN_PLACE = " in place"
 # What a laboratory's sheet works out from other columns.
 _FORMULAS: dict[str, tuple[tuple[str, ...], Callable[..., Array]]] = {
     "ip": (("wl", "wp"), lambda wl, wp: wl - wp),
@@ -96,6 +99,11 @@ def _tests(
     """From a row for each line to a row for each test."""
     on, where = log.at(grid.sheet), {meaning.name: k for k, meaning in enumerate(meanings) if meaning}
     named = {name: layout.headers[k] for name, k in where.items()}
+    if "soil" in where:
+        texts = words.trimmed(body.columns[where["soil"]])
+        warn_of_unknown_soils(table["soil"].to_numpy(), texts, named["soil"], on, log)
+    elif not layout.ours:
+        table = with_soils(table, said, on, log)
     if not layout.ours:
         table = kinds.envelopes(table, said, named, [grid.sheet, *words.above(grid, layout)], on, log)
     if strengths or "test" in where or "sur" in where:
@@ -106,8 +114,12 @@ def _tests(
     table[ROLE] = kinds.conditions(said, named.get("state", ""), titles, tested, on, log)
     if "" in strengths and "su" in strengths[""]:
         table = kinds.pressuremeters(table, strengths[""], said, on, log)
+    # What is said of a sample is not said of a vane in the ground beside it.
+    of_the_test = {header: texts for header, texts in said.items() if not re.search(r"(?i)sampl|specimen", header)}
+    table[_IN_PLACE] = kinds.conditions(of_the_test, named.get("state", ""), titles, tested, on, log.trial())
     table = _a_row_a_test(table, strengths)
-    table = kinds.sorted_out(table.drop(columns=ROLE), table[ROLE].to_numpy(dtype=object), log)
+    condition = np.where(labels(table, "test") == "vane", labels(table, _IN_PLACE), labels(table, ROLE))
+    table = kinds.sorted_out(table.drop(columns=[ROLE, _IN_PLACE]), condition, log)
 
     # The user may say that the void ratios are samples'.
     response = next((meaning for meaning in meanings if meaning and meaning.name in ("e0", "mv", "eoed")), None)

@@ -13,7 +13,7 @@ HEADERS = {
     "northing": "y|north|northings|y coordinate|loca natn",
     "ground_level": "gl|ground elevation|surface level|surface elevation|collar elevation|loca gl|ground level|"
     "ground surface elevation|ground surface level|collar level|collar rl|ground rl|surface rl|seabed level",
-    "w": "wn|w0|wi|wc|mc|nmc|moisture|moisture content|natural moisture content|natural water content|"
+    "w": "wn|wnat|w0|wi|wc|mc|nmc|moisture|moisture content|natural moisture content|natural water content|"
     "initial moisture content|initial water content|lnmc mc|cong mci",
     "wl": "ll|llpl ll",
     "wp": "pl|llpl pl",
@@ -57,8 +57,8 @@ HEADERS = {
     "limit_pressure": "limit pressure|plm|menard limit pressure",
     "e_pmt": "em|ep|epmt|pressuremeter modulus|menard modulus",
     "g_pmt": "gur|unload-reload shear modulus",
-    "unit_weight": "gamma|gamma b|bulk unit weight|total unit weight|unit weight of soil|bulk density|wet density|"
-    "density",
+    "unit_weight": "gamma|gamma b|gamma h|gamma nat|bulk unit weight|total unit weight|unit weight of soil|"
+    "bulk density|wet density|density",
     "su_ratio": "su/sigma'v|su/sigma'v0|su/s'v|su/s'v0|cu/sigma'v|cu/sigma'v0|cu/p'|strength ratio",
     "eu50_ratio": "eu50/su|eu50/cu",
     "eu10_ratio": "eu10/su|eu10/cu",
@@ -81,8 +81,8 @@ FOREIGN = {
     "índice de plasticidad",
     "clay_fraction": "leirinnhold|lerhalt|lutumgehalte|tongehalt|teneur en argile|contenido de arcilla",
     "unit_weight": "tyngdetetthet|romvekt|densitet|tunghet|skrymdensitet|volumegewicht|volumiek gewicht|"
-    "nat volumegewicht|wichte|feuchtwichte|dichte|feuchtdichte|poids volumique|masse volumique|peso específico|"
-    "peso unitario|densidad",
+    "nat volumegewicht|volumegewicht nat|wichte|feuchtwichte|dichte|feuchtdichte|poids volumique|"
+    "masse volumique|peso específico|peso unitario|densidad",
     "e0": "poretall|portal|poriëngetal|porenzahl|indice des vides|índice de poros|índice de huecos|relación de vacíos",
     "su": "skjærfasthet|skjærstyrke|udrenert skjærfasthet|udrenert skjærstyrke|skjuvhållfasthet|"
     "odränerad skjuvhållfasthet|schuifsterkte|ongedraineerde schuifsterkte|scherfestigkeit|"

@@ -14,7 +14,7 @@ from bayesgeo.readers.reading import Log
 from bayesgeo.readers.tables.body import Body
 from bayesgeo.readers.tables.layout import SEARCHED, Layout, texts
 from bayesgeo.soil import descriptions
-from bayesgeo.soil.quantities import QUANTITIES, SOILS, Array
+from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import labels
 
 _AREA_RATIO = re.compile(r"(?i)(?:area (?:ratio|factor|quotient)|arealforhold|areafaktor)\D{0,12}(0[.,]\d+|1[.,]0*\b)")
@@ -45,7 +45,7 @@ def as_labels(name: str, content: Sequence[Any]) -> Array:
     codes, different = pd.factorize(trimmed(content))
     words = ["" if text.lower() in ("-", "n/a", "nan", "#n/a") else text for text in different]
     if name == "soil":
-        words = [text.lower() if text.lower() in SOILS else descriptions.soil_described(text[:2000]) for text in words]
+        words = [descriptions.soil_named(text) for text in words]
     elif name in ("site", "region", "location", "layer"):
         spelling: dict[str, str] = {}
         words = [spelling.setdefault(text.casefold(), text) for text in words]
