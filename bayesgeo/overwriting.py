@@ -33,6 +33,13 @@ class Results(NamedTuple):
     perhaps: Sequence[str] = ()
 
 
+# A reader passes these over where they lie together, so each has one list.
+CALIBRATION = Results(["fit.nc", "bands.csv", "calibration.png"])
+RANKING = Results(["ranking.csv", "left_out.csv", "bands.csv", "ranking.png"])
+COMPARISON = Results(["groups.csv", "pairs.csv", "variance.csv", "comparison.png"], ["prior-[0-9]*.json"])
+DESIGN = Results(["design.csv", "profile.csv", "distributions.csv", "draws.csv"], ["design.png"])
+
+
 def check_results(folder: Path, results: Results, inputs: Iterable[Path]) -> None:
     """Before the work is done: refuse a folder where one of the results may take the place of an input."""
     names, inputs = (*results.always, *results.perhaps), list(inputs)

@@ -12,14 +12,11 @@ from bayesgeo.cli.paths import fit_file
 from bayesgeo.errors import InputError, count, quietly, warn
 from bayesgeo.files import Writer, csv_writers
 from bayesgeo.notes import Place
-from bayesgeo.overwriting import Results
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
 from bayesgeo.results.loading import load
 from bayesgeo.soil.quantities import LABELS, QUANTITIES, TESTS, bound_column
 from bayesgeo.soil.table import labels, numbers, places
-
-RESULTS = Results(["fit.nc", "bands.csv", "calibration.png"])
 
 
 def with_band(band: Band) -> pd.DataFrame:

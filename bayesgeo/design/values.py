@@ -16,14 +16,12 @@ from bayesgeo.fitting.calibration import without_weak_tests
 from bayesgeo.formatting import Displayed, figure
 from bayesgeo.model.observations import WILD, Tests
 from bayesgeo.notes import Note, Place, joined, ordered
-from bayesgeo.overwriting import Results, inputs_of
+from bayesgeo.overwriting import inputs_of
 from bayesgeo.results.averages import SIDES, Case, check_threshold
 from bayesgeo.results.band import Band
 from bayesgeo.soil.layers import Spans, checked_layers, layer_at, layer_names
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import labels, numbers
-
-RESULTS = Results(["design.csv", "profile.csv", "distributions.csv", "draws.csv"], ["design.png"])
 
 
 @dataclass(frozen=True, repr=False, eq=False)

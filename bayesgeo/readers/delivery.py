@@ -15,6 +15,7 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, unreadable
 from bayesgeo.notes import Place
+from bayesgeo.overwriting import CALIBRATION, COMPARISON, DESIGN, RANKING
 from bayesgeo.readers import grids
 
 MOST_FILES = 10_000
@@ -25,10 +26,8 @@ _REPORT = {"report.html", "results.xlsx", "project.toml", "data.csv"}
 _RESULTS = (
     _REPORT,
     {*_REPORT, "contents.txt"},
-    {"fit.nc", "bands.csv", "calibration.png"},
-    {"ranking.csv", "left_out.csv", "bands.csv", "ranking.png"},
-    {"groups.csv", "pairs.csv", "variance.csv", "comparison.png"},
-    {"design.csv", "profile.csv", "distributions.csv", "draws.csv", "design.png"},
+    *(set(each.always) for each in (CALIBRATION, RANKING, COMPARISON)),
+    {*DESIGN.always, *DESIGN.perhaps},
     {"more-tests.csv", "design.csv"},
 )
 # What a zip file's library raises for a damaged one.

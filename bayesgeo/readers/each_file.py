@@ -56,7 +56,9 @@ def read_each(
 ) -> Harvest:
     """The questions that the files raise are asked together, in one error. `read_site` explains the arguments."""
     harvest, questions, tables = Harvest(), [], 0
+    # Only a folder or a zip file can hold copies: what the user names twice is meant.
     seen: dict[tuple[int, bytes], File] = {}
+    may_be_copies = any(file.found for file in files)
     for file in files:
         pause()
         log = Log(file.name, options.strict, needed, seen=None if survey is None else {})
@@ -64,9 +66,9 @@ def read_each(
             if file.found:
                 foreign.check_ending(log)
             content = file.content()
-            digest = (file.given if apart else 0, b"" if isinstance(content, pd.DataFrame) else _digest(content))
-            # What the user names twice is meant.
-            if digest[1] and (first := seen.get(digest)) and (file.found or first.found):
+            digest = hashlib.sha256(content).digest() if may_be_copies and isinstance(content, bytes) else b""
+            key = (file.given if apart else 0, digest)
+            if digest and (first := seen.get(key)) and (file.found or first.found):
                 raise NothingRead(log.at(), f"is a copy of {first.name}, and counts once.", kind="copy")
             sheets, others = sources.read_source(content, options, log)
             if file.found:
@@ -82,7 +84,7 @@ def read_each(
                 log.notes += [] if log.error else [error.note]
                 survey.append(log)
             continue
-        seen[digest] = file
+        seen[key] = file
         sheets, tables = [sheet.assign(**{TABLE: tables + k}) for k, sheet in enumerate(sheets)], tables + len(sheets)
         harvest.parts[file.given] += [
             part.assign(file=file.name, **{FOLDER: file.folder}) for part in (*others, *sheets)
@@ -96,10 +98,6 @@ def read_each(
     if questions:
         raise questions[0]
     return harvest
-
-
-def _digest(content: bytes) -> bytes:
-    return hashlib.sha256(content).digest()
 
 
 def _is_question(error: InputError, file: File, options: Options) -> bool:

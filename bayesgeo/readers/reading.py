@@ -12,7 +12,7 @@ from typing import Any, cast
 
 import pandas as pd
 
-from bayesgeo.errors import InputError
+from bayesgeo.errors import InputError, count
 from bayesgeo.notes import NOWHERE, Gravity, Note, Parts, Place, ordered
 from bayesgeo.overwriting import remember_inputs
 from bayesgeo.soil.quantities import POSITION, Array
@@ -219,6 +219,15 @@ class Log:
         """Record a whole row that cannot be used."""
         self._fault(reason, self.at(sheet, line), f"{what}, {reason}.", kind)
         self.skip(sheet, line, what, reason)
+
+    def impossible_result(self, at: Place, name: str, value: float) -> None:
+        """Record a value that was worked out from the file's, and cannot be."""
+        self.wrong_value(at, name, f"worked out as {value:g}", "which no soil can have", "impossible-value")
+
+    def tell_set_aside(self, reasons: Mapping[str, int]) -> None:
+        """A note for each reason, with the number of tests that it costs."""
+        for reason, number in reasons.items():
+            self.note(self.at(), f"{count(number, 'test')} set aside: {reason}.", kind="set-aside")
 
     def unplaced(self, sheet: str, line: int) -> None:
         what = "the line has no location or no depth"

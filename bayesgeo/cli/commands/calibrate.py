@@ -13,6 +13,7 @@ from bayesgeo.cli.output import print_json, say
 from bayesgeo.correlations.library import correlation
 from bayesgeo.files import write_all
 from bayesgeo.fitting.calibration import ENGINES, calibrate
+from bayesgeo.overwriting import CALIBRATION
 from bayesgeo.readers.reading import NoRows
 from bayesgeo.results.band import Band
 from bayesgeo.results.fit import Fit
@@ -43,7 +44,7 @@ def command(
         if len(files) > 1:
             raise
         site, data = None, pd.DataFrame()
-    paths.check_folder(out, fits.RESULTS, site)
+    paths.check_folder(out, CALIBRATION, site)
     fit = calibrate(chosen, data, **settings)
     present(fit, *fits.own_bands(fit, test), out, as_json)
 

@@ -13,10 +13,9 @@ from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.comparison.groups import Comparison, compare
 from bayesgeo.correlations.library import correlation
 from bayesgeo.files import csv_writers, file_name_part, write_all
-from bayesgeo.overwriting import Results
+from bayesgeo.overwriting import COMPARISON
 
 _MOST_SENTENCES = 15
-_RESULTS = Results(["groups.csv", "pairs.csv", "variance.csv", "comparison.png"], ["prior-[0-9]*.json"])
 
 
 @click.command("compare")
@@ -40,7 +39,7 @@ def command(
     # Files that are compared are different ground, even if their boreholes share names.
     apart = by if by in ("file", "folder") and len(files) > 1 else ""
     site = read_files(files, reading, chosen, apart) if files else None
-    paths.check_folder(out, _RESULTS, site)
+    paths.check_folder(out, COMPARISON, site)
     result = compare(chosen, site and site.annotated, by, **settings)
     tables = {"groups": result.groups.reset_index(), "pairs": result.pairs, "variance": result.variance.reset_index()}
     written = _write(result, tables, out, paths.inputs(site)) if out else []

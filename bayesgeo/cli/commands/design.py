@@ -12,11 +12,12 @@ from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.correlations.library import correlation
 from bayesgeo.design.testing import more_tests, readable
-from bayesgeo.design.values import RESULTS, design_values, layer_rows
+from bayesgeo.design.values import design_values, layer_rows
 from bayesgeo.errors import quietly, warn
 from bayesgeo.files import csv_writers, write_all
 from bayesgeo.fitting.calibration import calibrate
 from bayesgeo.notes import Note
+from bayesgeo.overwriting import DESIGN
 from bayesgeo.soil.quantities import QUANTITIES, TESTS
 
 
@@ -47,7 +48,7 @@ def command(
         warn([Note(words, kind="unused-option")])
     fit = fits.load_fit(Path(name)) if saved else None
     site = read_files(files, reading, fit.correlation if fit else correlation(name))
-    paths.check_folder(out, RESULTS._replace(perhaps=[*RESULTS.perhaps, "more-tests.csv"]), site)
+    paths.check_folder(out, DESIGN._replace(perhaps=[*DESIGN.perhaps, "more-tests.csv"]), site)
     data, seed = site.annotated, settings["seed"]
     if not fit:
         # Where the other side governs, no wild value is on the favourable one.

@@ -10,10 +10,8 @@ from bayesgeo.cli.inputs import read_files
 from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.files import csv_writers, write_all
-from bayesgeo.overwriting import Results
+from bayesgeo.overwriting import RANKING
 from bayesgeo.routes.ranking import rank
-
-_RESULTS = Results(["ranking.csv", "left_out.csv", "bands.csv", "ranking.png"])
 
 
 @click.command("rank")
@@ -33,7 +31,7 @@ def command(
 ) -> None:
     """Rank the correlations for QUANTITY, such as su, on the tests in FILES, and combine them into one band."""
     site = read_files(files, reading)
-    paths.check_folder(out, _RESULTS, site)
+    paths.check_folder(out, RANKING, site)
     ranking = rank(quantity, site.annotated, **settings)
     band = ranking.predict(test=test)
     tables = {

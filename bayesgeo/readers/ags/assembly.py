@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import count, listing
+from bayesgeo.errors import listing
 from bayesgeo.notes import joined
 from bayesgeo.readers.ags import (
     cones,
@@ -55,8 +55,7 @@ def read_ags(groups: Groups, log: Log) -> pd.DataFrame:
         raise NothingRead(log.at(), words, as_note="unread-table" if others_held and not log.notes else "")
     unread.tell_unread(reader, others_held)
     reasons = Counter(reason for *_, reason in log.set_aside if reason in (*REASONS.values(), triaxials.UNSTATED))
-    for reason, number in reasons.items():
-        log.note(log.at(), f"{count(number, 'test')} set aside: {reason}.", kind="set-aside")
+    log.tell_set_aside(reasons)
     project = next(iter(groups.rows("PROJ")), None)
     title, job = (project.text("PROJ_NAME", "PROJ_ID"), project.text("PROJ_ID")) if project else ("", "")
     table = pd.concat([parts[0], *(part for part in (*parts[1:], holes) if len(part))], ignore_index=True)
@@ -68,8 +67,7 @@ def _table(records: list[Record], log: Log) -> pd.DataFrame:
     for record in records:
         for name in ("cc", "cr", "eoed", "sigma_p", "eu50"):
             if QUANTITIES[name].impossible(np.asarray(record.values.get(name, np.nan))):
-                value, reason = f"worked out as {record.values.pop(name):g}", "which no soil can have"
-                log.wrong_value(log.at(record.row.group, record.row.line), name, value, reason, "impossible-value")
+                log.impossible_result(log.at(record.row.group, record.row.line), name, record.values.pop(name))
     rows = [
         {
             "location": r.location,

@@ -10,7 +10,7 @@ from bayesgeo.readers.ags.parsing import Row
 from bayesgeo.readers.ags.values import Reader, Record, with_stages
 
 GROUPS = {"SHBG", "SHBT"}
-TOTAL = "c and φ in total stress, which are no effective strength"
+_TOTAL = "c and φ in total stress, which are no effective strength"
 _PEAK, _RESIDUAL = ("c_eff", "phi"), ("c_residual", "phi_residual")
 # A fitted angle over this, in degrees, more likely shows a wrong stress or pore pressure than a strong soil.
 _STEEPEST = 45
@@ -23,7 +23,7 @@ def of_triaxial(reader: Reader, record: Record, stages: Sequence[Row], effective
     headings = (f"{head.group}_COH", f"{head.group}_PHI")
     if not effective:
         if headings[1] in head.cells:
-            reader.log.skip(head.group, head.line, f"{headings[1]} is {head.text(headings[1])}", TOTAL)
+            reader.log.skip(head.group, head.line, f"{headings[1]} is {head.text(headings[1])}", _TOTAL)
         return
     failed = [row for row in stages if reader.stress(row, f"{row.group}_DEVF") > 0]
     circles = [circle for row in failed if (circle := _circle(reader, row, drained))]

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import count
 from bayesgeo.notes import Place
 from bayesgeo.readers import cells
 from bayesgeo.readers.markup import Node
@@ -71,8 +70,7 @@ class Records:
         """A row with those of the values that are known. A test needs a depth and a measurement."""
         row = {name: value for name, value in values.items() if value == value and value != ""}
         for name in [name for name in row if name in QUANTITIES and QUANTITIES[name].impossible(row[name])]:
-            value, reason = f"worked out as {row.pop(name):g}", "which no soil can have"
-            self.log.wrong_value(self.log.at(sheet, line), name, value, reason, "impossible-value")
+            self.log.impossible_result(self.log.at(sheet, line), name, row.pop(name))
         if ROLE not in row and row.keys().isdisjoint(QUANTITIES.keys() - POSITION):
             return
         if ROLE not in row and "depth" not in row:
@@ -112,8 +110,7 @@ class Records:
         if self._unread:
             words = f"not read: {'; '.join(self._unread)}."
             log.note(f"{subject}, " if subject else log.at(), words, kind="unread-table", place=log.at())
-        for reason, number in self._set_aside.items():
-            log.note(log.at(), f"{count(number, 'test')} set aside: {reason}.", kind="set-aside")
+        log.tell_set_aside(self._set_aside)
         table = pd.DataFrame([{"depth": np.nan, "layer": "", "soil": ""} | row for row in self.rows])
         if table.duplicated(["sheet", "line"]).any():
             table["line"] = table.groupby("sheet").cumcount() + 1

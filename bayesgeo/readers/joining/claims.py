@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ import pandas as pd
 from bayesgeo.errors import count, listing
 from bayesgeo.notes import Place
 from bayesgeo.readers.joining import evidence, rows
-from bayesgeo.readers.joining.names import first_spellings, name_key
+from bayesgeo.readers.joining.names import first_spellings, name_key, stem
 from bayesgeo.readers.reading import FILE_NAME, FOLDER, PROJECT, PROJECT_ID, ROLE, SITE_FROM, STRATUM, Log
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import labels
@@ -47,10 +46,6 @@ class Claim:
     def is_job_of(self, other: "Claim") -> bool:
         """Whether they bear one project number. One such as 1 or P1 is anyone's."""
         return any(len(re.findall(r"\d", number)) > 3 for number in self.numbers & other.numbers)
-
-
-def stem(file: str) -> str:
-    return PurePath(file).with_suffix("").as_posix()
 
 
 def claims_of(table: pd.DataFrame, site: Array, sources: Array, points: Array, log: Log) -> list[Claim]:

@@ -21,6 +21,11 @@ def name_key(name: str) -> str:
     return re.sub(r"(?<=\D) (?=\D)", "", " ".join(word.lstrip("0") or "0" for word in words)) or name
 
 
+def stem(file: str) -> str:
+    """A file's name without its ending, and with any folder that tells it from another."""
+    return PurePath(file).with_suffix("").as_posix()
+
+
 def source_numbers(table: pd.DataFrame) -> Array:
     """A number for each sheet of a spreadsheet, and for each other file."""
     sheets = np.where(rows.table_numbers(table) >= 0, labels(table, "sheet"), "")
@@ -86,7 +91,7 @@ def _unnamed(table: pd.DataFrame, sources: Array, location: Array, site: Array, 
     sheets = Counter(file[at[0]] for at in by_source)
     for at in (at for at in by_source if not location[at].any() and len(set(site[at])) == 1 and tests[at].all()):
         first = at[0]
-        name = sheet[first] if sheets[file[first]] > 1 else str(PurePath(file[first]).with_suffix(""))
+        name = sheet[first] if sheets[file[first]] > 1 else stem(file[first])
         name = f"{PurePath(file[first]).stem} {name}" if name in (other for _, other in found) else name
         held = {each for each, has in zip(names, filled[at].any(axis=0), strict=True) if has}
         if cone[at].mean() > 0.5:

@@ -8,11 +8,11 @@ import pandas as pd
 from bayesgeo.errors import listing
 from bayesgeo.notes import CHOOSE, Place, Remedy
 from bayesgeo.readers.joining import evidence, rows
-from bayesgeo.readers.joining.claims import FAR, Claim, claims_of, stem, warn_of_distance
+from bayesgeo.readers.joining.claims import FAR, Claim, claims_of, warn_of_distance
 from bayesgeo.readers.joining.coordinates import comparable_points
 from bayesgeo.readers.joining.evidence import Match, Verdict
 from bayesgeo.readers.joining.gathering import Gathering
-from bayesgeo.readers.joining.names import source_numbers
+from bayesgeo.readers.joining.names import source_numbers, stem
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log
 from bayesgeo.soil.quantities import Array

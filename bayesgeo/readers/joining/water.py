@@ -46,7 +46,7 @@ def keep_water(table: pd.DataFrame, options: Options, log: Log) -> None:
     log.water.append(water[list(WATER_FIELDS)])
     several = "site" in table and table["site"].nunique() > 1
     for site, own in water.groupby("site", sort=False):
-        words = f"Groundwater{f' at {site}' if several else ''}: {in_brief(own)}."
+        words = f"Groundwater{f' at {site}' if several else ''}: {_in_brief(own)}."
         if options.water_table is not None:
             log.assume(f"{words} The stresses are for the water table that was given.", kind="groundwater")
             continue
@@ -57,7 +57,7 @@ def keep_water(table: pd.DataFrame, options: Options, log: Log) -> None:
         log.assume(f"{words} No water table is taken from them.", kind="groundwater", advice=advice)
 
 
-def in_brief(water: pd.DataFrame) -> str:
+def _in_brief(water: pd.DataFrame) -> str:
     """'9 piezometer readings in 3 holes, at 7.1 to 7.3 m; 1 water strike, at 7.4 m'"""
     parts = []
     for kind, noun in _NOUNS.items():

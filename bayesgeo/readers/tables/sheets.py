@@ -116,7 +116,9 @@ def _tests(
         table = kinds.pressuremeters(table, strengths[""], said, on, log)
     # What is said of a sample is not said of a vane in the ground beside it.
     of_the_test = {header: texts for header, texts in said.items() if not re.search(r"(?i)sampl|specimen", header)}
-    table[_IN_PLACE] = kinds.conditions(of_the_test, named.get("state", ""), titles, tested, on, log.trial())
+    table[_IN_PLACE] = table[ROLE]
+    if len(of_the_test) < len(said):
+        table[_IN_PLACE] = kinds.conditions(of_the_test, named.get("state", ""), titles, tested, on, log.trial())
     table = _a_row_a_test(table, strengths)
     condition = np.where(labels(table, "test") == "vane", labels(table, _IN_PLACE), labels(table, ROLE))
     table = kinds.sorted_out(table.drop(columns=[ROLE, _IN_PLACE]), condition, log)
