@@ -100,6 +100,7 @@ def assess(
     split: Mapping[str, float | Sequence[float]] | None = None,
     rename: Mapping[str, str] | None = None,
     merge_alike: bool | None = None,
+    as_logged: bool | None = None,
     prior: Literal["literature"] | None = None,
     kind: Literal["mean", "point", "length"] | None = None,
     length: float | None = None,
@@ -147,6 +148,7 @@ def assess(
         split: {layer: the depths or levels to cut it at, in m}.
         rename: {layer: new name}.
         merge_alike: Whether to merge layers whose names differ only in spelling; by default they are.
+        as_logged: Whether to keep the layers as the files label them, and draw none from the sequence and the tests.
         prior: "literature", to use no learned prior.
         kind: What governs the limit state: the layer's "mean", which is the default; a "point"; or the average over a
             "length".

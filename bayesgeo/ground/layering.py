@@ -76,6 +76,8 @@ class Layering:
     chosen: set[str] = field(default_factory=set)
     # How it came to be, if that needs saying.
     notes: dict[str, str] = field(default_factory=dict)
+    # Why it begins where it does, as a sentence for its page.
+    reasons: dict[str, str] = field(default_factory=dict)
     # What the project has made of them; and the name that each had before.
     origins: dict[str, Origin] = field(default_factory=dict)
     first_names: dict[str, str] = field(default_factory=dict)

@@ -37,6 +37,7 @@ class Project:
     split: Mapping[str, Sequence[float]] = field(default_factory=dict)
     rename: Mapping[str, str] = field(default_factory=dict)
     merge_alike: bool = True
+    as_logged: bool = False
     prior: str | None = None
     kind: str = "mean"
     length: float | None = None
@@ -105,8 +106,9 @@ class Project:
                     f"A layer is to be named {name!r}. Give a name as text, with no space at either end.",
                     kind="bad-layers",
                 )
-        if not isinstance(project.merge_alike, bool):
-            raise InputError(f"merge_alike is {project.merge_alike!r}. Give true or false.")
+        for name in ("merge_alike", "as_logged"):
+            if not isinstance(value := getattr(project, name), bool):
+                raise InputError(f"{name} is {value!r}. Give true or false.")
         Options.of(project.reading)
         Case.of("su", project.kind, None, project.probability, project.length)
         if callable(Loading.of(project.load, project.stress).load):
@@ -163,8 +165,8 @@ def read_project(path: Path, locate: Callable[[str], str] | None = None) -> Proj
         if not content["files"]:
             raise InputError('it names no data. Add files = ["site.ags"].')
         project = Project().changed(content)
-        # In format 1, a geology code is always one layer.
-        return project.changed({"keep_whole": ["all"]}) if version == 1 else project
+        # In format 1, the layers are as the files label them, and a geology code is always one layer.
+        return project.changed({"keep_whole": ["all"], "as_logged": True}) if version == 1 else project
     except InputError as error:
         raise InputError(Place(str(path)), error.note) from error
 

@@ -23,7 +23,7 @@ _ALWAYS = ("su", "eu50", "eu_secant", "eoed", "cc")
 _IF_MEASURED = ("sur", "sigma_p", "cr", "modulus_number", "cv", "c_alpha", "eu10", "gmax", "phi", "k0")
 # The choices that the fits depend on; and those that act only through a layer's rows, or on one property.
 _OF_THE_FITS = ("prior", "seed", "keep_wild", "correlations", "local")
-_NOT_OF_ALL_VALUES: dict[str, Any] = {"files": (), "merge_alike": True}
+_NOT_OF_ALL_VALUES: dict[str, Any] = {"files": (), "merge_alike": True, "as_logged": False}
 _NOT_OF_ALL_VALUES |= {name: {} for name in ("reading", "merge", "split", "rename", "partial_factors")}
 
 

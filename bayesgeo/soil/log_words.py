@@ -14,6 +14,8 @@ _ASIDE = re.compile(r"\b(?:with|containing)\b", re.I)
 _SOIL = re.compile(r"\b(?:clay|silt|sand|gravel|peat|cobbles|boulders)\b", re.I)
 # BS 5930's firm is called medium stiff in America.
 _SYNONYMS = {"medium stiff": "firm"}
+# A clay's firmness, by its step from very soft.
+STEPS = ("very soft", "soft", "firm", "stiff", "very stiff", "hard")
 
 # Words that name a kind of deposit, or the rank of a named one.
 _DEPOSIT = re.compile(
@@ -64,6 +66,12 @@ def firmness_described(description: str, soil: str = "") -> str:
             steps = [" ".join(step.lower().split()) for step in re.findall(_STEP, found[0], re.I)]
             return " to ".join(dict.fromkeys(_SYNONYMS.get(step, step) for step in (steps[0], steps[-1])))
     return ""
+
+
+def firmness_step(firmness: str) -> float:
+    """Its place in `STEPS`, halfway for 'soft to firm'; NaN for any other words, such as a sand's."""
+    ends = firmness.split(" to ")
+    return sum(map(STEPS.index, ends)) / len(ends) if set(ends) <= set(STEPS) else float("nan")
 
 
 @lru_cache(maxsize=4096)
