@@ -11,10 +11,9 @@ from bayesgeo import progress
 from bayesgeo.app import uploads
 from bayesgeo.errors import InputError
 from bayesgeo.files import write_all
-from bayesgeo.ground import Assessment, Ground, Project, Working, assessed, ground_model
+from bayesgeo.ground import Assessment, Ground, Project, Working, assessed, ground_model, read_files
 from bayesgeo.notes import Note
 from bayesgeo.readers.reading import Log, Reading
-from bayesgeo.readers.site import read_site
 from bayesgeo.report.folder import earlier_files, report_writers
 
 T = TypeVar("T")
@@ -152,7 +151,7 @@ class Worker:
         progress.step("Reading the files ...")
         logs: list[Log] = []
         try:
-            reading = read_site(run.project.files, run.project.how_read, survey=logs)
+            reading = read_files(run.project, run.project.files, logs)
         except Exception:
             run.logs = logs
             raise

@@ -75,14 +75,9 @@ def layer_design(
     cautions = [list(_cautions(band, at, weight, len(tests), case)) for case in brief.cases]
     rows, profiles, lines = [], [], {}
     for case, own in zip(brief.cases, cautions, strict=True):
-        value = np.quantile(governing, case.level)
-        row = {
-            **{"layer": name, "top": span[0], "base": span[1], "rows": len(at), "tests": len(tests)},
-            **{"kind": case.kind, "side": case.side, "best": best, "characteristic": value},
-            **{"factor": brief.factor, "design": float(code.design_value(quantity, value, brief.factor, case.side))},
-            **{"code_formula": _by_the_code(band, tests, case), "published": published},
-            **{"line_intercept": np.nan, "line_slope": np.nan, "line": ""},
-        }
+        row = {"layer": name, "top": span[0], "base": span[1], "rows": len(at), "tests": len(tests)}
+        row |= values_in(quantity, case, best, np.quantile(governing, case.level), brief.factor)
+        row |= {"code_formula": by_the_code(band, tests, case), "published": published, **line_in(quantity, None)}
         if otherwise is not None:
             row["without_wild"] = np.quantile(otherwise, case.level)
         if brief.threshold is not None:
@@ -90,11 +85,10 @@ def layer_design(
         if np.isfinite(depth).all():
             levels, median, cautious = profile(zone, case)
             lines[case.side] = line = safe_line(levels, cautious, case.side, reach, falling)
-            row |= {"line_intercept": line.intercept, "line_slope": line.slope, "line": line.text(quantity)}
-            columns = {"depth": levels, "best": median, "characteristic": cautious, "line": line(levels)}
-            columns["design_line"] = code.design_value(quantity, line(levels), brief.factor, case.side)
-            profiles.append({"layer": name, "side": case.side, **columns})
-        rows.append(row | {"caution": "; ".join(note.cause for note in own), "why": _why(row)})
+            row |= line_in(quantity, line)
+            columns = {"layer": name, "side": case.side, "depth": levels, "best": median, "characteristic": cautious}
+            profiles.append(with_line(columns, quantity, line, brief.factor))
+        rows.append(row | {"caution": "; ".join(note.cause for note in own), "why": why_they_differ(row)})
     if len(lines) == 2:
         lines["best"] = best_line(zone, best, lines["low"], lines["high"], reach, falling)
     return LayerDesign(
@@ -107,7 +101,29 @@ def layer_design(
     ), zone
 
 
-def _by_the_code(band: Band, tests: Tests, case: Case) -> float:
+def values_in(quantity: str, case: Case, best: float, cautious: float, factor: float) -> dict[str, Any]:
+    """The columns of a row that hold its values."""
+    design = float(code.design_value(quantity, np.asarray(cautious), factor, case.side))
+    return {
+        **{"kind": case.kind, "side": case.side, "best": best},
+        **{"characteristic": cautious, "factor": factor, "design": design},
+    }
+
+
+def line_in(quantity: str, line: Line | None) -> dict[str, Any]:
+    """The columns of a row that hold its line."""
+    if line is None:
+        return {"line_intercept": np.nan, "line_slope": np.nan, "line": ""}
+    return {"line_intercept": line.intercept, "line_slope": line.slope, "line": line.text(quantity)}
+
+
+def with_line(profile: Mapping[str, Any], quantity: str, line: Line, factor: float) -> dict[str, Any]:
+    """One side's profile, with the columns that its line gives."""
+    values = line(profile["depth"])
+    return {**profile, "line": values, "design_line": code.design_value(quantity, values, factor, profile["side"])}
+
+
+def by_the_code(band: Band, tests: Tests, case: Case) -> float:
     """The code's formula on the layer's measured values alone."""
     values = tests.measured[(tests.bound == 0) & ~tests.ratio_only & np.isfinite(tests.measured)]
     if len(values) < 2:
@@ -154,7 +170,7 @@ def _cautions(band: Band, at: Array, weight: Array, tests: int, case: Case) -> I
         yield Note(f"only {count(len(at), 'row')} to average", kind="few-rows")
 
 
-def _why(row: Mapping[str, Any]) -> str:
+def why_they_differ(row: Mapping[str, Any]) -> str:
     """One line on why the three values differ."""
     parts = []
     if np.isfinite(row["published"]) and row["published"] > 0:

@@ -102,13 +102,32 @@ class Line:
         return f"{quantity} = {figure(self.intercept, _FIGURES)}{rise}"
 
 
-def safe_line(depth: Array, values: Array, side: str, span: tuple[float, float], falling: bool = True) -> Line:
-    """The straight line that comes nearest to a profile on average, and is nowhere on its unsafe side.
+def rounded(line: Line, which: str, extent: tuple[float, float], datum: float | None) -> tuple[float, float, float]:
+    """As a page prints it: the depth that it starts from, its value there and its slope.
+
+    It starts at the layer's top, where it has a meaning. The "low" and the "high" line are rounded towards safety.
+    """
+    top, base = extent
+    slope = 0.0 if abs(line.slope) * (base - top) < 0.02 * line(top) else float(f"{line.slope:.2g}")
+    start = round(top, 1) if datum is None else datum - round(datum - top, 1)
+    starts = line(np.array(extent)) - slope * (np.array(extent) - start)
+    size = np.floor(np.log10(max(abs(starts.mean()), 1e-9)))
+    # Three figures from 100 up, in kPa or in MPa.
+    step = 10 ** (size - (2 if size % 3 == 2 and size > 0 else 1))
+    steps = np.round(starts / step, 6)
+    chosen = {"low": np.floor(steps.min()), "best": np.round(steps.mean()), "high": np.ceil(steps.max())}[which]
+    return start, float(f"{step * chosen:.3g}"), slope
+
+
+def safe_line(
+    depth: Array, values: Array, side: str, span: tuple[float, float], falling: bool = True, middle: float | None = None
+) -> Line:
+    """The straight line that is nowhere on a profile's unsafe side, and nearest to it on average or at its `middle`.
 
     Its numbers are rounded as they are printed, towards safety. Beyond the profile's ends, out to the layer's top and
     base, it does not pass the end values, and a line of positive values stays above 70% of the least of them.
     """
-    sign, middle = (1 if side == "low" else -1), depth @ thicknesses(depth)
+    sign, middle = (1 if side == "low" else -1), depth @ thicknesses(depth) if middle is None else middle
     at, limit = np.concatenate([span[:1], depth, span[1:]]), sign * np.concatenate([values[:1], values, values[-1:]])
     with np.errstate(all="ignore"):
         chords = ((limit - limit[:, None]) / (at - at[:, None])).ravel()

@@ -2,7 +2,7 @@
 
 `assess` is these steps in a row, which a caller may also take one at a time:
 
-    reading = read_site(project.files, project.how_read)
+    reading = read_files(project, project.files)
     ground = ground_model(reading, project)
     works = [Working(layer, project).advance() for layer in ground.layers]
     assessment = assessed(project, reading, ground, works)
@@ -14,7 +14,8 @@ from bayesgeo.ground.assessment import Assessment, assess, assessed, project_of
 from bayesgeo.ground.cautions import before_any_value, of_the_files
 from bayesgeo.ground.editing import Section
 from bayesgeo.ground.estimates import Estimate
-from bayesgeo.ground.model import Ground, Layer, Omission, ground_model
+from bayesgeo.ground.layer import Layer, Omission
+from bayesgeo.ground.model import Ground, ground_model, read_files
 from bayesgeo.ground.project import Project, read_project
 from bayesgeo.ground.working import Working
 
@@ -33,5 +34,6 @@ __all__ = [
     "ground_model",
     "of_the_files",
     "project_of",
+    "read_files",
     "read_project",
 ]

@@ -13,7 +13,9 @@ from bayesgeo.errors import InputError, count, listing, warn
 from bayesgeo.formatting import Displayed
 from bayesgeo.ground import cautions, tables
 from bayesgeo.ground.estimates import Estimate
-from bayesgeo.ground.model import Ground, Layer, Omission, ground_model
+from bayesgeo.ground.layer import Layer, Omission
+from bayesgeo.ground.model import Ground, ground_model, read_files
+from bayesgeo.ground.points import values_at
 from bayesgeo.ground.project import Project, read_project
 from bayesgeo.ground.working import Working
 from bayesgeo.notes import INSPECT, Note, Place, joined, ordered
@@ -21,11 +23,13 @@ from bayesgeo.overwriting import absolute, inputs_of
 from bayesgeo.pace import briskly
 from bayesgeo.readers.options import Names, RowNames
 from bayesgeo.readers.reading import Reading
-from bayesgeo.readers.site import Source, read_site
+from bayesgeo.readers.site import Source
 from bayesgeo.soil.layers import Spans
+from bayesgeo.soil.table import Rows, as_table
+from bayesgeo.strength.drilling import next_boreholes
 
 _HEADLINE = ["layer", "property", "unit", "best", "low", "high", "characteristic", "factor", "design"]
-_HEADLINE += ["rests on", "caution"]
+_HEADLINE += ["at depth", "rests on", "caution"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -70,6 +74,49 @@ class Assessment(Displayed):
     def by_layer(self) -> dict[Layer, dict[str, Estimate]]:
         return {work.layer: work.found for work in self.works}
 
+    def at(self, points: Rows, quantity: str = "su") -> pd.DataFrame:
+        """What the ground is like at some points: in a borehole, or between them.
+
+        su follows the logs and the tests nearby, where the layer has [a field](strength.md). Any other value is read
+        from the layer's lines.
+
+        Args:
+            points: A table with `depth` in m below the ground, and `location` or else `easting` and `northing` as the
+                files give them. With several sites, it may need `site`.
+            quantity: A property of `table`.
+
+        Returns:
+            A row for each point: its `layer`; the `best`, `low` and `high` value of the ground about it; and `line`,
+            the layer's characteristic line at that depth. They are empty where there is no value, and a note says why.
+
+        Example:
+            >>> assessment.at({"location": "BH1", "depth": 8})["layer"].tolist()
+            ['Soft clay']
+        """
+        with briskly():
+            return values_at(self.ground, self.by_layer, as_table(points), quantity, self.project.probability)
+
+    def more_tests(self, holes: int = 3) -> pd.DataFrame:
+        """Where the next boreholes are worth most, for the strength of the clay. `bg.more_tests` gives the same.
+
+        Args:
+            holes: How many, from 1 to 200.
+
+        Returns:
+            A row for each in turn: the number of `holes` so far; its `site`, `easting` and `northing`; the two holes
+            that it lies `between`; and the `narrowing` of the band of su between the holes, as a share. It is empty
+            with under two holes that have a position.
+
+        Example:
+            >>> list(assessment.more_tests())
+            ['holes', 'site', 'easting', 'northing', 'between', 'narrowing']
+        """
+        if not (isinstance(holes, int) and 0 < holes <= 200):
+            raise InputError(f"The number of holes is {holes!r}. Give a whole number from 1 to 200.")
+        with briskly():
+            found = [next_boreholes(site, holes) for site in self.ground.strengths.values()]
+        return pd.concat([each for each in found if len(each)] or found[:1], ignore_index=True)
+
     def write(self, folder: str | Path) -> Path:
         """Write the report with its workbook, figures, project file, data and fits.
 
@@ -101,6 +148,10 @@ def assess(
     rename: Mapping[str, str] | None = None,
     merge_alike: bool | None = None,
     as_logged: bool | None = None,
+    areas: Mapping[str, Names] | None = None,
+    by_area: bool | None = None,
+    reference_test: str | None = None,
+    bjerrum: bool | None = None,
     prior: Literal["literature"] | None = None,
     kind: Literal["mean", "point", "length"] | None = None,
     length: float | None = None,
@@ -149,6 +200,11 @@ def assess(
         rename: {layer: new name}.
         merge_alike: Whether to merge layers whose names differ only in spelling; by default they are.
         as_logged: Whether to keep the layers as the files label them, and draw none from the sequence and the tests.
+        areas: {name: its holes}, to give each area its own values. A * in a hole's name stands for any text.
+        by_area: Whether groups of holes that lie far apart are areas, where none is given.
+        reference_test: The type of test that su is for, such as "uu" or "vane". By default it is the commonest, unless
+            that reads highest.
+        bjerrum: Whether to apply Bjerrum's correction to field vanes, as for an embankment on soft clay.
         prior: "literature", to use no learned prior.
         kind: What governs the limit state: the layer's "mean", which is the default; a "point"; or the average over a
             "length".
@@ -200,7 +256,7 @@ def assess(
     sources: list[Any] = list(data) if isinstance(data, list | tuple) else [data]
     project, inputs = project_of(sources, choices)
     sources = list(project.files) or sources
-    reading = read_site(sources, project.how_read)
+    reading = read_files(project, sources)
     for source in (source for source in sources if isinstance(source, pd.DataFrame)):
         reading = reading.after(source)
     ground = ground_model(reading, project)

@@ -11,14 +11,16 @@ from bayesgeo.comparison.placing import place
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.curves.loading import Loading
 from bayesgeo.design.code import partial_factor
+from bayesgeo.design.headline import Headline
 from bayesgeo.design.layer import Brief, LayerDesign, layer_design
 from bayesgeo.design.profile import Line
 from bayesgeo.design.testing import worth_of_tests
 from bayesgeo.errors import InputError, count, listing
 from bayesgeo.fitting.calibration import wild_tests, without_weak_tests
 from bayesgeo.ground import sense
-from bayesgeo.ground.model import Layer
+from bayesgeo.ground.layer import Layer
 from bayesgeo.ground.project import Project
+from bayesgeo.ground.strengths import Heard, as_one_answer, from_field, heard_in, is_in_field, wild_in_field
 from bayesgeo.model.observations import Tests
 from bayesgeo.moduli.layered import Layered
 from bayesgeo.moduli.oedometer import curve_means, curve_rows
@@ -36,6 +38,8 @@ from bayesgeo.routes.ranker import MODULI, Ranker
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.thinning import thinned
+from bayesgeo.strength.design import field_envelope, worth_in_field
+from bayesgeo.strength.layer import NextHole
 
 PRIOR_ALONE = "prior alone"
 # These are drawn more often than the rest, whose means are several times as uncertain.
@@ -74,6 +78,9 @@ class Estimate:
     envelope: Array | None
     # By sheet, the tables that only a modulus has.
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    # Of su: how its figures come from its lines, if it has any; and what the field has to go on, if it is from that.
+    headline: Headline | None = None
+    heard_in_field: Heard | None = None
 
     @property
     def row(self) -> dict[str, Any]:
@@ -104,6 +111,12 @@ class Estimate:
         return lines if lines and sense.usable(self.quantity, lines, self.ends[0], self.layer.extent) else {}
 
     @property
+    def at_depth(self) -> float:
+        """The depth that its single figures are read at, below the datum; NaN where they are for all depths."""
+        sloping = any(line.slope for line in self.lines.values())
+        return self.headline.centre if self.headline and sloping and self.row["kind"] == "mean" else np.nan
+
+    @property
     def needs(self) -> str:
         """The tests that would settle it, if it is withheld."""
         return sense.settled_by(self.quantity, bool(self.tests)) if self.withheld else ""
@@ -111,7 +124,9 @@ class Estimate:
     @property
     def test(self) -> str:
         """The type of test that it refers to, if any."""
-        return self.ranking.best_fed.named_test
+        if self.heard_in_field:
+            return self.layer.site.named_reference
+        return _test_for(self.layer, self.ranking)
 
     @property
     def fit(self) -> Fit:
@@ -140,7 +155,7 @@ class Estimate:
     @property
     def links(self) -> list[str]:
         """The other properties whose tests stand behind it."""
-        return [name for name in self.band.tested_quantities if name != self.ranking.quantity]
+        return [] if self.heard_in_field else [x for x in self.band.tested_quantities if x != self.ranking.quantity]
 
     @property
     def through(self) -> list[str]:
@@ -156,6 +171,8 @@ class Estimate:
             basis = count(len(self.tests), "test")
             if self.ranking.quantity != self.quantity:
                 basis += f" of {self.ranking.quantity}"
+        if self.heard_in_field:
+            basis = listing([basis, *self.heard_in_field.words] if self.tests else self.heard_in_field.words)
         if self.condition:
             return f"{basis}, {self.condition}"
         return f"{basis}, as {self.test}" if self.test else basis
@@ -171,21 +188,27 @@ def estimate(
 ) -> Estimate:
     """Rank and combine the correlations that the layer's rows can feed. `earlier` holds its other properties."""
     sense.check_enough(quantity, layer.rows)
-    ranking, band, condition, tables = _band(layer.key, quantity, layered, project)
+    ranking, band, condition, tables = _band(layer, quantity, layered, project)
     if quantity == "sur" and "su" in earlier and (band.filled & earlier["su"].band.filled).any():
         band = Capped(band, earlier["su"].band, project.local)
-    tests, at = band.tests if isinstance(band, CurveBand) else ranking.best_fed.tests, _within_range(band)
+    tests, data = band.tests if isinstance(band, CurveBand) else ranking.best_fed.tests, layered.rankers[layer.key].data
     sides = sorted(SIDES, key=lambda side: side != QUANTITIES[quantity].unfavourable)
     cases = [Case.of(quantity, project.kind, side, project.probability, project.length) for side in sides]
     factor = partial_factor(quantity, project.partial_factors.get(quantity))
     draws = DRAWS if quantity in _STRENGTHS else FEWER_DRAWS
     brief = Brief(cases, factor, project.seed, None, draws, layer.datum)
 
+    if quantity == "su" and is_in_field(layer, project):
+        return _from_the_field(layer, data, ranking, band, brief)
+
     # What a wild strength costs is said under su, not again under all that is reached through it.
-    wild = wild_tests(band, quantity)
+    wild, at, one_answer = wild_tests(band, quantity), _within_range(band), None
     weak = without_weak_tests(band) if wild[0] else None
     design, zone = layer_design(band, at, layer.key, tests, layer.span, brief, weak, layer.extent)
     sense.check_possible(quantity, design, tests, layer.rows)
+    if quantity == "su" and design.lines and layer.extent:
+        one_answer = as_one_answer(layer, design, brief, sum(layer.span or layer.extent) / 2, data.index[wild[1]])
+        design = one_answer.design
     doubted = [name for name in band.inputs if (earlier[name].withheld if name in earlier else name == "su")]
     withheld = sense.why_not_for_design(band, design, bool(tests), layer.rows, doubted)
 
@@ -193,16 +216,55 @@ def estimate(
     if (tests or not band.tested_quantities) and ranking.quantity == quantity:
         mean = Case.of(quantity, "mean", None, project.probability, None)
         further = worth_of_tests(band, at, zone, _MORE_TESTS, mean)
-    data = layered.rankers[layer.key].data
     return Estimate(
-        layer, quantity, data, ranking, band, design, tests, condition, withheld, wild, further, drawn, tables
+        layer,
+        quantity,
+        data,
+        ranking,
+        band,
+        design,
+        tests,
+        condition,
+        withheld,
+        wild,
+        further,
+        drawn,
+        tables,
+        one_answer,
     )
 
 
+def _from_the_field(layer: Layer, data: pd.DataFrame, ranking: Ranked, band: Band, brief: Brief) -> Estimate:
+    """su. The correlations' own band stays beside it, for their coefficients and for what is reached through su."""
+    assert layer.extent
+    hole, tests = NextHole.of(layer.site, layer.key, layer.extent, layer.datum), ranking.best_fed.tests
+    wild = wild_in_field(layer, data)
+    found = as_one_answer(layer, from_field(layer, hole, band, tests, brief), brief, hole.centre, data.index[wild[1]])
+    sense.check_possible("su", found.design, tests, layer.rows)
+    mean = Case.of("su", "mean", None, brief.cases[0].probability, None)
+    return Estimate(
+        *(layer, "su", data, ranking, band, found.design, tests),
+        condition="",
+        withheld=sense.too_wide("su", found.design),
+        wild=wild,
+        further=worth_in_field(hole, _MORE_TESTS, mean),
+        envelope=field_envelope(hole),
+        headline=found,
+        heard_in_field=heard_in(layer),
+    )
+
+
+def _test_for(layer: Layer, ranking: Ranked) -> str:
+    """For su, the site's reference test if it has one; and else the layer's commonest."""
+    site = layer.site
+    named = site.named_reference if ranking.quantity == "su" and (site.chosen or site.types) else ""
+    return named or ranking.best_fed.named_test
+
+
 def _band(
-    key: str, quantity: str, layered: Layered, project: Project
+    layer: Layer, quantity: str, layered: Layered, project: Project
 ) -> tuple[Ranked, Band, str, dict[str, pd.DataFrame]]:
-    ranker = layered.rankers[key]
+    ranker = layered.rankers[layer.key]
     if quantity == "eu_secant":
         reduction, strain = Reduction(ranker, ranker.standing), Strain.of(project.strain)
         found = of_layer(reduction, layered, strain)
@@ -215,7 +277,7 @@ def _band(
         numbers = pd.DataFrame(rows).rename(columns={"property": "parameter", "unit": "in"})
         return ranking, curves, curves.ranges.words, {"Oedometer curves": numbers}
     ranking = ranker.rank(Question(quantity, lean=True))
-    test, most = ranking.best_fed.named_test, standing_rows(project)
+    test, most = _test_for(layer, ranking), standing_rows(project)
     standing = ranker.standing if quantity in MODULI else thinned(ranker.data, most, most // 2)
     band = ranker.combined(ranking, standing, test or None)
     return ranking, band, "at their unstated stress" if quantity == "eoed" else "", {}

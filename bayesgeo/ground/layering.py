@@ -78,6 +78,7 @@ class Layering:
     notes: dict[str, str] = field(default_factory=dict)
     # Why it begins where it does, as a sentence for its page.
     reasons: dict[str, str] = field(default_factory=dict)
+    parents: dict[str, str] = field(default_factory=dict)
     # What the project has made of them; and the name that each had before.
     origins: dict[str, Origin] = field(default_factory=dict)
     first_names: dict[str, str] = field(default_factory=dict)

@@ -1,153 +1,42 @@
 """The ground model: the layers that get values, where they lie, and what is left out."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import count
-from bayesgeo.formatting import figure
+from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.ground.areas import Areas
 from bayesgeo.ground.holes import holes_of, sticks_of
+from bayesgeo.ground.layer import Layer, Omission
 from bayesgeo.ground.layering import LENSES, Layering
 from bayesgeo.ground.project import Project
-from bayesgeo.ground.soil import description, soil_classes, unit_weight
-from bayesgeo.notes import CHOOSE, Note, Parts, Place, Remedy
+from bayesgeo.ground.vanes import with_bjerrum
+from bayesgeo.notes import CHOOSE, Note, Place, Remedy
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import Reading
+from bayesgeo.readers.reading import Log, Reading
 from bayesgeo.readers.selection import named_rows
+from bayesgeo.readers.site import Source, read_site
 from bayesgeo.routes.candidates import measured
 from bayesgeo.soil import formations
 from bayesgeo.soil.descriptions import soil_of_layers
-from bayesgeo.soil.layers import clay_layers, depth_below, layer_names, not_clay_note, site_prefixes
+from bayesgeo.soil.layers import clay_layers, layer_names
 from bayesgeo.soil.quantities import SOILS, Array
 from bayesgeo.soil.settled import settled
+from bayesgeo.soil.strata import hole_keys
 from bayesgeo.soil.table import groups, is_left_out, labels, not_clay, numbers
-from bayesgeo.soil.thinning import cone_readings
+from bayesgeo.strength.pieces import pieces_of, within_spans
+from bayesgeo.strength.prior import FieldPrior, shipped_prior
+from bayesgeo.strength.site import SiteStrength
+from bayesgeo.strength.spots import Terrain
 
 _FINE, _UNSEEN = SOILS[:2], "No log shows it to be clay"
 # A log's layer needs so many rows to get values; or the second number, if none is one of these tests.
 _LEAST_ROWS, _LEAST_UNTESTED, _TESTS = 3, 5, ("su", "eoed", "cc", "sigma_p", "eu50", "gmax")
 # Among holes whose levels are all further from zero than this, in m, a level of zero stands for none.
 _FALSE_ZERO = 5
-
-
-@dataclass(frozen=True, eq=False)
-class Layer:
-    """A layer of clay that gets values."""
-
-    # As the tables name it, and in words.
-    key: str
-    name: str
-    rows: pd.DataFrame
-    # Its strata of clay and silt in the logs, if it has any.
-    strata: pd.DataFrame
-    logged_as: list[str]
-    # The top and base that the user gave, below the ground model's datum.
-    span: tuple[float, float] | None
-    datum: float | None
-    # The user's unit weight, for where none is measured.
-    given_weight: float | None
-    # By quantity, the columns of the site's files that look like it and are not used.
-    unread: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    # Whether its rows are those that no stratum holds, at a site that has logs.
-    is_unlogged: bool = False
-
-    @property
-    def label(self) -> str:
-        """What its rows are labelled, which is its key but for the site."""
-        return str(self.rows["layer"].iloc[0])
-
-    @cached_property
-    def extent(self) -> tuple[float, float] | None:
-        """Its top and base below the datum."""
-        return self._reach(self.datum)
-
-    def _reach(self, datum: float | None) -> tuple[float, float] | None:
-        """Its highest top and deepest base below a level, or with None below the ground; None if they are not known."""
-        if self.span and (datum is None) == (self.datum is None):
-            lift = (datum or 0) - (self.datum or 0)
-            return self.span[0] + lift, self.span[1] + lift
-        tops = depth_below(self.strata, datum)
-        bases = tops + (self.strata["base"] - self.strata["depth"]).to_numpy(dtype=float)
-        depths = np.concatenate([depth_below(self.rows, datum), tops, bases])
-        return (float(np.nanmin(depths)), float(np.nanmax(depths))) if np.isfinite(depths).any() else None
-
-    @property
-    def depths(self) -> tuple[float, float] | None:
-        return self._reach(None)
-
-    @property
-    def levels(self) -> tuple[float, float] | None:
-        return (-reach[0], -reach[1]) if (reach := self._reach(0)) else None
-
-    @cached_property
-    def holes(self) -> set[str]:
-        return {*labels(self.rows, "location"), *self.strata["location"]} - {""}
-
-    @cached_property
-    def unit_weight(self) -> tuple[float, str]:
-        """In kN/m³, and where it is from."""
-        return unit_weight(self.rows, self.given_weight)
-
-    @cached_property
-    def classes(self) -> dict[str, Any]:
-        """Its median index properties and their classes, by the workbook's headers; empty with no index test."""
-        return soil_classes(self.rows)
-
-    @property
-    def description(self) -> str:
-        """The first words of its thickest stratum in the logs."""
-        return description(self.strata)
-
-
-@dataclass(frozen=True)
-class Omission:
-    """Ground that gets no values."""
-
-    key: str
-    name: str
-    rows: pd.DataFrame
-    # Why, and the way out; '' where it is simply not clay.
-    cause: str = ""
-    way_out: Parts = ()
-    # For a layer with no rows: its top and base in m.
-    between: tuple[float, float] | None = None
-    # Whether those are levels, and not depths.
-    by_level: bool = False
-
-    @property
-    def doubtful(self) -> bool:
-        """Whether it is clay, or may be, so that a designer must not overlook it."""
-        return bool(self.cause)
-
-    @property
-    def contents(self) -> str:
-        """Where its rows are, and their strengths, so that a weak spot is not lost from sight."""
-        if self.between:
-            start = "from level" if self.by_level else "from"
-            return f"{start} {self.between[0]:.1f} to {self.between[1]:.1f} m"
-        depth, su = (x[np.isfinite(x)] for x in (numbers(self.rows, "depth"), numbers(self.rows, "su")))
-        words = count(len(self.rows), "reading" if cone_readings(self.rows).all() else "sample")
-        if len(depth):
-            words += " at " + " to ".join(dict.fromkeys(f"{z:.1f}" for z in (depth.min(), depth.max()))) + " m"
-        if len(su):
-            words += ", su " + " to ".join(dict.fromkeys(figure(x, 2) for x in (su.min(), su.max()))) + " kPa"
-        return words
-
-    @property
-    def reason(self) -> Note:
-        own = Place(layers=(self.key,))
-        if not self.doubtful:
-            return Note(not_clay_note(not_clay(self.rows)), place=own)
-        return Note(f"{self.cause} ({self.contents}).", kind="ground-without-values", place=own, advice=self.way_out)
-
-    @property
-    def advice(self) -> Note:
-        """The way out alone."""
-        return Note(self.way_out, kind="ground-without-values")
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,6 +53,11 @@ class Ground:
     notes: list[Note]
     # Every layer by its label, with or without values.
     layering: Layering
+    # By site.
+    strengths: Mapping[str, SiteStrength]
+    areas: Areas
+    # The `site`, `location`, `easting` and `northing` of every hole in the files, as they give them.
+    known_holes: pd.DataFrame
 
     @property
     def left_out(self) -> pd.DataFrame:
@@ -182,44 +76,150 @@ class Ground:
         return sticks_of(self.table, self.strata, self.datum, self.holes, bases)
 
 
-def ground_model(reading: Reading, project: Project) -> Ground:
-    """Draw the layers, and set aside what is not clay, not logged, or too little tested."""
+def read_files(project: Project, sources: Sequence[Source], survey: list[Log] | None = None) -> Reading:
+    """As the project says. Layers that it chooses by the files' own labels are chosen here, and drawn ones later."""
+    reading = read_site(sources, project.how_read, survey=survey)
+    if not _by_files_labels(reading.table, wanted := project.options.layer):
+        return reading
+    return replace(reading, table=reading.table[named_rows(reading.table, wanted)].reset_index(drop=True))
+
+
+def _by_files_labels(table: pd.DataFrame, wanted: Sequence[str]) -> bool:
+    return bool(wanted) and all(named_rows(table, [name]).any() for name in wanted)
+
+
+def ground_model(reading: Reading, project: Project, prior: FieldPrior | None = None) -> Ground:
+    """Draw the layers, and set aside what is not clay or not logged. `prior` stands in for the field's shipped one."""
+    wanted = () if _by_files_labels(reading.table, project.options.layer) else project.options.layer
+    project = project.with_reading("layer", None) if wanted else project
     options = project.options
-    table, strata = _with_soil(reading.table.reset_index(drop=True)), _with_soil(_chosen_strata(reading, options))
+    table, logs = _with_soil(reading.table.reset_index(drop=True)), _with_soil(_chosen_strata(reading, options))
     datum = float(table["ground_level"].max()) if options.by_level and len(table) else None
     if datum is None:
-        table, strata = _without_false_levels(table, strata)
+        table, logs = _without_false_levels(table, logs)
     as_clay = named_rows(table, options.as_clay) if options.as_clay else np.zeros(len(table), dtype=bool)
-    layering = Layering.of(table, strata, project, datum)
-    table, strata = layering.table, layering.strata
+    layering = Layering.of(table, logs, project, datum)
+    table, corrections = with_bjerrum(layering.table) if project.bjerrum else (layering.table, [])
+    strata = within_spans(logs, layering.spans, datum) if options.layers else layering.strata
+    areas = Areas.of(table, strata, project)
+
     # A spoilt test must not count as an input to other properties either.
     counted = table[~is_left_out(table)]
     omissions = list(_not_soil(counted, layering, set(table["layer"][as_clay])))
     kept = counted.drop(index=[row for each in omissions for row in each.rows.index])
-    clay, _ = clay_layers(kept)
-    several, layers = len(set(labels(kept, "site"))) > 1, []
-    prefixes, unread = pd.Series(site_prefixes(kept), kept.index), _unread_values(reading)
-    logged_sites = set(strata["site"])
-    for key, rows in clay.items():
-        label, site = rows["layer"].iloc[0], labels(rows, "site")[0]
-        own = strata[
-            (strata["layer"] == label) & strata["soil"].isin(_FINE) & ((strata["site"] == site) | (not several))
-        ]
-        name = layering.names.get(label, "Clay in no named layer")
-        name = prefixes[rows.index[0]] + name
-        logged_as, span = layering.logged_as.get(label, []), layering.spans.get(label)
-        unlogged = not label and site in logged_sites and (rows["soil"] == "").any()
-        layer = Layer(key, name, rows, own, logged_as, span, datum, options.unit_weight, unread, unlogged)
-        if len(own) and label not in layering.chosen and _slight(rows) and not all(map(_slight, clay.values())):
-            omissions.append(Omission(key, name, rows, "Too little tested", "To use it, merge it in a project file."))
-        else:
-            layers.append(layer)
-    omissions += [*_not_clay(kept, layering), *(() if project.selects else _untested(layering))]
-    in_layer, in_strata = np.full(len(table), "", dtype=object), pd.Series("", strata.index, dtype=object)
-    for layer in layers:
-        in_layer[layer.rows.index], in_strata[layer.strata.index] = layer.key, layer.key
-    table, strata = settled(table.assign(layer=in_layer)), strata.assign(layer=in_strata)
-    return Ground(layers, omissions, table, strata, datum, _origins(layers, layering), layering)
+    found = _layers(kept, strata, layering, areas, {each.key for each in omissions if each.doubtful})
+    layers, unread = [], _unread_values(reading)
+    for layer in found if project.as_logged else _in_sequence(found, areas):
+        slight = len(layer.strata) and layer.label not in layering.chosen and _slight(layer.rows)
+        slight = layer.rows.empty or (slight and not all(_slight(other.rows) for other in found))
+        if not slight or (layer.firmness and not (project.as_logged or options.layer) and len(table)):
+            layers.append(replace(layer, unread=unread, strength_alone=bool(slight)))
+        elif len(layer.rows):
+            way_out = "To use it, merge it in a project file."
+            omissions.append(Omission(layer.key, layer.name, layer.rows, "Too little tested", way_out))
+    omissions += _not_clay(kept, layering, areas.prefixes(kept, kept))
+    omissions += () if project.selects else _untested(layering, {layer.label for layer in layers})
+
+    table, strata = (
+        _keyed(table, [(x.key, x.rows) for x in layers]),
+        _keyed(strata, [(x.key, x.strata) for x in layers]),
+    )
+    strengths = _strengths_of(table, strata, layers, layering, prior or shipped_prior())
+    layers = [replace(layer, site=strengths[layer.site_name]) for layer in layers]
+    if wanted:
+        layers, omissions = _chosen_layers(layers, wanted, reading), []
+        table, strata = (
+            x.assign(layer=x["layer"].where(x["layer"].isin([y.key for y in layers]), "")) for x in (table, strata)
+        )
+    notes = [*_origins(layers, layering), *corrections]
+    return Ground(layers, omissions, settled(table), strata, datum, notes, layering, strengths, areas, reading.holes)
+
+
+def _layers(
+    kept: pd.DataFrame, strata: pd.DataFrame, layering: Layering, areas: Areas, refused: set[str]
+) -> list[Layer]:
+    """Every layer that has rows of clay, from the top down; and then those that only the logs show."""
+    prefixes, fine = pd.Series(areas.prefixes(kept, kept), kept.index, dtype=object), strata[strata["soil"].isin(_FINE)]
+    parts = {
+        (prefixes[x.index[0]], x["layer"].iloc[0]): (key, x)
+        for key, x in clay_layers(kept, prefixes.to_numpy())[0].items()
+    }
+    logged = dict(list(fine.groupby([areas.prefixes(fine, kept), labels(fine, "layer")], sort=False)))
+    for prefix, label in logged:
+        name = layering.names.get(label, label)
+        if label and label not in refused and not (formations.is_rock(name) or formations.is_unlogged(name)):
+            parts.setdefault((prefix, label), (prefix + label, kept[:0]))
+    layers, logged_sites = [], set(layering.strata["site"])
+    for (prefix, label), (key, rows) in parts.items():
+        own = logged.get((prefix, label), fine[:0])
+        site = labels(rows if len(rows) else own, "site")[0]
+        layers.append(
+            Layer(
+                key=key,
+                name=prefix + layering.names.get(label, "Clay in no named layer"),
+                label=label,
+                site_name=site,
+                rows=rows,
+                strata=own,
+                logged_as=layering.logged_as.get(label, []),
+                reason=layering.reasons.get(label, ""),
+                span=layering.spans.get(label),
+                datum=layering.datum,
+                given_weight=layering.project.options.unit_weight,
+                is_unlogged=not label and site in logged_sites and (rows["soil"] == "").any(),
+            )
+        )
+    return layers
+
+
+def _in_sequence(layers: Sequence[Layer], areas: Areas) -> list[Layer]:
+    """By their usual depth, but for those that the holes show the other way up; and each area's together."""
+    tops = {layer: layer.strata.groupby(hole_keys(layer.strata))["depth"].min() for layer in layers}
+    ordered = list[Layer]()
+    for layer in sorted(layers, key=lambda layer: layer.usual_depth):
+        beneath = (k for k, other in enumerate(ordered) if np.sign(tops[other] - tops[layer]).sum() > 0)
+        ordered.insert(next(beneath, len(ordered)), layer)
+    return sorted(ordered, key=lambda layer: areas.place_of(layer.rows if len(layer.rows) else layer.strata))
+
+
+def _keyed(table: pd.DataFrame, parts: Sequence[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
+    """With the key of the part that each row is in as its `layer`, or ''."""
+    keys = pd.Series("", table.index, dtype=object)
+    for key, own in parts:
+        keys[own.index] = key
+    return table.assign(layer=keys)
+
+
+def _strengths_of(
+    table: pd.DataFrame, strata: pd.DataFrame, layers: Sequence[Layer], layering: Layering, prior: FieldPrior
+) -> dict[str, SiteStrength]:
+    cuts = [end for span in layering.spans.values() for end in span]
+    cuts += [x if layering.datum is None else layering.datum - x for own in layering.origins.values() for x in own.cuts]
+    deposits, found = {x.key: layering.parents.get(x.label, x.label) or x.key for x in layers}, {}
+    for site in dict.fromkeys(layer.site_name for layer in layers):
+        rows, logs = (each[labels(each, "site") == site] for each in (table, strata))
+        pieces, piece = pieces_of(rows, logs, cuts, layering.datum)
+        project = layering.project
+        found[site] = SiteStrength(
+            rows, piece, Terrain(pieces, deposits), prior, project.keep_wild, project.reference_test
+        )
+    return found
+
+
+def _chosen_layers(layers: Sequence[Layer], wanted: Sequence[str], reading: Reading) -> list[Layer]:
+    """Those that the user names, as a report would."""
+    spellings = {x: {name.casefold() for name in (x.key, x.name, x.label, *x.logged_as)} for x in layers}
+    for name in wanted:
+        if not any(name.strip().casefold() in own for own in spellings.values()):
+            known = list(
+                dict.fromkeys([*(layer.name for layer in layers), *filter(None, labels(reading.table, "layer"))])
+            )
+            raise InputError(
+                Place(listing(path.name for path in reading.files) or "The table"),
+                f"has no layer {name!r}.{suggest(name, known)} It has {listing(known, most=20)}.",
+                kind="unknown-name",
+            )
+    return [layer for layer in layers if spellings[layer] & {name.strip().casefold() for name in wanted}]
 
 
 def _unread_values(reading: Reading) -> dict[str, list[str]]:
@@ -307,22 +307,22 @@ def _slight(rows: pd.DataFrame) -> bool:
     return len(rows) < _LEAST_ROWS or (len(rows) < _LEAST_UNTESTED and not any(measured(rows, x) for x in _TESTS))
 
 
-def _untested(layering: Layering) -> Iterator[Omission]:
-    """The clay that a log or the user names, and that has no row at all."""
+def _untested(layering: Layering, valued: set[str]) -> Iterator[Omission]:
+    """The clay that a log or the user names, and that has no row at all, nor a value from its logs."""
     strata, datum = layering.strata[layering.strata["soil"].isin(_FINE)], layering.datum
     spans = {label: (own["depth"].min(), own["base"].max()) for label, own in strata.groupby("layer", sort=False)}
     spans |= {
         label: span if datum is None else (datum - span[0], datum - span[1]) for label, span in layering.spans.items()
     }
-    tested = set(layering.table["layer"][~is_left_out(layering.table)].unique())
+    tested = valued | set(layering.table["layer"][~is_left_out(layering.table)].unique())
     for label in (label for label in spans if label and label not in tested):
         if not formations.is_rock(name := layering.names.get(label, label)):
             by_level = datum is not None and label in layering.spans
             yield Omission(label, name, layering.table[:0], "Not tested", between=spans[label], by_level=by_level)
 
 
-def _not_clay(table: pd.DataFrame, layering: Layering) -> Iterator[Omission]:
+def _not_clay(table: pd.DataFrame, layering: Layering, prefixes: Array) -> Iterator[Omission]:
     other, layer = not_clay(table), labels(table, "layer")
-    for key, at in groups(site_prefixes(table) + layer_names(layer)).items():
+    for key, at in groups(prefixes + layer_names(layer)).items():
         if len(at := at[other[at] != ""]):
             yield Omission(key, layering.names.get(layer[at[0]], key), table.iloc[at])

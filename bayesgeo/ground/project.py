@@ -17,9 +17,10 @@ from bayesgeo.notes import Place, job
 from bayesgeo.readers.options import Options, as_texts
 from bayesgeo.results.averages import Case
 from bayesgeo.soil.quantities import QUANTITIES
+from bayesgeo.soil.table import check_test
 
 FORMAT = 2
-_TABLES = ("reading", "correlations", "partial_factors", "merge", "split", "rename")
+_TABLES = ("reading", "correlations", "partial_factors", "merge", "split", "rename", "areas")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,10 @@ class Project:
     rename: Mapping[str, str] = field(default_factory=dict)
     merge_alike: bool = True
     as_logged: bool = False
+    areas: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    by_area: bool = False
+    reference_test: str | None = None
+    bjerrum: bool = False
     prior: str | None = None
     kind: str = "mean"
     length: float | None = None
@@ -55,9 +60,10 @@ class Project:
 
     @property
     def how_read(self) -> Options:
-        """Those that its files are read with: a geology code that it merges, splits or renames is one layer."""
+        """Those that its files are read with. A geology code that it names is one layer; layers are chosen later."""
         options, merged = self.options, [part for parts in self.merge.values() for part in parts]
-        return replace(options, keep_whole=(*options.keep_whole, *merged, *self.split, *self.rename))
+        named = (*options.keep_whole, *options.layer, *merged, *self.split, *self.rename)
+        return replace(options, keep_whole=named, layer=())
 
     @property
     def local(self) -> bool:
@@ -99,14 +105,17 @@ class Project:
             correlations={quantity: as_texts(names) for quantity, names in project.correlations.items()},
             merge={str(name): as_texts(parts) for name, parts in project.merge.items()},
             split={str(name): _cuts(name, cuts) for name, cuts in project.split.items()},
+            areas={str(name): as_texts(holes) for name, holes in project.areas.items()},
+            reference_test=check_test(project.reference_test) if project.reference_test is not None else None,
         )
-        for name in (*project.merge, *project.rename.values()):
+        for name in (*project.merge, *project.rename.values(), *project.areas):
             if not (isinstance(name, str) and name.strip() == name != ""):
+                what = "An area" if name in project.areas else "A layer"
                 raise InputError(
-                    f"A layer is to be named {name!r}. Give a name as text, with no space at either end.",
+                    f"{what} is to be named {name!r}. Give a name as text, with no space at either end.",
                     kind="bad-layers",
                 )
-        for name in ("merge_alike", "as_logged"):
+        for name in ("merge_alike", "as_logged", "by_area", "bjerrum"):
             if not isinstance(value := getattr(project, name), bool):
                 raise InputError(f"{name} is {value!r}. Give true or false.")
         Options.of(project.reading)
@@ -145,8 +154,8 @@ class Project:
         chosen = {k: [seen_from(x) if is_file(x) else x for x in names] for k, names in self.correlations.items()}
         content = asdict(self) | {"files": [seen_from(path) for path in self.files], "correlations": chosen}
 
-        for name in ("merge", "split", "rename", "merge_alike"):
-            content[name] = None if content[name] in ({}, True) else content[name]
+        for name in ("merge", "split", "rename", "merge_alike", "as_logged", "areas", "by_area", "bjerrum"):
+            content[name] = None if content[name] == getattr(Project(), name) else content[name]
         return tomli_w.dumps({"format": FORMAT, **{key: value for key, value in content.items() if value is not None}})
 
 

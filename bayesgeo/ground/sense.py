@@ -64,6 +64,12 @@ def check_enough(quantity: str, rows: pd.DataFrame) -> None:
             raise _too_few_tests(f"{count(len(values), 'test')} gave {found}.", quantity, tested=True)
 
 
+def too_wide(quantity: str, design: LayerDesign) -> str:
+    """'' if its characteristic value is near enough to its best to say anything."""
+    most, row = _WIDE.get(quantity, _USELESS), design.rows[0]
+    return "" if 1 / most < row["characteristic"] / row["best"] < most else TOO_UNCERTAIN
+
+
 def why_not_for_design(
     band: Band, design: LayerDesign, tested: bool, rows: pd.DataFrame, doubted: Sequence[str]
 ) -> str:
@@ -71,8 +77,8 @@ def why_not_for_design(
     row, columns = design.rows[0], Columns(rows)
     if not band.trusted:
         return "the calculation failed its checks"
-    if not 1 / (most := _WIDE.get(band.quantity, _USELESS)) < row["characteristic"] / row["best"] < most:
-        return TOO_UNCERTAIN
+    if why := too_wide(band.quantity, design):
+        return why
     if band.quantity == "cc" and np.isfinite(w := columns["w"]).any():
         # Only a sensitive clay's cc passes its void ratio.
         seen = np.nanmax(columns.with_bounds("cc"), initial=0)

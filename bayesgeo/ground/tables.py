@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesgeo.errors import listing
 from bayesgeo.ground import cautions
 from bayesgeo.ground.estimates import Estimate
-from bayesgeo.ground.model import Layer
+from bayesgeo.ground.layer import Layer
 
 
 def values(estimates: Sequence[Estimate]) -> pd.DataFrame:
@@ -24,12 +25,21 @@ def _value(each: Estimate) -> dict[str, Any]:
         "caution": cautions.in_brief(each),
         "rests on": each.basis,
         "correlations": each.band.basis,
-        "route": each.band.route,
+        "route": f"{listing(_in_field(each))} → su" if each.heard_in_field else each.band.route,
         "name": each.layer.name,
         "low": each.ends[0],
         "high": each.ends[1],
         "needs": each.needs,
+        "at depth": each.at_depth,
+        "test": each.test,
     }
+
+
+def _in_field(each: Estimate) -> list[str]:
+    heard = each.heard_in_field
+    assert heard
+    sources = {"tests": len(each.tests), "spt_n": heard.spts, "qt": heard.soundings, "firmness": heard.strata}
+    return [name for name, number in sources.items() if number]
 
 
 def layers(valued: Iterable[Layer]) -> pd.DataFrame:
@@ -53,4 +63,6 @@ def _layer(layer: Layer) -> dict[str, Any]:
         "unit_weight": weight,
         "unit_weight_from": source,
         "datum": np.nan if layer.datum is None else layer.datum,
+        "firmness": layer.firmness,
+        "boundary": layer.reason,
     }

@@ -9,7 +9,7 @@ import numpy as np
 from bayesgeo.errors import InputError, quietly
 from bayesgeo.ground.cautions import of_layer
 from bayesgeo.ground.estimates import Estimate, estimate, standing_rows
-from bayesgeo.ground.model import Layer
+from bayesgeo.ground.layer import Layer
 from bayesgeo.ground.project import Project
 from bayesgeo.moduli.layered import Layered
 from bayesgeo.notes import Note, Place, ordered
@@ -23,8 +23,10 @@ _ALWAYS = ("su", "eu50", "eu_secant", "eoed", "cc")
 _IF_MEASURED = ("sur", "sigma_p", "cr", "modulus_number", "cv", "c_alpha", "eu10", "gmax", "phi", "k0")
 # The choices that the fits depend on; and those that act only through a layer's rows, or on one property.
 _OF_THE_FITS = ("prior", "seed", "keep_wild", "correlations", "local")
-_NOT_OF_ALL_VALUES: dict[str, Any] = {"files": (), "merge_alike": True, "as_logged": False}
-_NOT_OF_ALL_VALUES |= {name: {} for name in ("reading", "merge", "split", "rename", "partial_factors")}
+_NOT_OF_ALL_VALUES: dict[str, Any] = {
+    name: getattr(Project(), name)
+    for name in ("files", "reading", "merge", "split", "rename", "merge_alike", "as_logged", "areas", "by_area")
+} | {"reference_test": None, "bjerrum": False, "partial_factors": {}}
 
 
 class Working:
@@ -37,12 +39,15 @@ class Working:
         rows, named = self.ranker.data, [quantity for quantity in project.correlations if quantity != "g_ratio"]
         measured = [quantity for quantity in _IF_MEASURED if np.isfinite(numbers(rows, quantity)).any()]
         # Each property's estimate, or why it has none; None while it waits its turn.
-        self.results: dict[str, Estimate | Note | None] = dict.fromkeys([*_ALWAYS, *measured, *named])
+        wanted = ["su"] if layer.strength_alone else [*_ALWAYS, *measured, *named]
+        self.results: dict[str, Estimate | Note | None] = dict.fromkeys(wanted)
         # What is peculiar to the layer, as of the last `advance`; and the property that is being estimated.
         self.cautions: tuple[Note, ...] = ()
         self.doing = ""
         for other in filter(self._asks_the_same_as, alike):
-            for quantity, result in other.results.items():
+            # The strength hears the whole site, so it is always worked out again.
+            for quantity in (name for name in wanted if name != "su"):
+                result = other.results.get(quantity)
                 if result and other.project.partial_factors.get(quantity) == project.partial_factors.get(quantity):
                     self.results[quantity] = result if isinstance(result, Note) else replace(result, layer=layer)
 
@@ -85,14 +90,18 @@ class Working:
         return self
 
     def _new_ranker(self, prior: Any) -> Ranker:
-        project, rows = self.project, thinned(self.layer.rows, standing_rows(self.project)).copy()
+        project, rows, strata = self.project, self.layer.rows, self.layer.strata
+        if rows.empty:
+            # The correlations can still say what other sites have at these depths.
+            rows = strata[["site", "location", "ground_level"]].assign(depth=(strata["depth"] + strata["base"]) / 2)
+        rows = thinned(rows, standing_rows(project)).copy()
         return Ranker(rows, prior or project.prior, project.seed, project.keep_wild, project.correlations)
 
     def _has_the_fits_of(self, other: "Working") -> bool:
         # No row of a layer is left out, but the column comes with the first row of the site that is.
         rows = (each.layer.rows.drop(columns="left_out", errors="ignore") for each in (self, other))
         same = all(getattr(self.project, name) == getattr(other.project, name) for name in _OF_THE_FITS)
-        return same and self.layer.key == other.layer.key and next(rows).equals(next(rows))
+        return same and self.layer.key == other.layer.key and len(self.layer.rows) > 0 and next(rows).equals(next(rows))
 
     def _asks_the_same_as(self, other: "Working") -> bool:
         own, others = (

@@ -71,6 +71,8 @@ _CHANGES_A_VALUE = {
 # The values may be right, and an engineer should check why they may not be.
 _DOUBTS = {
     "quick-clay": "The clay is quick.",
+    "weak-ground": "A run of weak tests holds a line down, or lies under it in one hole.",
+    "far-apart": "The holes lie in groups far apart, and share their values.",
     "guessed-site": "Files or tests are taken as one site, or as several.",
     "disagreement": "The tests disagree strongly with the prior, or with the logs.",
     "guessed-unit": "A column's values suggest another unit than it is read in.",
@@ -124,6 +126,7 @@ _INFORMATION = {
     "not-a-test": "What is no test, such as a row of averages, is not used.",
     "censored": "A test such as '>110' is used as a bound.",
     "mixed-tests": "The tests are of several types, which are told apart.",
+    "corrected-vane": "Field vanes have Bjerrum's correction.",
     "chain": "An input is itself estimated, with its uncertainty.",
     "condition": "The stress or the strain that a modulus is for.",
     "more-tests": "What more tests would be worth.",

@@ -91,12 +91,12 @@ def not_clay_note(soils: Array) -> Note:
     return Note(f"{count(len(soils), 'row')} of {listing(dict.fromkeys(soils))} left out: not clay.", kind=kind)
 
 
-def clay_layers(table: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], list[Note]]:
+def clay_layers(table: pd.DataFrame, prefixes: Array | None = None) -> tuple[dict[str, pd.DataFrame], list[Note]]:
     """Each site's layers from the top down, without the rows that are not clay; and notes on what those were."""
     layer, soil = labels(table, "layer"), labels(table, "soil")
     table = table.assign(soil=np.where(soil == "", soil_of_layers(layer), soil))
     names = layer_names(layer)
-    found = groups(site_prefixes(table) + names)
+    found = groups((site_prefixes(table) if prefixes is None else prefixes) + names)
     other, depth = not_clay(table), np.nan_to_num(numbers(table, "depth"))
     if sum((other[at] == "").any() for at in found.values()) > MOST_LAYERS:
         raise InputError(

@@ -1,0 +1,124 @@
+"""A site's values at points that a user names."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.errors import InputError, count, listing, suggest, warn
+from bayesgeo.ground.estimates import Estimate
+from bayesgeo.ground.layer import Layer
+from bayesgeo.ground.model import Ground
+from bayesgeo.notes import Note
+from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.table import groups, labels, numbers, place
+from bayesgeo.strength.points import Likely, strength_at
+from bayesgeo.strength.site import SiteStrength
+
+_VALUES = ["best", "low", "high", "line"]
+# A point is beyond the investigation if no hole is within this many m, nor within twice their usual spacing.
+_BEYOND = 100.0
+
+
+def values_at(
+    ground: Ground,
+    by_layer: Mapping[Layer, Mapping[str, Estimate]],
+    points: pd.DataFrame,
+    quantity: str,
+    probability: float,
+) -> pd.DataFrame:
+    """See `Assessment.at`."""
+    if quantity not in QUANTITIES or not (
+        estimates := {x.key: own[quantity] for x, own in by_layer.items() if quantity in own}
+    ):
+        known = list(dict.fromkeys(name for own in by_layer.values() for name in own))
+        words = f"No layer has a value of {quantity}.{suggest(quantity, known)} Ask for {listing(known, 'or', 20)}."
+        raise InputError(words, kind="unknown-name")
+    depth, location = numbers(points, "depth"), labels(points, "location")
+    if len(lacking := np.flatnonzero(np.isnan(depth))):
+        words = "has no depth. Give each point a `depth`, in m below the ground."
+        raise InputError(place(points, lacking[0]), words, kind="missing-input")
+    coordinates, site = _placed(ground, points)
+    layer, values = np.full(len(points), "", dtype=object), np.full((len(points), len(_VALUES)), np.nan)
+    beyond = np.zeros(len(points), dtype=bool)
+    for name, at in groups(site).items():
+        if own := ground.strengths.get(name):
+            likely = Likely.of(own.terrain, location[at], own.terrain.in_metres(coordinates[at]), depth[at])
+            layer[at], values[at] = _in_site(own, likely, estimates, ground.datum, probability)
+            beyond[at] = likely.distance > max(_BEYOND, 2 * own.terrain.spacing)
+    warn(_doubts(layer, np.isnan(values[:, 0]), beyond, quantity))
+    return pd.DataFrame(values, points.index, _VALUES).assign(layer=layer)[["layer", *_VALUES]]
+
+
+def _placed(ground: Ground, points: pd.DataFrame) -> tuple[Array, Array]:
+    """Each point's easting and northing as the files would give them, and its site."""
+    holes, location, site = ground.known_holes, labels(points, "location"), labels(points, "site")
+    coordinates = np.column_stack([numbers(points, "easting"), numbers(points, "northing")])
+    surveyed = holes[["easting", "northing"]].to_numpy(dtype=float)
+    placed, by_name = np.isfinite(surveyed).all(axis=1), groups(labels(holes, "location"))
+    of_holes = labels(holes, "site")
+    if unknown := set(site) - {"", *of_holes}:
+        words = f"There is no site {min(unknown)!r}. There are {listing(dict.fromkeys(of_holes))}."
+        raise InputError(words, kind="unknown-name")
+    for k, name in enumerate(location):
+        own = [x for x in by_name.get(name, ()) if site[k] in ("", of_holes[x])] if name else []
+        if len(own) == 1:
+            site[k], coordinates[k] = of_holes[own[0]], surveyed[own[0]]
+        elif own:
+            words = f"{name} is at several sites. Add a `site` column: {listing(of_holes[own], 'or')}."
+            raise InputError(place(points, k), words, kind="missing-input")
+        elif np.isfinite(coordinates[k]).all() and placed.any():
+            site[k] = site[k] or of_holes[placed][np.hypot(*(surveyed[placed] - coordinates[k]).T).argmin()]
+        elif name or np.isfinite(coordinates[k]).any() or (len(set(of_holes)) > 1 and not site[k]):
+            raise _unplaced(points, k, list(filter(None, by_name)), bool(placed.any()))
+        else:
+            site[k] = site[k] or next(iter(ground.strengths))
+    return coordinates, site
+
+
+def _unplaced(points: pd.DataFrame, row: int, names: list[str], surveyed: bool) -> InputError:
+    ways = [f"a `location` ({listing(names, 'or')})"] if names else []
+    ways += ["an `easting` with a `northing`"] if surveyed else []
+    way_out = f"Give {listing(ways, 'or')}." if ways else "Give its depth alone."
+    if name := labels(points, "location")[row]:
+        return InputError(
+            place(points, row), f"there is no hole {name!r}.{suggest(name, names)} {way_out}", kind="unknown-name"
+        )
+    cause = "its position is not whole" if surveyed else "the files give no hole a position"
+    return InputError(place(points, row), f"cannot be placed, since {cause}. {way_out}", kind="missing-input")
+
+
+def _in_site(
+    site: SiteStrength, likely: Likely, estimates: Mapping[str, Estimate], datum: float | None, probability: float
+) -> tuple[Array, Array]:
+    """Each point's layer, or else its soil; and its `_VALUES`."""
+    terrain = site.terrain
+    names = np.where(terrain.layer == "", labels(terrain.pieces, "soil"), terrain.layer)
+    piece, values = likely.likeliest(names), np.full((len(likely.depth), len(_VALUES)), np.nan)
+    layer, level = np.append(terrain.layer, "")[piece], np.append(terrain.pieces["ground_level"], np.nan)[piece]
+    depth = likely.depth if datum is None else likely.depth + datum - level
+    in_field = np.zeros(len(layer), dtype=bool)
+    for key, at in groups(layer).items():
+        if each := estimates.get(key):
+            in_field[at], values[at, :3] = each.heard_in_field is not None, [each.row["best"], *each.ends]
+            if lines := each.lines:
+                # A line says nothing past its layer's ends.
+                within = np.clip(depth[at], *each.layer.extent) if each.layer.extent else depth[at]
+                values[at] = np.column_stack([lines[x](within) for x in ("best", "low", "high", each.row["side"])])
+    if in_field.any():
+        values[in_field, :3] = strength_at(site, likely, np.where(in_field, layer, ""), probability)[in_field]
+    return np.append(names, "")[piece], values
+
+
+def _doubts(layer: Array, empty: Array, beyond: Array, quantity: str) -> Iterator[Note]:
+    if empty.any():
+        where = [
+            f"{len(at):,} in {name}" if name else f"{len(at):,} where no hole shows the ground"
+            for name, at in groups(layer[empty]).items()
+        ]
+        yield Note(
+            f"There is no {quantity} at {count(empty.sum(), 'point')}: {listing(where)}.", kind="rows-without-band"
+        )
+    if number := (beyond & ~empty).sum():
+        words = f"No hole reaches the depth of {count(number, 'point')} anywhere near, so even the layer is a guess."
+        yield Note(words, kind="extrapolated")

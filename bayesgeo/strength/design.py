@@ -1,0 +1,140 @@
+"""A layer's design values of su, from the field."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from bayesgeo.design.layer import Brief, LayerDesign, line_in, values_in, with_line
+from bayesgeo.design.profile import Line, safe_line
+from bayesgeo.results.averages import Case
+from bayesgeo.results.band import LEVELS
+from bayesgeo.soil.quantities import Array
+from bayesgeo.strength.layer import NextHole, length_of
+
+# A line slopes if its layer is this thick in m, and its best values at the two ends differ by this factor.
+_THINNEST, _TREND = 1.5, 1.15
+_LOOSER = 3
+
+
+def field_design(
+    hole: NextHole, brief: Brief, common: Mapping[str, Any], beside: Sequence[Mapping[str, Any]], weak: Array
+) -> LayerDesign:
+    """A row has the `common` columns first, and its side's own from `beside`. `weak` are the wild observations."""
+    length, at, extent = length_of(brief.cases[0]), hole.levels, hole.extent
+    chances = np.array([0.5, *(case.level for case in brief.cases)])
+    median, *profiles = hole.quantiles(at, length, chances).T
+    best, *values = _single(hole, length, chances)
+    change = median[-1] / median[0] if extent[1] - extent[0] >= _THINNEST else 1
+    sloping = max(change, 1 / change) > _TREND or median.max() > _TREND**2 * median.min()
+
+    rows, columns, lines = [], [], {}
+    for case, value, cautious, others in zip(brief.cases, values, profiles, beside, strict=True):
+        line = Line(float(cautious.min() if case.side == "low" else cautious.max()), 0.0)
+        if sloping:
+            line = safe_line(*_limits(hole, cautious, case), case.side, extent, change < 1 / _TREND, hole.centre)
+        lines[case.side] = line
+        row = {
+            **common,
+            **values_in("su", case, best, value, brief.factor),
+            **others,
+            **line_in("su", line),
+            "caution": "",
+        }
+        if len(weak):
+            row["without_wild"] = _single(replace(hole, field=hole.field.without(weak)), length, [case.level])[0]
+        rows.append(row)
+        own = {"layer": common["layer"], "side": case.side, "depth": at, "best": median, "characteristic": cautious}
+        columns.append(with_line(own, "su", line, brief.factor))
+    lines["best"] = _best_line(hole, median, lines, sloping)
+    draws = _draws(hole, length, brief)
+    return LayerDesign(rows, columns, _distribution(hole, draws, common["layer"], brief), draws, lines, [[], []])
+
+
+def _limits(hole: NextHole, cautious: Array, case: Case) -> tuple[Array, Array]:
+    """The depths and values that a line may not pass.
+
+    For a point or a length, that is the whole cautious profile. For the mean, it is the profile's average over each
+    third of the layer's volume; and at every depth, the value with three times the chance.
+    """
+    if case.kind != "mean":
+        return hole.levels, cautious
+    looser = replace(case, probability=max(min(_LOOSER * case.probability, 0.5), case.probability))
+    order = np.argsort(hole.depth)
+    depth, thickness = hole.depth[order], hole.thickness[order]
+    third = (3 * (np.cumsum(thickness) - thickness / 2) / thickness.sum()).astype(int)
+    sizes, at_spots = np.bincount(third, thickness), np.interp(depth, hole.levels, cautious)
+    middles, means = (np.bincount(third, thickness * x)[sizes > 0] / sizes[sizes > 0] for x in (depth, at_spots))
+    at = np.concatenate([hole.levels, middles])
+    values = np.concatenate([hole.quantiles(hole.levels, np.inf, np.array([looser.level]))[:, 0], means])
+    return np.sort(at), values[np.argsort(at)]
+
+
+def _single(hole: NextHole, length: float, levels: Sequence[float] | Array) -> Array:
+    """For the mean, at the layer's centre; and for a point or a length, anywhere in it."""
+    if np.isinf(length):
+        return hole.quantiles(np.array([hole.centre]), length, np.array(levels))[0]
+    return hole.anywhere(length, np.array(levels))
+
+
+def _best_line(hole: NextHole, median: Array, lines: Mapping[str, Line], sloping: bool) -> Line:
+    """Nearest to the median in proportion, where the layer mostly is; and between the other two."""
+    ends, at_spots = np.array(hole.extent), np.interp(hole.depth, hole.levels, median)
+    weight = np.sqrt(hole.thickness) / at_spots
+    basis = np.column_stack([weight, sloping * weight * (hole.depth - hole.centre)])
+    value, slope = np.linalg.lstsq(basis, weight * at_spots, rcond=None)[0]
+    top, base = np.clip(value + slope * (ends - hole.centre), lines["low"](ends), lines["high"](ends))
+    slope = (base - top) / (ends[1] - ends[0]) if ends[1] > ends[0] else 0.0
+    return Line(float(top - slope * ends[0]), float(slope))
+
+
+def _draws(hole: NextHole, length: float, brief: Brief) -> Array:
+    """Of what governs, at the layer's centre."""
+    weight, mean, sd = (each[0] for each in hole.mixture(np.array([hole.centre]), length))
+    rng = np.random.default_rng(brief.seed)
+    which = rng.choice(len(weight), brief.draws, p=weight / weight.sum())
+    return rng.lognormal(mean[which], sd[which])
+
+
+def _distribution(hole: NextHole, draws: Array, name: str, brief: Brief) -> dict[str, Any]:
+    points = _draws(hole, 0, brief)
+    return {
+        **{"layer": name, "mean": draws.mean(), "cov": draws.std() / draws.mean()},
+        **{"ln_mean": np.log(draws).mean(), "ln_sd": np.log(draws).std(), "point_cov": points.std() / points.mean()},
+        "scale_of_fluctuation": 2 * hole.field.prior.shape["depth"],
+    }
+
+
+def field_envelope(hole: NextHole) -> Array:
+    """As `envelope` gives it: depths, and the 5%, 50% and 95% values of a single test at each."""
+    return np.vstack([hole.levels, hole.quantiles(hole.levels, 0, np.array(LEVELS)).T])
+
+
+def worth_in_field(hole: NextHole, counts: Sequence[int], case: Case) -> pd.DataFrame:
+    """As `worth_of_tests` gives it, for tests that are each in a new hole.
+
+    They take away doubt about the site's mean, but not how one hole differs from another.
+    """
+    centre, z = np.array([hole.centre]), ndtri(0.95)
+    (low, best, high), point = (np.log(hole.quantiles(centre, x, np.array(LEVELS))[0]) for x in (np.inf, 0))
+    whole, single = ((high - low) / (2 * z)) ** 2, (np.ptp(point) / (2 * z)) ** 2
+    doubt, now, table = min(hole.doubt, 0.95 * whole), _single(hole, np.inf, [case.level])[0], []
+    for number in (0, *counts):
+        learned = doubt - 1 / (1 / doubt + number / (single - doubt))
+        kept, move = np.sqrt(1 - learned / whole), z * np.sqrt(max(learned, 0))
+        expected = now * np.exp(ndtri(case.level) * np.sqrt(whole) * (kept - 1))
+        depths = np.quantile(
+            hole.depth, (np.arange(number) + 0.5) / max(number, 1), weights=hole.thickness, method="inverted_cdf"
+        )
+        table.append(
+            {
+                **{"tests": number, "width": np.ptp(np.exp(best + kept * (np.array([low, high]) - best)))},
+                **{"narrowing": 1 - kept, "point_narrowing": 1 - np.sqrt(1 - learned / single)},
+                **{"characteristic": expected, "low": expected * np.exp(-move), "high": expected * np.exp(move)},
+                "depths": tuple(float(depth) for depth in depths.round(1)),
+            }
+        )
+    return pd.DataFrame(table)

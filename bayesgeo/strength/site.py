@@ -1,0 +1,109 @@
+"""One site's strength: its field, and the type of test that it is given for."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from bayesgeo.model.terms import UNSTATED
+from bayesgeo.soil.quantities import Array
+from bayesgeo.strength.evidence import Evidence, blows_on_scale, evidence_of
+from bayesgeo.strength.field import WILD_FACTOR, Field
+from bayesgeo.strength.prior import FieldPrior
+from bayesgeo.strength.spots import CONE, KINDS, SPT, Spots, Terrain
+
+# The type at a site with no tests: the logs' words and the SPT were learned against it.
+_USUAL = "uu"
+# The commonest type gives way to one with so many tests, if it reads higher with this probability.
+_ENOUGH, _SURE = 2, 0.8
+# It gives way only to one that is as fit to design on. A hand vane runs off its scale in stiff clay; and a consolidated
+# test reads high by its nature, so where it reads low it was stopped short, or is of another mode of shear.
+_LESS_FIT = {"lab_vane": 1, "fall_cone": 1, "ciuc": 2, "ck0uc": 2, "ck0ue": 3}
+
+
+@dataclass(frozen=True, eq=False)
+class SiteStrength:
+    """`table` has the site's rows, and `piece` where each is in the terrain."""
+
+    table: pd.DataFrame
+    piece: Array
+    terrain: Terrain
+    prior: FieldPrior
+    keep_wild: bool = False
+    # The type of test that the user chose, if any.
+    chosen: str | None = None
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        return evidence_of(self.table, self.piece, self.terrain)
+
+    @cached_property
+    def field(self) -> Field:
+        return Field.of(self.prior, self.evidence, self.keep_wild)
+
+    def observed_in(self, layer: str) -> Array:
+        """Which observations are in a layer."""
+        return self.terrain.layer[self.evidence.spots.piece] == layer
+
+    @cached_property
+    def types(self) -> Counter[str]:
+        """How many tests there are of each."""
+        evidence = self.evidence
+        return Counter(KINDS[kind] for kind in evidence.spots.kind[evidence.test_in[evidence.test_in >= 0]])
+
+    @cached_property
+    def reference(self) -> str:
+        """The user's, or else the commonest; but not the one that reads highest, where another can take its place."""
+        if self.chosen or not self.types:
+            return self.chosen or _USUAL
+        (commonest, _), *others = self.types.most_common()
+        fit = [x for x, n in others if n >= _ENOUGH and _LESS_FIT.get(x, 0) <= _LESS_FIT.get(commonest, 0)]
+        weaker = (name for name in fit if ndtr(np.divide(*self.contrast(commonest, name))) > _SURE)
+        return next(weaker, commonest)
+
+    def contrast(self, one: str, other: str, layer: str = "") -> tuple[float, float]:
+        """The mean and the sd of ln of what one type reads over another: in a layer, or else where the tests are."""
+        spots = self.evidence.spots[self.evidence.is_test & (self.observed_in(layer) | (not layer))]
+        _, first, number = np.unique(spots.layer, return_index=True, return_counts=True)
+        both = replace(spots[np.tile(first, 2)], kind=np.repeat([KINDS.index(one), KINDS.index(other)], len(first)))
+        (mean, covariance), weight = self.field.joint(both), np.concatenate([number, -number]) / number.sum()
+        return float(weight @ mean), float(np.sqrt(max(weight @ covariance @ weight, 0)))
+
+    def spots(self, piece: Array, depth: Array) -> Spots:
+        """For the reference test."""
+        return self.terrain.spots(piece, depth, self.reference)
+
+    def tests_in(self, layer: str) -> tuple[Array, Array]:
+        """The rows of its tests that count and are no lower bounds, and each one's strength as the reference test."""
+        evidence = self.evidence
+        counts = np.append(self.observed_in(layer) & (evidence.bound <= 0) & ~self.field.slips, False)
+        rows = np.flatnonzero(counts[evidence.test_in])
+        kinds, values = evidence.spots.kind[evidence.test_in[rows]], evidence.tested[rows]
+        for kind in set(kinds) - {KINDS.index(self.reference)}:
+            values[kinds == kind] -= self.contrast(KINDS[kind], self.reference, layer)[0]
+        return rows, np.exp(values)
+
+    def wild_in(self, layer: str) -> tuple[Array, Array]:
+        """The rows of its wild tests: those that are weak and count, and those that are left out as slips."""
+        evidence, field, own = self.evidence, self.field, self.observed_in(layer)
+        weak = own & (evidence.bound <= 0) & (evidence.value < field.expected - np.log(WILD_FACTOR))
+        return tuple(np.flatnonzero(np.append(x, False)[evidence.test_in]) for x in (weak, own & field.slips))
+
+    def factors_in(self, layer: str) -> dict[str, float]:
+        """As calibrated there: su over N, and the net cone resistance over su, at the layer's SPTs and soundings."""
+        found = {}
+        for kind in (SPT, CONE):
+            if len(at := np.flatnonzero(self.observed_in(layer) & self.evidence.spots.of_kind(kind))):
+                spots, value = self.evidence.spots[at], self.evidence.value[at]
+                strength = np.exp(self.field.marginal(self.spots(spots.piece, spots.depth))[0])
+                blows = np.maximum(np.exp(value) - np.exp(blows_on_scale(np.zeros(1))), 0.5)
+                found[kind] = float(np.median(strength / blows if kind == SPT else np.exp(value) / strength))
+        return found
+
+    @property
+    def named_reference(self) -> str:
+        """'' where the tests name no type."""
+        return "" if self.reference == UNSTATED else self.reference
