@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
+from bayesgeo.geology.drawing import Rules, draw
+from bayesgeo.geology.reasons import LABELLED, NAMED
 from bayesgeo.ground.project import Project
 from bayesgeo.notes import CHOOSE, Place
 from bayesgeo.soil import formations
@@ -32,6 +34,12 @@ LENSES = "thin lenses of clay"
 # The label at a site that has no other.
 WHOLE = "all"
 _FROM_THE_CONE = "Where there is no log, the layers are from the soundings: one ends at sand, or at a step in qt."
+_AS_LABELLED = "The layers are as the files label them, since the project names {name}."
+# Why a layer lies where it does, where that is not for its logs or its tests to say.
+_DEFINED = "You gave its top and base."
+_IN_THE_SOUNDINGS = "The soundings show it as a run of clay that ends at sand, or at a step in qt."
+_NO_LAYERS = "The files give no layers, so all the clay is taken as one."
+_BY_ITS_WORDS = "It gathers the strata that the logs describe in these words."
 # Fewer readings than this are no sounding.
 _SOUNDING = 50
 
@@ -78,6 +86,9 @@ class Layering:
     notes: dict[str, str] = field(default_factory=dict)
     # Why it begins where it does, as a sentence for its page.
     reasons: dict[str, str] = field(default_factory=dict)
+    # Whether soundings were searched for layers.
+    is_sounded: bool = False
+    # For a part of a deposit, the deposit's label.
     parents: dict[str, str] = field(default_factory=dict)
     # What the project has made of them; and the name that each had before.
     origins: dict[str, Origin] = field(default_factory=dict)
@@ -85,18 +96,77 @@ class Layering:
 
     @classmethod
     def of(cls, table: pd.DataFrame, strata: pd.DataFrame, project: Project, datum: float | None) -> "Layering":
+        labelled = cls._as_labelled(table, strata, project, datum)
+        if project.as_logged or project.options.layer or project.options.layers:
+            return labelled._edited()
+        drawn = labelled._redrawn()
+        if name := drawn._lost_name(labelled):
+            labelled = labelled._edited()
+            for label in labelled.names:
+                labelled.notes.setdefault(label, _AS_LABELLED.format(name=name))
+            return labelled
+        return drawn._edited()
+
+    @classmethod
+    def _as_labelled(
+        cls, table: pd.DataFrame, strata: pd.DataFrame, project: Project, datum: float | None
+    ) -> "Layering":
+        """The layers that the files, the soundings or the user's `layers` give."""
         defined = project.options.layers
         self = cls(table.assign(layer=labels(table, "layer")), strata[:0] if defined else strata, project, datum)
         self.spans, self.chosen = dict(defined if datum is None else below(datum, defined)), set(defined)
-        spelled = self._spellings()
+        spelled, logged = self._spellings(), set(self.strata["layer"])
         for label, words in spelled.items():
-            from_a_log = label in set(self.strata["layer"])
+            from_a_log = label in logged
             self.names[label] = formations.in_words(words or label) if from_a_log else words or label
-            self.logged_as[label] = [label]
+            self.logged_as[label], self.reasons[label] = [label], NAMED if from_a_log else LABELLED
+            if from_a_log and formations.names_nothing(self.names[label]):
+                self.reasons[label] = _BY_ITS_WORDS
+        self.reasons |= dict.fromkeys(defined, _DEFINED)
         if not defined:
             self._from_soundings()
             for same in formations.same_layers(spelled) if project.merge_alike else ():
                 self._merge_alike(same)
+        return self
+
+    def _redrawn(self) -> "Layering":
+        """With the layers that the geology gives, and itself unchanged."""
+        kept = {name.strip().casefold() for name in self.project.options.keep_whole}
+        whole = [label for spelling, label in self._labels().items() if spelling in kept]
+        if "all" in kept:
+            whole = [label for label, reason in self.reasons.items() if reason != _BY_ITS_WORDS]
+        from_cone = [label for label, reason in self.reasons.items() if reason in (_IN_THE_SOUNDINGS, _NO_LAYERS)]
+        rules = Rules(whole, from_cone if self.is_sounded else (), WHOLE, self.project.merge_alike)
+        drawing = draw(self.table, self.strata, self.names, rules)
+        new = Layering(drawing.table, drawing.strata, self.project, self.datum)
+        present = {*labels(new.table, "layer"), *labels(new.strata, "layer")}
+        for label in (label for label in self.names if label in present):
+            new.names[label], new.reasons[label] = self.names[label], self.reasons[label]
+            new.logged_as[label] = self.logged_as.get(label, [])
+            new.notes |= {label: self.notes[label]} if label in self.notes else {}
+        for label, layer in drawing.layers.items():
+            new.names[label], new.reasons[label] = layer.name, layer.reason
+            new.logged_as[label] = [old for source in layer.sources for old in self.logged_as.get(source, ())]
+            new.notes |= {label: layer.note} if layer.note and label not in new.notes else {}
+            new.parents |= {label: layer.parent} if layer.parent else {}
+        return new
+
+    def _lost_name(self, labelled: "Layering") -> str:
+        """The first name in the project for one of the files' layers that is not among these, or ''."""
+        project, before = self.project, labelled._labels()
+        known = {label.casefold() for label in self.names}
+        known |= {spelling for spelling, label in before.items() if label in self.names}
+        asked = []
+        for name, parts in project.merge.items():
+            asked += [part for part in parts if part.casefold() not in known]
+            known.add(name.casefold())
+        asked += [name for name in (*project.split, *project.rename) if name.casefold() not in known]
+        # The parts of a split take their names from the files' layer, so those need no look.
+        return next((name for name in asked if name.casefold() in before), "")
+
+    def _edited(self) -> "Layering":
+        """With the project's merges, splits and new names."""
+        project = self.project
         self.origins, self.first_names = {label: Origin((label,)) for label in self.names}, dict(self.names)
         for name, parts in project.merge.items():
             self._merge(name, [found for part in parts if (found := self._find(part, "merge"))])
@@ -125,9 +195,10 @@ class Layering:
             at = site[(layer[site] == "") & np.isfinite(depth[site]) & (readings[site] | (not logged))]
             if not logged:
                 layer[site], self.names[WHOLE] = WHOLE, "Clay"
+                self.reasons[WHOLE] = _NO_LAYERS
             if (readings & clay)[at].sum() < _SOUNDING:
                 continue
-            found = cone_layers(hole[at], depth[at], qt[at], clay[at])
+            found, self.is_sounded = cone_layers(hole[at], depth[at], qt[at], clay[at]), True
             distinct, stem = np.unique(found[found >= 0]), "Cone layer" if logged else "Clay"
             layer[at[clay[at] & (found < 0)]] = LENSES
             if logged or len(distinct) > 1:
@@ -135,6 +206,7 @@ class Layering:
                 layer[at[found >= 0]] = np.array(own)[np.searchsorted(distinct, found[found >= 0])]
                 self.names |= {name: name for name in own}
                 self.notes |= dict.fromkeys(own, _FROM_THE_CONE)
+                self.reasons |= dict.fromkeys(own, _IN_THE_SOUNDINGS)
                 if not logged:
                     # What is left has no depth, or is not clay.
                     layer[site[layer[site] == WHOLE]] = ""
@@ -145,7 +217,8 @@ class Layering:
         if len(same) > 1:
             label = min(same, key=list(self.logged_as).index)
             name = next((self.names[x] for x in (label, *same) if not formations.is_code(self.names[x])), label)
-            self._relabel(same, label, name)
+            reason = self.reasons[label]
+            self._relabel(same, label, name, reason)
             self.notes[label] = f"{listing(same)} are merged as one layer, {name}."
 
     def _merge(self, name: str, parts: Sequence[str]) -> None:
@@ -157,22 +230,28 @@ class Layering:
         if parts:
             parts = list(dict.fromkeys(parts))
             span, origins = _joined([self.spans.get(part) for part in parts]), [self.origins.pop(x) for x in parts]
+            reason = self.reasons[parts[0]]
             if len(parts) > 1:
+                reason = f"You merged it from {listing(self.names[x] for x in parts)}."
                 self.notes[name] = f"{listing(self.names[x] for x in parts)} are merged by choice, as {name}."
             elif parts[0] in self.notes:
                 self.notes[name] = self.notes[parts[0]]
             self.origins[name] = replace(origins[0], members=tuple(x for each in origins for x in each.members))
-            self._relabel(parts, name, name)
+            self._relabel(parts, name, name, reason)
             self.spans = {key: x for key, x in self.spans.items() if key not in parts} | ({name: span} if span else {})
             self.chosen.add(name)
 
-    def _relabel(self, parts: Sequence[str], label: str, name: str) -> None:
+    def _relabel(self, parts: Sequence[str], label: str, name: str, reason: str) -> None:
         self.table, self.strata = (
             each.assign(layer=each["layer"].mask(each["layer"].isin(parts), label))
             for each in (self.table, self.strata)
         )
         self.logged_as[label] = [old for part in parts for old in self.logged_as.pop(part, ())]
         self.names = {key: words for key, words in self.names.items() if key not in parts} | {label: name}
+        self.reasons = {key: words for key, words in self.reasons.items() if key not in parts} | {label: reason}
+        parents = {self.parents.pop(part, "") for part in parts}
+        if len(parents) == 1 and (parent := parents.pop()):
+            self.parents[label] = parent
 
     def _split(self, label: str, cuts: Sequence[float]) -> None:
         """A row on a cut belongs to the part below it."""
@@ -188,6 +267,8 @@ class Layering:
         edges = [-np.inf, *(cuts if self.datum is None else np.round(self.datum - np.array(cuts), 6)), np.inf]
         whole = self.strata[self.strata["layer"] == label]
         name, span = self.names.pop(label), self.spans.pop(label, None)
+        parent = self.parents.pop(label, label)
+        del self.reasons[label]
         pieces, lift = [self.strata[self.strata["layer"] != label]], depth_below(whole, self.datum) - whole["depth"]
         parts = zip(part_labels(label, name, cuts, by_level), _places(cuts, by_level), pairwise(edges), strict=True)
         for number, (part, where, (top, base)) in enumerate(parts):
@@ -199,6 +280,7 @@ class Layering:
             self.spans |= {part: (max(span[0], top), min(span[1], base))} if span else {}
             self.notes |= {part: self.notes[label]} if label in self.notes else {}
             self.chosen.add(part)
+            self.parents[part], self.reasons[part] = parent, f"You split the layer, and this is its part {where}."
             cut = whole.assign(
                 layer=part, **{end: whole[end].clip(top - lift, base - lift) for end in ("depth", "base")}
             )
@@ -218,15 +300,18 @@ class Layering:
                 advice=("Add it, or ", CHOOSE, remedy, ".") if remedy else "Add it.",
             )
 
-    def _find(self, name: str, choice: str) -> str:
-        """The label of a layer that the project names in any of its spellings; '' if the user's selection hid it."""
-        spellings: Mapping[str, str] = {
+    def _labels(self) -> Mapping[str, str]:
+        """Each layer's label, by each of its spellings in small letters."""
+        return {
             spelling.casefold(): label
             for part in (lambda x: self.logged_as.get(x, ()), lambda x: [self.names[x]], lambda x: [x])
             for label in self.names
             for spelling in part(label)
         }
-        if name.casefold() in spellings:
+
+    def _find(self, name: str, choice: str) -> str:
+        """The label of a layer that the project names in any of its spellings; '' if the user's selection hid it."""
+        if name.casefold() in (spellings := self._labels()):
             return spellings[name.casefold()]
         if self.project.selects:
             return ""

@@ -16,6 +16,18 @@ _UNLOGGED = re.compile(
     r"|^(void|unknown|azcl)$"
 )
 
+# Words that say what a soil is like, and not which deposit it is.
+_DESCRIBING = re.compile(
+    r"(?:CLAY|SILT)(?:S|EY|Y)?|SANDY?|GRAVEL(?:LY)?|PEATY|ORGANIC|INORGANIC|COHESIVE|FINE|GRAINED|SOILS?|MATERIALS?"
+    r"|VERY|SLIGHTLY|SOFT|FIRM|STIFF|HARD|MEDIUM|LOW|INTERMEDIATE|HIGH|EXTREMELY|PLASTIC(?:ITY)?|STRENGTH|LEAN|FAT"
+    r"|BROWN|GR[EA]Y|TO|AND|OR|OF|WITH|[CMO][LIHVE]"
+)
+# What marks a state or a sub-unit of a deposit: 'Weathered', 'Unit B', '- A2', 'IVb'.
+_SUB_UNIT = re.compile(
+    r"\b(?:(?:COMPLETELY|HIGHLY|SLIGHTLY|PARTIALLY|MODERATELY) )?(?:UN)?WEATHERED\b|\b(?:POSSIBLY|PROBABLY|PRESUMED)\b"
+    r"|\b(?:SUB ?)?(?:UNIT|DIVISION|ZONE|GRADE|FACIES)\b.*|(?: (?:[A-Z]?\d{1,2}[A-Z]{0,3}|[A-Z]|[IV]{2,3}[A-C]?))+$"
+)
+
 
 def is_code(name: str) -> bool:
     """Whether it is an abbreviation such as GT, and no word."""
@@ -30,6 +42,23 @@ def is_unlogged(name: str) -> bool:
 def is_rock(name: str) -> bool:
     """Whether it names a rock, however weathered."""
     return soil_described(name.upper()) == "rock" or "BEDROCK" in name.upper()
+
+
+def may_be_clay(name: str) -> bool:
+    """Whether a layer of this name may hold natural clay that was seen."""
+    return not (is_rock(name) or is_unlogged(name) or soil_described(name.upper()) in ("made ground", "topsoil"))
+
+
+def names_nothing(name: str) -> bool:
+    """Whether it only says what the soil is like, as 'Stiff clay' and 'CH' do, or that the deposit is not named."""
+    words = re.findall(r"\w+", name.upper())
+    return name.lower().endswith("deposit not named") or (bool(words) and all(map(_DESCRIBING.fullmatch, words)))
+
+
+def stem_of(name: str) -> str:
+    """What a deposit's name shares with its sub-units and its weathered part; '' if that is no deposit."""
+    stem = key_of(_SUB_UNIT.sub(" ", " ".join(re.findall(r"\w+", name.upper()))))
+    return "" if names_nothing(stem) or stem in ("LAYER", "STRATUM") else stem
 
 
 def in_words(name: str) -> str:

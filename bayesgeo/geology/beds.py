@@ -1,0 +1,131 @@
+"""The strata of the logs as arrays: how firm each is by its words and its tests together, and what it is made of."""
+
+import re
+from dataclasses import dataclass, fields
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from bayesgeo.geology.samples import Samples, as_firmness, ground_levels
+from bayesgeo.soil.descriptions import BRACKETS
+from bayesgeo.soil.log_words import firmness_described, firmness_step
+from bayesgeo.soil.quantities import SOILS, Array
+from bayesgeo.soil.table import labels
+
+SOFT, FIRM, STIFF = 1, 2, 3
+# However many tests a stratum has, they share their errors.
+_MOST_WEIGHT = 3.0
+# Tests make a stratum soft or stiff against its words only where they take it this far past that step.
+_CLEARLY = 0.25
+# The first that fits the main clause of a description is its material.
+_MATERIALS = {
+    "organic": r"(?<!slightly )\b(?:organic|peaty)\b",
+    "laminated": r"laminated|varved",
+    "gravelly": r"gravelly|boulder clay|stony",
+    "fissured": r"fissured",
+}
+MATERIALS = tuple(_MATERIALS)
+# Those that were laid down in different ways. A laminated clay may well be organic, or fissured.
+UNLIKE = (("organic", "gravelly"), ("organic", "fissured"), ("laminated", "gravelly"), ("gravelly", "fissured"))
+
+
+@dataclass(frozen=True)
+class Beds:
+    """Strata in order down each hole. Each array has an item for each."""
+
+    # Its position in the table of strata.
+    stratum: Array
+    hole: Array
+    top: Array
+    base: Array
+    ground: Array
+    soil: Array
+    # Whether it is clay or silt.
+    fine: Array
+    # In steps from very soft, or NaN: by the log's words, and by those and its tests together.
+    worded: Array
+    firmness: Array
+    # Its number of rows, and the weight of those that show its strength.
+    rows: Array
+    tested: Array
+    material: Array
+    # The main clause of its description.
+    clause: Array
+
+    @classmethod
+    def of(cls, strata: pd.DataFrame, hole: Array, samples: Samples, stratum_of_row: Array) -> "Beds":
+        soil, size = labels(strata, "soil"), len(strata)
+        fine, top, base = np.isin(soil, SOILS[:2]), *(strata[end].to_numpy(dtype=float) for end in ("depth", "base"))
+        said = zip(labels(strata, "firmness"), labels(strata, "layer"), strict=True)
+        worded = np.where(fine, [_step(words, label) for words, label in said], np.nan)
+        at = np.flatnonzero((stratum_of_row >= 0) & np.isfinite(samples.strength))
+        own, weight, found = stratum_of_row[at], samples.weights(at), as_firmness(samples.strength[at])
+        # A bound that the words already satisfy adds nothing to them.
+        weight[samples.bound[at] * (worded[own] - found) > 0] = 0
+        total = np.bincount(own, weight, size)
+        tested = np.minimum(total, _MOST_WEIGHT)
+        with np.errstate(invalid="ignore"):
+            by_tests = np.nan_to_num(np.bincount(own, weight * found, size) / total)
+            firmness = (np.nan_to_num(worded) + tested * by_tests) / (np.isfinite(worded) + tested)
+        rows = np.bincount(stratum_of_row[(stratum_of_row >= 0) & samples.counts], minlength=size)
+        described = np.where(fine, labels(strata, "description"), "")
+        clause = np.array([_main_clause(words) for words in described], dtype=object)
+        material = np.array([_material(words) for words in clause], dtype=object)
+        firmness = np.where(fine, firmness, np.nan)
+        where = (np.arange(size), hole, top, base, ground_levels(strata))
+        return cls(*where, soil, fine, worded, firmness, rows, tested, material, clause)[np.lexsort((base, top, hole))]
+
+    def __getitem__(self, at: Array) -> "Beds":
+        return Beds(*(getattr(self, each.name)[at] for each in fields(self)))
+
+    def __len__(self) -> int:
+        return len(self.stratum)
+
+    @property
+    def thickness(self) -> Array:
+        return self.base - self.top
+
+    @property
+    def follows(self) -> Array:
+        """Whether each lies in the same hole as the one before it."""
+        return np.diff(self.hole, prepend=-1) == 0
+
+    @property
+    def is_soft(self) -> Array:
+        return (self.firmness <= SOFT - _CLEARLY) | (~(self.worded > SOFT) & self._leans(-1))
+
+    @property
+    def is_stiff(self) -> Array:
+        return (self.firmness >= STIFF + _CLEARLY) | (~(self.worded < STIFF) & self._leans(1))
+
+    def _leans(self, side: int) -> Array:
+        """Whether it is on that side of firm: at all where the log has a word, and else by a whole step."""
+        return side * (self.firmness - FIRM) > np.where(np.isfinite(self.worded), 0, 1)
+
+    @property
+    def usual_firmness(self) -> float:
+        """The mean by thickness; NaN if none is known."""
+        known = np.isfinite(self.firmness)
+        return float(np.average(self.firmness[known], weights=self.thickness[known])) if known.any() else np.nan
+
+
+def are_unlike(one: Array, other: Array) -> Array:
+    """Whether two materials were laid down in different ways."""
+    return np.any([((one == a) & (other == b)) | ((one == b) & (other == a)) for a, b in UNLIKE], axis=0)
+
+
+@lru_cache(maxsize=1024)
+def _step(firmness: str, label: str) -> float:
+    """A code such as STIFF CLAY may be all that gives it."""
+    return firmness_step(firmness or firmness_described(label))
+
+
+def _main_clause(description: str) -> str:
+    sentences = re.split(r"[.;]", BRACKETS.sub(" ", description).lower())
+    return next((each for each in sentences if "clay" in each or "silt" in each), "").split(" with ")[0]
+
+
+@lru_cache(maxsize=4096)
+def _material(clause: str) -> str:
+    return next((name for name, words in _MATERIALS.items() if re.search(words, clause)), "")

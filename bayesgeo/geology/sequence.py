@@ -1,0 +1,197 @@
+"""Units from the sequence of the strata in the holes. Each unit is an array of positions among the beds."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from bayesgeo.geology.beds import FIRM, UNLIKE, Beds
+from bayesgeo.geology.contacts import GAP, JUMP, Contacts
+from bayesgeo.geology.ordering import cheapest, in_order
+from bayesgeo.soil.quantities import Array
+
+# Soft or stiff clay that is thinner than this, in m, and has no test of strength, is a seam in its neighbour.
+_SEAM = 0.5
+# Clays with so much other ground between them, in m, are apart though only one hole shows it.
+_FAR = 3.0
+# A step of firmness that one hole is enough to show, and that parts a deposit which the logs name.
+_BIG_JUMP = 2.0
+# A unit is worth having with this many rows, or this share of the clay that is being divided.
+_ROWS, _SHARE = 3, 0.15
+# Beyond this many units, only soft clay is still kept from stiff.
+_MOST_UNITS = 6
+
+
+def unnamed_units(beds: Beds, named: Sequence[tuple[Array, Array]]) -> list[Array]:
+    """From the top down. `named` says, for each named unit, which beds lie over it in their hole and which under."""
+    units = _soft_from_stiff(beds)
+    for over, under in named:
+        units = [own[part] for own in units for part in _about(beds[own], over[own], under[own])]
+    return _divided(beds, units, is_named=False)
+
+
+def named_parts(beds: Beds) -> list[Array]:
+    """The parts of a deposit that the logs name, from the top down."""
+    return _divided(beds, [np.arange(len(beds))], is_named=True)
+
+
+def _middles(beds: Beds) -> Array:
+    return (beds.top + beds.base) / 2
+
+
+def _members(unit: Array) -> list[Array]:
+    return [np.flatnonzero(unit == k) for k in np.unique(unit)]
+
+
+def _soft_from_stiff(beds: Beds) -> list[Array]:
+    """The fewest units, soft and stiff by turns, that every hole's sequence fits. Firm clay goes with its like."""
+    side = beds.is_stiff.astype(int) - beds.is_soft
+    run = np.cumsum(~beds.follows | (side != np.roll(side, 1)))
+    side[(np.bincount(run, beds.thickness)[run] < _SEAM - 1e-9) & (np.bincount(run, beds.tested)[run] == 0)] = 0
+    if not ((side > 0).any() and (side < 0).any()):
+        return [np.arange(len(beds))]
+    marked = np.flatnonzero(side)
+    follows, sides = beds[marked].follows, side[marked]
+    turns = np.bincount(beds.hole[marked], follows & (sides != np.roll(sides, 1))).max()
+    found: list[tuple[float, Array]] = []
+    for size in (int(turns) + 1, int(turns) + 2):
+        # Of two that fit equally, soft clay is put over stiff.
+        for first in (-1, 1):
+            allowed = side[:, None] * first * (-1) ** np.arange(size) >= 0
+            # Each hole starts as high in the sequence as it can, and then as low.
+            for lean in (1, -1):
+                cost = np.where(allowed[marked], lean * np.arange(size), np.inf)
+                seeds = np.full(len(beds), -1)
+                seeds[marked] = cheapest(follows, cost, np.zeros(len(marked)))
+                if allowed[marked, seeds[marked]].all() and (np.diff(seeds[marked])[follows[1:]] >= 0).all():
+                    unit = in_order(beds, seeds, allowed, _middles(beds))
+                    found.append((_disorder(beds, unit), unit))
+        if found:
+            break
+    return _members(min(found, key=lambda each: each[0])[1])
+
+
+def _disorder(beds: Beds, unit: Array) -> float:
+    """How widely the units spread in depth and in firmness, and how far one lies above the one before it."""
+    total, centres = 0.0, []
+    for own in _members(unit):
+        weight, middle = beds.thickness[own], np.log1p(_middles(beds)[own])
+        centres.append(np.average(middle, weights=weight))
+        off = np.nan_to_num(beds.firmness[own] - beds[own].usual_firmness)
+        total += weight @ ((middle - centres[-1]) ** 2 + off**2 / 4)
+    return round(total / beds.thickness.sum() + np.maximum(-np.diff(centres), 0).sum() / 10, 9)
+
+
+def _about(beds: Beds, over: Array, under: Array) -> list[Array]:
+    """Clay that lies over a named unit is not the clay that lies under it."""
+    over = over & ~under
+    if not (over.any() and under.any()):
+        return [np.arange(len(beds))]
+    seeds = np.select([over, under], [0, 1], -1)
+    return _members(in_order(beds, seeds, np.column_stack([~under, ~over]), _middles(beds)))
+
+
+def _divided(beds: Beds, units: list[Array], is_named: bool) -> list[Array]:
+    units, k = list(units), 0
+    while k < len(units) < _MOST_UNITS:
+        if (lower := _best_division(beds[units[k]], is_named)) is None:
+            k += 1
+        else:
+            units[k : k + 1] = [units[k][~lower], units[k][lower]]
+    return units
+
+
+def _best_division(beds: Beds, is_named: bool) -> Array | None:
+    """Which beds lie below the boundary that most holes show, if there is a real one."""
+    contacts, best, most = Contacts.of(beds), None, 0.0
+    for shown in _changes(beds, contacts, is_named):
+        if not shown.any():
+            continue
+        seeds, ground = _seeds(beds, shown)
+        lower = in_order(beds, seeds, np.ones((len(beds), 2), dtype=bool), _middles(beds) - ground) == 1
+        if (support := _support(beds, contacts, lower, shown > 0, ground, is_named)) > most:
+            best, most = lower, support
+    if best is None:
+        best = _side_by_side(beds)
+    if best is None and not is_named:
+        best = _at_other_depths(beds)
+    return best
+
+
+def _changes(beds: Beds, contacts: Contacts, is_named: bool) -> Iterator[Array]:
+    """For each kind of boundary, its size at the top of each bed, or 0."""
+    for sign in (1, -1):
+        yield np.where(sign * contacts.jump >= JUMP, np.abs(contacts.jump), 0)
+    if not is_named:
+        yield np.where(contacts.gap >= GAP, contacts.gap, 0)
+        for pair in UNLIKE:
+            for material in pair:
+                yield (contacts.unlike & (beds.material == material) & np.isin(np.roll(beds.material, 1), pair)) * 1.0
+
+
+def _seeds(beds: Beds, shown: Array) -> tuple[Array, Array]:
+    """Each hole that shows a change is divided at its largest. Also what to take from depths: levels, if they fit."""
+    ranked = np.lexsort((-shown, beds.hole))
+    largest = ranked[~beds.follows]
+    largest = largest[shown[largest] > 0]
+    start = np.full(beds.hole.max() + 1, -1)
+    start[beds.hole[largest]] = largest
+    seeds = np.where(start[beds.hole] < 0, -1, np.arange(len(beds)) >= start[beds.hole])
+    depths = beds.top[largest]
+    by_level = np.isfinite(beds.ground).all() and np.std(depths - beds.ground[largest]) < np.std(depths) - 1e-9
+    return seeds, beds.ground if by_level else np.zeros(len(beds))
+
+
+def _support(beds: Beds, contacts: Contacts, lower: Array, shown: Array, ground: Array, is_named: bool) -> float:
+    """The number of holes that show this boundary; or 0 if that is too few, or it would only cut off a sliver."""
+    crossed = beds.follows & lower & ~np.roll(lower, 1)
+    if not (showing := crossed & shown).any():
+        return 0
+    # Holes whose clay runs on through the boundary's place tell against it.
+    top, base = beds.top - ground, beds.base - ground
+    place = np.median(((top + np.roll(base, 1)) / 2)[showing])
+    through = np.intersect1d(beds.hole[top < place - GAP], beds.hole[base > place + GAP])
+    holes = len(np.union1d(through, beds.hole[crossed]))
+    is_far = not is_named and np.median(contacts.gap[showing]) >= _FAR
+    is_big = np.median(np.abs(contacts.jump[showing])) >= _BIG_JUMP - 1e-9
+    is_only_hole = beds.hole[0] == beds.hole[-1]
+    if 2 * showing.sum() < holes + (not is_far) or (is_named and not is_big):
+        return 0
+    if not is_far and not (_are_worth_having(beds, lower) and (showing.sum() > 1 or is_big or is_only_hole)):
+        return 0
+    return float(showing.sum() + is_far / 2)
+
+
+def _are_worth_having(beds: Beds, lower: Array) -> bool:
+    clay = beds.thickness * beds.fine
+    return all(beds.rows[own].sum() >= _ROWS or clay[own].sum() >= _SHARE * clay.sum() for own in (lower, ~lower))
+
+
+def _side_by_side(beds: Beds) -> Array | None:
+    """The stronger beds, where they are two steps firmer than others at the same depths, and seldom above them."""
+    known = np.isfinite(beds.firmness)
+    if not known.any() or np.ptp(beds.firmness[known]) < _BIG_JUMP:
+        return None
+    middle = np.mean(np.quantile(beds.firmness[known], [0.1, 0.9])) if known.sum() > 2 else FIRM
+    seeds = np.where(known, beds.firmness > middle, -1)
+    lower = in_order(beds, seeds, np.ones((len(beds), 2), dtype=bool), np.zeros(len(beds))) == 1
+    weak, strong = beds[known & ~lower], beds[known & lower]
+    if not (len(weak) and len(strong) and _are_worth_having(beds, lower)):
+        return None
+    shared = np.minimum(weak.base[:, None], strong.base) - np.maximum(weak.top[:, None], strong.top)
+    shared = np.maximum(shared, 0)
+    beside = min(weak.thickness @ shared.any(axis=1), strong.thickness @ shared.any(axis=0))
+    if beside < min(weak.thickness.sum(), strong.thickness.sum()) / 2:
+        return None
+    difference = np.average(strong.firmness - weak.firmness[:, None], weights=shared)
+    return lower if difference >= _BIG_JUMP - 1e-9 else None
+
+
+def _at_other_depths(beds: Beds) -> Array | None:
+    """The beds under a thick zone in which no hole has this clay, by depth or by level."""
+    order = np.argsort(beds.top, kind="stable")
+    gaps = beds.top[order[1:]] - np.maximum.accumulate(beds.base[order])[:-1]
+    if gaps.max(initial=0) < _FAR:
+        return None
+    lower = beds.top >= beds.top[order[gaps.argmax() + 1]]
+    overlap_in_level = (beds.top - beds.ground)[lower].min() < (beds.base - beds.ground)[~lower].max()
+    return None if overlap_in_level else lower

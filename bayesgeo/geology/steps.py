@@ -1,0 +1,197 @@
+"""Where a layer's results step, beyond what a steady trend with depth and ordinary scatter explain.
+
+The ln of the results is fitted by least squares with a trend, and an offset for each kind of test. A step, or a band
+between two, is then tried at each gap between them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from bayesgeo.geology.samples import CONE, SPT, STEP, WATER, Cells
+from bayesgeo.soil.quantities import Array
+
+# Each side has so many results, and reaches so far from the cut, in m.
+_LEAST, _THINNEST = 3, 0.5
+# The fall in the sum of squares, over the variance, that chance seldom gives: for a step, and for a band.
+_BEYOND_CHANCE, _BAND_BEYOND_CHANCE = 13.0, 22.0
+# This share of that must remain without the one result that helps most.
+_WITHOUT_ONE = 0.7
+# A cut by level must be better by this much than one by depth, and the ground must vary by so many m.
+_FOR_LEVEL, _RELIEF = 2.0, 1.0
+# The scatter in ln that is usual, and the least that is believed: of strength, and of water content.
+_USUAL, _FLOOR, _USUAL_WATER, _FLOOR_WATER = 0.35, 0.18, 0.2, 0.1
+# The usual scatter counts as so many results.
+_USUAL_COUNT = 4
+# The least step in water content, as a factor. That in strength is one step of firmness.
+_WATER_STEP = 1.5
+# The offset of a kind of test is held towards zero as if by this many results. An SPT or a cone is held less.
+_HELD, _LOOSELY_HELD = 2.0, 0.7
+# A result counts as no further than this, in ln, from the median of so many around it.
+_WILD, _WINDOW = 0.9, 5
+# A trend is straight in depth, or in ln of the depth plus one of these in m, as where su rises from the seabed.
+_ORIGINS = (0.2, 3.0)
+# No more cuts than this are tried.
+_MOST_CUTS = 80
+
+
+@dataclass(frozen=True)
+class Step:
+    """Positions rise downwards: they are depths, or if `by_level` the negatives of levels."""
+
+    by_level: bool
+    # The positions of the last result above it, and of the first below.
+    above: float
+    below: float
+    # In ln: the change beyond the trend, and the results' scatter.
+    size: float
+    scatter: float
+    # How far each cell lies over the fitted line of the upper side.
+    excess: Array
+
+    @property
+    def at(self) -> float:
+        return (self.above + self.below) / 2
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """The best step or band in one frame."""
+
+    step: Step
+    # Its fall in the sum of squares over the variance, less what is needed.
+    score: float
+
+
+def positions(depth: Array, ground: Array, by_level: bool) -> Array:
+    return depth - ground if by_level else depth
+
+
+def find_step(cells: Cells, has_levels: bool) -> Step | None:
+    """The clearest step, or the top of the clearest band; None if there is none beyond doubt."""
+    if len(cells) < 2 * _LEAST:
+        return None
+    ground = cells["ground"].to_numpy()
+    frames = (False, True) if has_levels and np.ptp(ground) >= _RELIEF else (False,)
+    trials = [trial for by_level in frames for trial in _trials(cells, by_level, len(frames) > 1)]
+    trials.sort(key=lambda trial: trial.step.by_level * _FOR_LEVEL - trial.score)
+    return trials[0].step if trials else None
+
+
+def either_side(position: Array, value: Array, at: float) -> tuple[float, float]:
+    """The medians of the results nearest above a position, and below it: of half on each side, or at least three."""
+    order = np.argsort(position, kind="stable")
+    upper, lower = value[order][position[order] < at][::-1], value[order][position[order] >= at]
+    nearest = max(_LEAST, min(len(upper), len(lower)) // 2)
+    return float(np.median(upper[:nearest])), float(np.median(lower[:nearest]))
+
+
+def _trials(cells: Cells, by_level: bool, has_levels: bool) -> list[_Trial]:
+    depth, ground, kind = (cells[name].to_numpy() for name in ("depth", "ground", "kind"))
+    position, is_water = positions(depth, ground, by_level), kind[0] == WATER
+    value = _tamed(position, cells["value"].to_numpy(), cells["bound"].to_numpy())
+    above, below = _gaps(position)
+    if not len(above):
+        return []
+    trends = [depth, *(np.log(depth + origin) for origin in _ORIGINS), *([depth - ground] if has_levels else [])]
+    designs, cuts = [_design(trend, kind) for trend in trends], (above + below) / 2
+    beneath = position[:, None] >= cuts
+    fits = [_scan(design, value, beneath) for design in designs]
+    steady, sums = min(fit[0] for fit in fits), np.array([fit[1] for fit in fits])
+    # A band needs results and a thickness of its own.
+    sizes = beneath.sum(axis=0)
+    is_band = (sizes[:, None] - sizes >= _LEAST) & (cuts - cuts[:, None] >= 2 * _THINNEST)
+    found = []
+    for tried, needed in ((np.eye(len(cuts), dtype=bool), _BEYOND_CHANCE), (is_band, _BAND_BEYOND_CHANCE)):
+        trend, first, second = np.unravel_index(np.where(tried, sums, np.inf).argmin(), sums.shape)
+        left = sums[trend, first, second]
+        usual, floor = (_USUAL_WATER, _FLOOR_WATER) if is_water else (_USUAL, _FLOOR)
+        variance = max((left + _USUAL_COUNT * usual**2) / (len(value) - 3 + _USUAL_COUNT), floor**2)
+        if not tried.any() or steady - left < needed * variance:
+            continue
+        inside = beneath[:, first] & (~beneath[:, second] | (first == second))
+        size, residual = _fit(designs[trend], value, inside)
+        beyond = beneath[:, first] & ~inside
+        upper, lower = either_side(position[~beyond], value[~beyond], cuts[first])
+        is_large = min(abs(size), np.sign(size) * (lower - upper)) >= np.log(_WATER_STEP if is_water else STEP)
+        if is_large and _fall_without_one(designs, value, inside, residual) >= _WITHOUT_ONE * needed * variance:
+            # A hole is judged by its own results as they stand, and not beyond the band.
+            excess = residual + size * inside + np.where(cells["bound"] == 0, cells["value"] - value, 0)
+            excess = np.where(beyond, size, excess)
+            step = Step(by_level, above[first], below[first], size, variance**0.5, excess)
+            found.append(_Trial(step, (steady - left) / variance - needed))
+    return found
+
+
+def _tamed(position: Array, value: Array, bound: Array) -> Array:
+    """A wild result is drawn in to its neighbours, and a bound that they satisfy is moved to them."""
+    order = np.argsort(position, kind="stable")
+    exact = order[bound[order] == 0]
+    if len(exact) >= _LEAST:
+        around = np.interp(position, position[exact], _running_median(value[exact]))
+        value = np.where(bound * (around - value) > 0, around, value)
+    around = np.empty(len(value))
+    around[order] = _running_median(value[order])
+    return np.clip(value, around - _WILD, around + _WILD)
+
+
+def _running_median(value: Array) -> Array:
+    return np.median(sliding_window_view(np.pad(value, _WINDOW // 2, mode="reflect"), _WINDOW), axis=1)
+
+
+def _gaps(position: Array) -> tuple[Array, Array]:
+    """The positions on either side of each cut that is worth trying: the widest gap in each stretch."""
+    ordered = np.sort(position)
+    above, below = ordered[_LEAST - 1 : -_LEAST], ordered[_LEAST : len(ordered) - _LEAST + 1]
+    cuts = (above + below) / 2
+    at = np.flatnonzero((below - above > 1e-6) & (cuts >= ordered[0] + _THINNEST) & (cuts <= ordered[-1] - _THINNEST))
+    if len(at) > _MOST_CUTS:
+        stretch = (cuts[at] - ordered[0]) // (np.ptp(ordered) / _MOST_CUTS)
+        ranked = np.lexsort(((above - below)[at], stretch))
+        at = at[ranked[np.diff(stretch[ranked], prepend=-1) > 0]]
+    return above[at], below[at]
+
+
+def _design(trend: Array, kind: Array) -> Array:
+    """A row for each result, and then one that holds each kind's offset towards zero."""
+    codes, kinds = pd.factorize(kind)
+    held = np.sqrt([_LOOSELY_HELD if each in (SPT, CONE) else _HELD for each in kinds])
+    results = np.column_stack([np.ones(len(trend)), trend - trend.mean(), np.eye(len(kinds))[codes]])
+    return np.vstack([results, np.column_stack([np.zeros((len(kinds), 2)), np.diag(held)])])
+
+
+def _padded(values: Array, design: Array) -> Array:
+    return np.concatenate([values, np.zeros((len(design) - len(values), *values.shape[1:]))])
+
+
+def _unexplained(design: Array, values: Array) -> Array:
+    values = _padded(values, design)
+    return values - design @ (np.linalg.pinv(design.T @ design, hermitian=True) @ (design.T @ values))
+
+
+def _scan(design: Array, value: Array, beneath: Array) -> tuple[float, Array]:
+    """The sum of squares with no step; and (cut, cut), that with a band between two, or on the diagonal with a step."""
+    residual, steps = _unexplained(design, value), _unexplained(design, beneath)
+    along, gram = residual @ steps, steps.T @ steps
+    own = np.diag(gram)
+    falls = (along[:, None] - along) ** 2 / np.maximum(own[:, None] + own - 2 * gram, 1e-9)
+    np.fill_diagonal(falls, along**2 / np.maximum(own, 1e-9))
+    return float(residual @ residual), residual @ residual - falls
+
+
+def _fit(design: Array, value: Array, inside: Array) -> tuple[float, Array]:
+    """The size of the step, and each result's residual."""
+    residual, step = _unexplained(design, value), _unexplained(design, inside)
+    size = float(residual @ step / max(step @ step, 1e-9))
+    return size, (residual - size * step)[: len(value)]
+
+
+def _fall_without_one(designs: list[Array], value: Array, inside: Array, stepped: Array) -> float:
+    """The fall in the sum of squares, without the result that does most for the step."""
+    steady = min((_unexplained(design, value) for design in designs), key=lambda residual: residual @ residual)
+    one = int(np.argmax(steady[: len(value)] ** 2 - stepped**2))
+    value, inside = np.delete(value, one), np.delete(inside, one)
+    fits = [_scan(np.delete(design, one, axis=0), value, inside[:, None]) for design in designs]
+    return min(fit[0] for fit in fits) - min(float(fit[1][0, 0]) for fit in fits)
