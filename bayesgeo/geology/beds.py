@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from bayesgeo.geology.samples import Samples, as_firmness, ground_levels
+from bayesgeo.geology.samples import CONE, Samples, as_firmness, ground_levels
 from bayesgeo.soil.descriptions import BRACKETS
 from bayesgeo.soil.log_words import firmness_described, firmness_step
 from bayesgeo.soil.quantities import SOILS, Array
@@ -16,6 +16,8 @@ from bayesgeo.soil.table import labels
 SOFT, FIRM, STIFF = 1, 2, 3
 # However many tests a stratum has, they share their errors.
 _MOST_WEIGHT = 3.0
+# So many of a cone's readings count as one sample.
+_READINGS = 20
 # Tests make a stratum soft or stiff against its words only where they take it this far past that step.
 _CLEARLY = 0.25
 # The first that fits the main clause of a description is its material.
@@ -46,7 +48,7 @@ class Beds:
     # In steps from very soft, or NaN: by the log's words, and by those and its tests together.
     worded: Array
     firmness: Array
-    # Its number of rows, and the weight of those that show its strength.
+    # Its number of samples, and the weight of those that show its strength.
     rows: Array
     tested: Array
     material: Array
@@ -68,7 +70,8 @@ class Beds:
         with np.errstate(invalid="ignore"):
             by_tests = np.nan_to_num(np.bincount(own, weight * found, size) / total)
             firmness = (np.nan_to_num(worded) + tested * by_tests) / (np.isfinite(worded) + tested)
-        rows = np.bincount(stratum_of_row[(stratum_of_row >= 0) & samples.counts], minlength=size)
+        at = np.flatnonzero((stratum_of_row >= 0) & samples.counts)
+        rows = np.bincount(stratum_of_row[at], np.where(samples.kind[at] == CONE, 1 / _READINGS, 1), size)
         described = np.where(fine, labels(strata, "description"), "")
         clause = np.array([_main_clause(words) for words in described], dtype=object)
         material = np.array([_material(words) for words in clause], dtype=object)

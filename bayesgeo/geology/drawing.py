@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,8 @@ class Rules:
     from_cone: Collection[str] = ()
     # The label of a site that has no layers, whose parts are named as units.
     whole: str = ""
+    # The label of clay that is too thin to be a layer.
+    lenses: str = "lenses"
     # Whether spellings and sub-units are joined.
     join: bool = True
 
@@ -54,10 +57,9 @@ class Drawn:
 
     @property
     def reason(self) -> str:
-        """'' where that of the files' layer still holds."""
         if len(distinct := set(self.reasons.values())) == 1:
             return distinct.pop()
-        if len(self.reasons) > _MOST_SITES or "" in distinct:
+        if len(self.reasons) > _MOST_SITES:
             return "Each site has its own boundaries for it, from its logs and its tests."
         own = [f"{site}, {words[0].lower()}{words[1:-1]}" for site, words in self.reasons.items()]
         return f"At {'; at '.join(own)}."
@@ -99,6 +101,8 @@ class _Drafter:
         self.taken = {words.casefold() for pair in names.items() for words in pair}
         self.layers: dict[str, Drawn] = {}
         self.pieces: list[tuple[str, Beds]] = []
+        # By site and label, what a named deposit has taken in.
+        self.gains: dict[tuple[str, str], list[str]] = {}
         # The files' labels that have been parted at some site.
         self.parted: set[str] = set()
 
@@ -141,15 +145,15 @@ class _Drafter:
                 away = np.maximum(self.beds.top[same] - depth, depth - self.beds.base[same])
                 self.bed_of[strays[own]] = same[away.argmin(axis=1)]
 
-    def _relabel(self, site: str, label: str, rows: Array, at: Array, note: str, reason: str) -> None:
-        """These beds and their rows become part of a named deposit."""
+    def _relabel(self, site: str, label: str, rows: Array, at: Array, note: str = "", gain: str = "") -> None:
+        """These beds and their rows become part of a named deposit. `gain` says what they are, if that needs saying."""
         self.bed_label[at] = label
         self.row_label[rows[np.isin(self.bed_of[rows], at)]] = label
-        layer = self.layers.setdefault(
-            label, Drawn(self.names[label], [label] if label in self.first_beds else [], note)
-        )
-        layer.sources = list(dict.fromkeys([*layer.sources, *self.first_beds[at]]))
-        layer.reasons[site] = reason
+        layer = self.layers.setdefault(label, Drawn(self.names[label], [label], note))
+        layer.sources, layer.note = list(dict.fromkeys([*layer.sources, *self.first_beds[at]])), note or layer.note
+        gains = self.gains.setdefault((site, label), [])
+        gains += [gain] if gain else []
+        layer.reasons[site] = f"The logs name it, and it takes in {'; and '.join(gains)}." if gains else reasons.NAMED
 
     def _attach(self, site: str, rows: Array, at: Array, unnamed: Array) -> Array:
         """Put unnamed beds with their deposits, and return which are still unnamed."""
@@ -164,15 +168,13 @@ class _Drafter:
             if label:
                 key = label if label in named else naming.free(label, self.taken)
                 self.names.setdefault(key, formations.in_words(label))
-                self._relabel(site, key, rows, at[own], "", reasons.NAMED)
+                self._relabel(site, key, rows, at[own])
         unnamed = unnamed & (found == "")
         found = deposits.matched(beds, unnamed, self._named_clays(at))
         for label, own in groups(found).items():
             if label:
-                strata = "1 unnamed stratum that lies" if len(own) == 1 else f"{len(own)} unnamed strata that lie"
-                reason = f"The logs name it, and it takes in {strata} within it or among its like."
-                self._relabel(site, label, rows, at[own], _GAINED, reason)
-                self.layers[label].note = _GAINED
+                strata = "1 unnamed stratum" if len(own) == 1 else f"{len(own)} unnamed strata"
+                self._relabel(site, label, rows, at[own], _GAINED, f"{strata} lying within it or matching it")
         return unnamed & (found == "")
 
     def _join(self, site: str, rows: Array, at: Array) -> None:
@@ -180,9 +182,8 @@ class _Drafter:
         tested = {label: self.samples.weights(rows[self.row_label[rows] == label]).sum() for label in own}
         for same in subunits.to_join({label: self.beds[x] for label, x in own.items()}, self.names, tested):
             others = listing(self.names[label] for label in same[1:])
-            reason = f"The logs name it, and it takes in {others}, which would have too few tests alone."
-            self._relabel(site, same[0], rows, np.concatenate([own[label] for label in same[1:]]), _JOINED, reason)
-            self.layers[same[0]].note = _JOINED
+            gained = np.concatenate([own[label] for label in same[1:]])
+            self._relabel(site, same[0], rows, gained, _JOINED, f"{others}, with too few tests to stand alone")
 
     def _units(self, rows: Array, at: Array, members: Sequence[Array], site_beds: Array) -> Iterator[Unit]:
         """The units that these beds are divided into, with their rows and reasons."""
@@ -196,7 +197,16 @@ class _Drafter:
         at, named = site_beds[unnamed], self._named_clays(site_beds)
         beds, clays = self.beds[at], [site_beds[own] for label, own in groups(named).items() if label]
         members = sequence.unnamed_units(beds, [_over_and_under(beds, self.beds[own]) for own in clays])
-        units = [Unit(rows, beds, reasons.ONE_CLAY)] if len(members) == 1 else self._units(rows, at, members, site_beds)
+        is_thin = [sequence.is_lens(beds[own], beds) for own in members]
+        if any(is_thin) and not all(is_thin):
+            thin = np.isin(np.arange(len(at)), np.concatenate(list(compress(members, is_thin))))
+            in_thin = np.isin(self.bed_of[rows], at[thin])
+            lenses = Unit(rows[in_thin], beds[thin], reasons.THIN)
+            self._keep(site, self.rules.lenses, formations.in_words(self.rules.lenses), lenses, "")
+            members = [np.cumsum(~thin)[own] - 1 for own in members if not thin[own[0]]]
+            rows, at = rows[~in_thin], at[~thin]
+        whole = [Unit(rows, self.beds[at], reasons.ONE_CLAY)]
+        units = self._units(rows, at, members, site_beds) if len(members) > 1 else whole
         families = [parted(unit, self.samples, with_cone=True) for unit in units]
         parts, sources = [part for family in families for part in family], set(self.first_beds[at])
         if len(parts) == len(sources) == 1 and self.names[label := sources.pop()].casefold() in ("clay", "silt"):
@@ -250,10 +260,10 @@ class _Drafter:
         stratum, top, base = (
             np.concatenate([getattr(x, name) for _, x in pieces]) for name in ("stratum", "top", "base")
         )
-        label, order = np.concatenate([own for own, _ in pieces]), np.lexsort((top, stratum))
-        strata = self.strata.iloc[stratum[order]].assign(layer=label[order], depth=top[order], base=base[order])
-        present = {*self.row_label, *label}
-        layers = {key: layer for key, layer in self.layers.items() if key in present}
+        layer, order = np.concatenate([own for own, _ in pieces]), np.lexsort((top, stratum))
+        strata = self.strata.iloc[stratum[order]].assign(layer=layer[order], depth=top[order], base=base[order])
+        present = {*self.row_label, *layer}
+        layers = {key: drawn for key, drawn in self.layers.items() if key in present}
         return Drawing(self.table.assign(layer=self.row_label), strata.reset_index(drop=True), layers)
 
 

@@ -10,12 +10,17 @@ from bayesgeo.geology.beds import MATERIALS, Beds
 from bayesgeo.geology.contacts import Contacts
 from bayesgeo.soil.quantities import Array
 
-# The scatter of firmness within a unit, in steps; and the least of its position, in m.
-_SCATTER, _LEAST_SPREAD = 0.7, 1.0
+# The scatter of firmness within a unit, in steps. It is less on the weak side, so that a bed that is in doubt goes
+# with the weaker unit, where a mistake is safe.
+_WEAKER, _STRONGER = 0.55, 0.8
+# The least scatter of a unit's position, in m.
+_LEAST_SPREAD = 1.0
 # A bed counts by its thickness in m between these limits, since a thick one is still only one description.
 _LIGHTEST, _HEAVIEST = 0.3, 2.0
 # The cost of a boundary where nothing changes, and the gain from one at a clear contact.
 _PLAIN, _CLEAR = 4.0, 1.0
+# The weight that every material has in every unit.
+_RARE = 0.1
 # No other costs add up to this.
 _FORBIDDEN = 1e6
 # The units settle within a few rounds.
@@ -47,8 +52,10 @@ def _cost(beds: Beds, members: Array, position: Array, materials: Array) -> Arra
     place = 2 * np.log1p((position - centre) ** 2 / (3 * variance)) + np.log(variance) / 2
     known = members & np.isfinite(beds.firmness)
     usual = np.average(beds.firmness[known], weights=weight[known]) if known.any() else beds.usual_firmness
-    firmness = np.nan_to_num((beds.firmness - usual) ** 2 / (2 * _SCATTER**2))
-    shares = (own @ materials[members] + materials.mean(axis=0) + 0.1) / (own.sum() + 1.5)
+    off = np.nan_to_num(beds.firmness - usual)
+    firmness = (off / np.where(off < 0, _WEAKER, _STRONGER)) ** 2 / 2
+    # A material that the unit lacks is unlikely in it, but not impossible.
+    shares = (own @ materials[members] + materials.mean(axis=0) + _RARE) / (own.sum() + 1)
     return weight * (place + firmness - materials @ np.log(shares)) - np.log(own.sum()) * weight / _HEAVIEST
 
 

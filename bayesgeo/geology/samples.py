@@ -13,8 +13,10 @@ from bayesgeo.soil.table import bounds, is_left_out, labels, not_clay, numbers
 SPT, CONE, WATER = "SPT", "cone", "w"
 # Very soft clay has about this su in kPa, and each step of firmness is this factor (BS 5930's limits).
 _VERY_SOFT, STEP = 16.0, 1.8
-# su is about 5 kPa a blow. Two blows are added, since a very soft clay gives none; beyond 60 the drive is a refusal.
-_PER_BLOW, _ADDED_BLOWS, _REFUSAL = 5.0, 2.0, 60.0
+# su is about 5 kPa a blow. Two blows are added, since a very soft clay gives none.
+_PER_BLOW, _ADDED_BLOWS = 5.0, 2.0
+# A refusal is as often a cobble or the rock beneath, so it shows only that the clay gives at least the second count.
+_REFUSAL, _AT_LEAST = 50, 25
 # A usual cone factor and unit weight. So much of qt is always taken as net, since the weight is a guess.
 _CONE_FACTOR, _UNIT_WEIGHT, _LEAST_NET = 15.0, 17.0, 0.25
 # Results of one kind within this many m of one hole are one piece of evidence, as a vane's three readings are.
@@ -47,10 +49,12 @@ class Samples:
     def of(cls, table: pd.DataFrame, hole: Array) -> "Samples":
         depth, counts = numbers(table, "depth"), (not_clay(table) == "") & ~is_left_out(table)
         blows = np.where(np.isnan(numbers(table, "spt_n")), numbers(table, "spt_n60"), numbers(table, "spt_n"))
+        refused = blows >= _REFUSAL
+        blows = np.where(refused, _AT_LEAST, blows)
         qt = np.fmax(numbers(table, "qt"), numbers(table, "qc"))
         guides = (
             (CONE, np.maximum(qt - _UNIT_WEIGHT * depth, _LEAST_NET * qt) / _CONE_FACTOR, 0),
-            (SPT, _PER_BLOW * (np.minimum(blows, _REFUSAL) + _ADDED_BLOWS), bounds(table, "spt_n")),
+            (SPT, _PER_BLOW * (blows + _ADDED_BLOWS), np.where(refused, 1, bounds(table, "spt_n"))),
             (labels(table, "test"), numbers(table, "su"), bounds(table, "su")),
         )
         strength, kind, bound = np.full(len(table), np.nan), np.full(len(table), "", object), np.zeros(len(table))

@@ -13,12 +13,16 @@ from bayesgeo.soil.quantities import Array
 _SEAM = 0.5
 # Clays with so much other ground between them, in m, are apart though only one hole shows it.
 _FAR = 3.0
-# A step of firmness that one hole is enough to show, and that parts a deposit which the logs name.
+# A step of firmness that is beyond doubt, and that parts a deposit which the logs name.
 _BIG_JUMP = 2.0
 # A unit is worth having with this many rows, or this share of the clay that is being divided.
 _ROWS, _SHARE = 3, 0.15
-# Beyond this many units, only soft clay is still kept from stiff.
-_MOST_UNITS = 6
+# Beyond this many units, only soft clay is still kept from stiff. For clay with next to no rows, beyond the second.
+_MOST_UNITS, _MOST_UNTESTED = 6, 3
+# One hole can speak for clay that no more than this many meet.
+_FEW_HOLES = 2
+# A lens is thinner than this in every hole, in m.
+_LENS = 1.0
 
 
 def unnamed_units(beds: Beds, named: Sequence[tuple[Array, Array]]) -> list[Array]:
@@ -32,6 +36,14 @@ def unnamed_units(beds: Beds, named: Sequence[tuple[Array, Array]]) -> list[Arra
 def named_parts(beds: Beds) -> list[Array]:
     """The parts of a deposit that the logs name, from the top down."""
     return _divided(beds, [np.arange(len(beds))], is_named=True)
+
+
+def is_lens(unit: Beds, clay: Beds) -> bool:
+    """Whether a unit is a thin and scarcely tested part of the clay, which most of its holes lack or barely meet."""
+    in_holes = np.bincount(unit.hole, unit.thickness)
+    is_patchy = 2 * np.count_nonzero(in_holes) <= len(set(clay.hole)) or in_holes.max() < _SEAM
+    is_slight = unit.rows.sum() < _ROWS and unit.thickness.sum() < _SHARE * clay.thickness.sum()
+    return bool(is_slight and is_patchy and in_holes.max() < _LENS)
 
 
 def _middles(beds: Beds) -> Array:
@@ -93,7 +105,9 @@ def _about(beds: Beds, over: Array, under: Array) -> list[Array]:
 def _divided(beds: Beds, units: list[Array], is_named: bool) -> list[Array]:
     units, k = list(units), 0
     while k < len(units) < _MOST_UNITS:
-        if (lower := _best_division(beds[units[k]], is_named)) is None:
+        own = beds[units[k]]
+        is_enough = own.rows.sum() < _ROWS and len(units) >= _MOST_UNTESTED
+        if is_enough or (lower := _best_division(own, is_named)) is None:
             k += 1
         else:
             units[k : k + 1] = [units[k][~lower], units[k][lower]]
@@ -111,7 +125,7 @@ def _best_division(beds: Beds, is_named: bool) -> Array | None:
         if (support := _support(beds, contacts, lower, shown > 0, ground, is_named)) > most:
             best, most = lower, support
     if best is None:
-        best = _side_by_side(beds)
+        best = _side_by_side(beds, is_named)
     if best is None and not is_named:
         best = _at_other_depths(beds)
     return best
@@ -153,10 +167,12 @@ def _support(beds: Beds, contacts: Contacts, lower: Array, shown: Array, ground:
     holes = len(np.union1d(through, beds.hole[crossed]))
     is_far = not is_named and np.median(contacts.gap[showing]) >= _FAR
     is_big = np.median(np.abs(contacts.jump[showing])) >= _BIG_JUMP - 1e-9
-    is_only_hole = beds.hole[0] == beds.hole[-1]
     if 2 * showing.sum() < holes + (not is_far) or (is_named and not is_big):
         return 0
-    if not is_far and not (_are_worth_having(beds, lower) and (showing.sum() > 1 or is_big or is_only_hole)):
+    # What one hole of many shows must hold for the two units as wholes.
+    differ = abs(beds[lower].usual_firmness - beds[~lower].usual_firmness) >= _BIG_JUMP and not is_named
+    is_borne_out = showing.sum() > 1 or len(set(beds.hole)) <= _FEW_HOLES or differ
+    if not is_far and not (is_borne_out and _are_worth_having(beds, lower)):
         return 0
     return float(showing.sum() + is_far / 2)
 
@@ -166,8 +182,8 @@ def _are_worth_having(beds: Beds, lower: Array) -> bool:
     return all(beds.rows[own].sum() >= _ROWS or clay[own].sum() >= _SHARE * clay.sum() for own in (lower, ~lower))
 
 
-def _side_by_side(beds: Beds) -> Array | None:
-    """The stronger beds, where they are two steps firmer than others at the same depths, and seldom above them."""
+def _side_by_side(beds: Beds, is_named: bool) -> Array | None:
+    """The stronger beds, where they are two steps firmer than others at the same depths."""
     known = np.isfinite(beds.firmness)
     if not known.any() or np.ptp(beds.firmness[known]) < _BIG_JUMP:
         return None
@@ -176,6 +192,8 @@ def _side_by_side(beds: Beds) -> Array | None:
     lower = in_order(beds, seeds, np.ones((len(beds), 2), dtype=bool), np.zeros(len(beds))) == 1
     weak, strong = beds[known & ~lower], beds[known & lower]
     if not (len(weak) and len(strong) and _are_worth_having(beds, lower)):
+        return None
+    if is_named and min(weak.rows.sum(), strong.rows.sum()) < _ROWS:
         return None
     shared = np.minimum(weak.base[:, None], strong.base) - np.maximum(weak.top[:, None], strong.top)
     shared = np.maximum(shared, 0)

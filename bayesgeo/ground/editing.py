@@ -110,6 +110,8 @@ class Section:
         name = " and ".join(stems)
         if len(stems) == 1:
             name += " (part 1)"
+        elif deposit := self._deposit_of(one, other):
+            name = deposit
         if first == second and m == k + 1:
             cuts, names = first.cuts[:k] + first.cuts[m:], (*first.names[:k], name, *first.names[m + 1 :])
             return self._with(Stack(first.members, cuts, _renumbered(names)))
@@ -144,6 +146,13 @@ class Section:
         level = float(np.nanmedian(numbers(self.ground.table, "ground_level")))
         stacks = [_moved(x, tuple(round(level - cut, 2) for cut in x.cuts)) for x in self._stacks()]
         return self._project(self.project.with_reading("by_level", wanted or None), stacks)
+
+    def _deposit_of(self, one: str, other: str) -> str:
+        """The name of the deposit that these two were drawn as the only parts of, or ''."""
+        parents = self.layering.parents
+        parts = {label for label in parents if parents[label] == parents.get(one)}
+        stems = {self.layering.names[label].rpartition(" (")[0] for label in parts}
+        return stems.pop() if parts == {one, other} and len(stems) == 1 else ""
 
     def _shown_as(self, depth: float) -> float:
         """A depth below the datum as the user gives it, and back."""

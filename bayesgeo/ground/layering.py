@@ -9,7 +9,7 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.geology.drawing import Rules, draw
-from bayesgeo.geology.reasons import LABELLED, NAMED
+from bayesgeo.geology.reasons import FROM_SOUNDINGS, LABELLED, NAMED, cone_reasons
 from bayesgeo.ground.project import Project
 from bayesgeo.notes import CHOOSE, Place
 from bayesgeo.soil import formations
@@ -37,9 +37,9 @@ _FROM_THE_CONE = "Where there is no log, the layers are from the soundings: one 
 _AS_LABELLED = "The layers are as the files label them, since the project names {name}."
 # Why a layer lies where it does, where that is not for its logs or its tests to say.
 _DEFINED = "You gave its top and base."
-_IN_THE_SOUNDINGS = "The soundings show it as a run of clay that ends at sand, or at a step in qt."
 _NO_LAYERS = "The files give no layers, so all the clay is taken as one."
 _BY_ITS_WORDS = "It gathers the strata that the logs describe in these words."
+_UNLABELLED = "It holds the tests that the files put in no layer."
 # Fewer readings than this are no sounding.
 _SOUNDING = 50
 
@@ -86,8 +86,8 @@ class Layering:
     notes: dict[str, str] = field(default_factory=dict)
     # Why it begins where it does, as a sentence for its page.
     reasons: dict[str, str] = field(default_factory=dict)
-    # Whether soundings were searched for layers.
-    is_sounded: bool = False
+    # Those that soundings were searched for.
+    sounded: set[str] = field(default_factory=set)
     # For a part of a deposit, the deposit's label.
     parents: dict[str, str] = field(default_factory=dict)
     # What the project has made of them; and the name that each had before.
@@ -98,14 +98,16 @@ class Layering:
     def of(cls, table: pd.DataFrame, strata: pd.DataFrame, project: Project, datum: float | None) -> "Layering":
         labelled = cls._as_labelled(table, strata, project, datum)
         if project.as_logged or project.options.layer or project.options.layers:
-            return labelled._edited()
-        drawn = labelled._redrawn()
-        if name := drawn._lost_name(labelled):
-            labelled = labelled._edited()
-            for label in labelled.names:
-                labelled.notes.setdefault(label, _AS_LABELLED.format(name=name))
-            return labelled
-        return drawn._edited()
+            return labelled.edited()
+        drawn = labelled.redrawn()
+        unknown = drawn.unknown_names(labelled)
+        if lost := [name for name in unknown if name.casefold() in labelled.spellings()] or drawn.clashes(labelled):
+            return labelled.edited(note=_AS_LABELLED.format(name=lost[0]))
+        if unknown and is_left_out(table).any():
+            # Leaving out a test must not take away a layer that the project has already named.
+            with_all = labelled.redrawn(count_left_out=True)
+            drawn = drawn if with_all.unknown_names(labelled) else with_all
+        return drawn.edited()
 
     @classmethod
     def _as_labelled(
@@ -115,7 +117,7 @@ class Layering:
         defined = project.options.layers
         self = cls(table.assign(layer=labels(table, "layer")), strata[:0] if defined else strata, project, datum)
         self.spans, self.chosen = dict(defined if datum is None else below(datum, defined)), set(defined)
-        spelled, logged = self._spellings(), set(self.strata["layer"])
+        spelled, logged = self._names_in_files(), set(self.strata["layer"])
         for label, words in spelled.items():
             from_a_log = label in logged
             self.names[label] = formations.in_words(words or label) if from_a_log else words or label
@@ -129,16 +131,16 @@ class Layering:
                 self._merge_alike(same)
         return self
 
-    def _redrawn(self) -> "Layering":
+    def redrawn(self, count_left_out: bool = False) -> "Layering":
         """With the layers that the geology gives, and itself unchanged."""
         kept = {name.strip().casefold() for name in self.project.options.keep_whole}
-        whole = [label for spelling, label in self._labels().items() if spelling in kept]
+        whole = {label for spelling, label in self.spellings().items() if spelling in kept}
         if "all" in kept:
-            whole = [label for label, reason in self.reasons.items() if reason != _BY_ITS_WORDS]
-        from_cone = [label for label, reason in self.reasons.items() if reason in (_IN_THE_SOUNDINGS, _NO_LAYERS)]
-        rules = Rules(whole, from_cone if self.is_sounded else (), WHOLE, self.project.merge_alike)
-        drawing = draw(self.table, self.strata, self.names, rules)
-        new = Layering(drawing.table, drawing.strata, self.project, self.datum)
+            whole |= {label for label in set(self.strata["layer"]) if not formations.names_nothing(label)}
+        rules = Rules(whole, self.sounded, WHOLE, LENSES, self.project.merge_alike)
+        table = self.table.drop(columns="left_out") if count_left_out else self.table
+        drawing = draw(table, self.strata, self.names, rules)
+        new = Layering(self.table.assign(layer=drawing.table["layer"]), drawing.strata, self.project, self.datum)
         present = {*labels(new.table, "layer"), *labels(new.strata, "layer")}
         for label in (label for label in self.names if label in present):
             new.names[label], new.reasons[label] = self.names[label], self.reasons[label]
@@ -151,21 +153,33 @@ class Layering:
             new.parents |= {label: layer.parent} if layer.parent else {}
         return new
 
-    def _lost_name(self, labelled: "Layering") -> str:
-        """The first name in the project for one of the files' layers that is not among these, or ''."""
-        project, before = self.project, labelled._labels()
-        known = {label.casefold() for label in self.names}
-        known |= {spelling for spelling, label in before.items() if label in self.names}
-        asked = []
+    def unknown_names(self, labelled: "Layering") -> list[str]:
+        """The project's names for layers that are not among these. A name in the files is for the files' own layer."""
+        project, before = self.project, labelled.spellings()
+        known = {name for name in self.spellings() if name not in before or before[name] in self.names}
+        known |= {label.casefold() for label in self.names}
+        unknown = []
         for name, parts in project.merge.items():
-            asked += [part for part in parts if part.casefold() not in known]
+            unknown += [part for part in parts if part.casefold() not in known]
             known.add(name.casefold())
-        asked += [name for name in (*project.split, *project.rename) if name.casefold() not in known]
-        # The parts of a split take their names from the files' layer, so those need no look.
-        return next((name for name in asked if name.casefold() in before), "")
+        unknown += [name for name in project.split if name.casefold() not in known]
+        # The parts of a split are named after it, with where they lie.
+        return unknown + [x for x in project.rename if x.casefold() not in known and not x.endswith(" m)")]
 
-    def _edited(self) -> "Layering":
-        """With the project's merges, splits and new names."""
+    def clashes(self, labelled: "Layering") -> list[str]:
+        """The names that a project written for the files' layers gives, and that one of these has taken."""
+        project = self.project
+        new = {name.casefold() for name in self.spellings().keys() - labelled.spellings().keys()}
+        asked = [*(part for parts in project.merge.values() for part in parts), *project.split, *project.rename]
+        given = {name.casefold() for name in project.merge}
+        if any(name.casefold() in new - given for name in asked):
+            return []
+        own = [name for name, parts in project.merge.items() if name not in parts]
+        own += [name for old, name in project.rename.items() if name != old]
+        return [name for name in own if name in self.names and name not in labelled.names]
+
+    def edited(self, note: str = "") -> "Layering":
+        """Itself, with the project's merges, splits and new names. The note goes with the largest that those make."""
         project = self.project
         self.origins, self.first_names = {label: Origin((label,)) for label in self.names}, dict(self.names)
         for name, parts in project.merge.items():
@@ -175,9 +189,14 @@ class Layering:
                 self._split(label, cuts)
         for label, name in [(self._find(old, "rename"), new) for old, new in project.rename.items()]:
             self._merge(name, [label] if label else [])
+        if note and self.chosen:
+            sizes = self.table["layer"].value_counts()
+            label = max(sorted(self.chosen), key=lambda each: sizes.get(each, 0))
+            self.notes[label] = f"{self.notes.get(label, '')} {note}".strip()
+        self.reasons[""] = _UNLABELLED
         return self
 
-    def _spellings(self) -> dict[str, str]:
+    def _names_in_files(self) -> dict[str, str]:
         """Each label with its name in words, if the files give one; those with most rows first."""
         both = pd.concat(
             [pd.DataFrame({x: labels(each, x) for x in ("layer", "layer_name")}) for each in (self.table, self.strata)]
@@ -198,7 +217,8 @@ class Layering:
                 self.reasons[WHOLE] = _NO_LAYERS
             if (readings & clay)[at].sum() < _SOUNDING:
                 continue
-            found, self.is_sounded = cone_layers(hole[at], depth[at], qt[at], clay[at]), True
+            found = cone_layers(hole[at], depth[at], qt[at], clay[at])
+            self.sounded |= set() if logged else {WHOLE}
             distinct, stem = np.unique(found[found >= 0]), "Cone layer" if logged else "Clay"
             layer[at[clay[at] & (found < 0)]] = LENSES
             if logged or len(distinct) > 1:
@@ -206,7 +226,10 @@ class Layering:
                 layer[at[found >= 0]] = np.array(own)[np.searchsorted(distinct, found[found >= 0])]
                 self.names |= {name: name for name in own}
                 self.notes |= dict.fromkeys(own, _FROM_THE_CONE)
-                self.reasons |= dict.fromkeys(own, _IN_THE_SOUNDINGS)
+                self.sounded |= set(own)
+                for name, reason in zip(own, cone_reasons(hole[at], depth[at], qt[at], found), strict=True):
+                    # Sites share their labels, and each has its own reason.
+                    self.reasons[name] = FROM_SOUNDINGS if name in self.reasons else reason
                 if not logged:
                     # What is left has no depth, or is not clay.
                     layer[site[layer[site] == WHOLE]] = ""
@@ -267,7 +290,8 @@ class Layering:
         edges = [-np.inf, *(cuts if self.datum is None else np.round(self.datum - np.array(cuts), 6)), np.inf]
         whole = self.strata[self.strata["layer"] == label]
         name, span = self.names.pop(label), self.spans.pop(label, None)
-        parent = self.parents.pop(label, label)
+        # Layers that were merged only to move their boundary are no one deposit.
+        parent = self.parents.pop(label, label if len(members) == 1 else "")
         del self.reasons[label]
         pieces, lift = [self.strata[self.strata["layer"] != label]], depth_below(whole, self.datum) - whole["depth"]
         parts = zip(part_labels(label, name, cuts, by_level), _places(cuts, by_level), pairwise(edges), strict=True)
@@ -280,7 +304,8 @@ class Layering:
             self.spans |= {part: (max(span[0], top), min(span[1], base))} if span else {}
             self.notes |= {part: self.notes[label]} if label in self.notes else {}
             self.chosen.add(part)
-            self.parents[part], self.reasons[part] = parent, f"You split the layer, and this is its part {where}."
+            self.parents |= {part: parent} if parent else {}
+            self.reasons[part] = f"You split the layer, and this is its part {where}."
             cut = whole.assign(
                 layer=part, **{end: whole[end].clip(top - lift, base - lift) for end in ("depth", "base")}
             )
@@ -300,7 +325,7 @@ class Layering:
                 advice=("Add it, or ", CHOOSE, remedy, ".") if remedy else "Add it.",
             )
 
-    def _labels(self) -> Mapping[str, str]:
+    def spellings(self) -> Mapping[str, str]:
         """Each layer's label, by each of its spellings in small letters."""
         return {
             spelling.casefold(): label
@@ -311,7 +336,7 @@ class Layering:
 
     def _find(self, name: str, choice: str) -> str:
         """The label of a layer that the project names in any of its spellings; '' if the user's selection hid it."""
-        if name.casefold() in (spellings := self._labels()):
+        if name.casefold() in (spellings := self.spellings()):
             return spellings[name.casefold()]
         if self.project.selects:
             return ""
