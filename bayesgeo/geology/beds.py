@@ -20,6 +20,8 @@ _MOST_WEIGHT = 3.0
 _READINGS = 20
 # Tests make a stratum soft or stiff against its words only where they take it this far past that step.
 _CLEARLY = 0.25
+# The weight of more than one test.
+_SEVERAL = 1.0
 # The first that fits the main clause of a description is its material.
 _MATERIALS = {
     "organic": r"(?<!slightly )\b(?:organic|peaty)\b",
@@ -73,7 +75,7 @@ class Beds:
         at = np.flatnonzero((stratum_of_row >= 0) & samples.counts)
         rows = np.bincount(stratum_of_row[at], np.where(samples.kind[at] == CONE, 1 / _READINGS, 1), size)
         described = np.where(fine, labels(strata, "description"), "")
-        clause = np.array([_main_clause(words) for words in described], dtype=object)
+        clause = np.array([_main_clause(words) if words else "" for words in described], dtype=object)
         material = np.array([_material(words) for words in clause], dtype=object)
         firmness = np.where(fine, firmness, np.nan)
         where = (np.arange(size), hole, top, base, ground_levels(strata))
@@ -96,15 +98,16 @@ class Beds:
 
     @property
     def is_soft(self) -> Array:
-        return (self.firmness <= SOFT - _CLEARLY) | (~(self.worded > SOFT) & self._leans(-1))
+        return self._is_past_firm(-1)
 
     @property
     def is_stiff(self) -> Array:
-        return (self.firmness >= STIFF + _CLEARLY) | (~(self.worded < STIFF) & self._leans(1))
+        return self._is_past_firm(1)
 
-    def _leans(self, side: int) -> Array:
-        """Whether it is on that side of firm: at all where the log has a word, and else by a whole step."""
-        return side * (self.firmness - FIRM) > np.where(np.isfinite(self.worded), 0, 1)
+    def _is_past_firm(self, side: int) -> Array:
+        """By its words, unless its tests put it on the other side; or clearly by its tests, though never by one."""
+        by_words, by_all = side * (self.worded - FIRM), side * (self.firmness - FIRM)
+        return ((by_words >= 1) & (by_all > 0)) | ((by_all >= 1 + _CLEARLY) & (self.tested >= _SEVERAL))
 
     @property
     def usual_firmness(self) -> float:

@@ -9,7 +9,7 @@ from bayesgeo.formatting import figure
 from bayesgeo.geology.beds import Beds
 from bayesgeo.geology.contacts import Contacts
 from bayesgeo.geology.samples import CONE, SPT, STEP, WATER, Cells, Samples
-from bayesgeo.geology.steps import Step, either_side, find_step, positions
+from bayesgeo.geology.steps import Step, either_side, find_step, positions, without_idle_bounds
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import groups
 
@@ -65,7 +65,7 @@ def _step_in(unit: Unit, samples: Samples, with_cone: bool) -> tuple[Step, Cells
     if not np.isfinite(samples.strength[rows]).any():
         return None
     has_levels = bool(np.isfinite(samples.ground[unit.rows]).all() and np.isfinite(unit.beds.ground).all())
-    strengths = samples.strengths(rows)
+    strengths = without_idle_bounds(samples.strengths(rows))
     if step := find_step(strengths, has_levels):
         return step, strengths, _strength_in_words(strengths, step)
     # Few strengths cannot tell a step from a trend, but the water contents may.

@@ -19,6 +19,8 @@ _BIG_JUMP = 2.0
 _ROWS, _SHARE = 3, 0.15
 # Beyond this many units, only soft clay is still kept from stiff. For clay with next to no rows, beyond the second.
 _MOST_UNITS, _MOST_UNTESTED = 6, 3
+# The least share of the holes in which a change is looked into.
+_RARE = 0.03
 # One hole can speak for clay that no more than this many meet.
 _FEW_HOLES = 2
 # A lens is thinner than this in every hole, in m.
@@ -121,6 +123,9 @@ def _best_division(beds: Beds, is_named: bool) -> Array | None:
         if not shown.any():
             continue
         seeds, ground = _seeds(beds, shown)
+        # A change that so few of the holes show cannot be borne out, unless it is a wide gap.
+        if len(set(beds.hole[shown > 0])) < _RARE * len(set(beds.hole)) and not (contacts.gap[shown > 0] >= _FAR).any():
+            continue
         lower = in_order(beds, seeds, np.ones((len(beds), 2), dtype=bool), _middles(beds) - ground) == 1
         if (support := _support(beds, contacts, lower, shown > 0, ground, is_named)) > most:
             best, most = lower, support

@@ -1,7 +1,7 @@
 """Where a layer's results step, beyond what a steady trend with depth and ordinary scatter explain.
 
-The ln of the results is fitted by least squares with a trend, and an offset for each kind of test. A step, or a band
-between two, is then tried at each gap between them.
+The ln of the results is fitted by least squares with a trend, and an offset for each kind of test and each hole. A
+step, or a band between two, is then tried at each gap between them.
 """
 
 from dataclasses import dataclass
@@ -16,11 +16,11 @@ from bayesgeo.soil.quantities import Array
 # Each side has so many results, and reaches so far from the cut, in m.
 _LEAST, _THINNEST = 3, 0.5
 # The fall in the sum of squares, over the variance, that chance seldom gives: for a step, and for a band.
-_BEYOND_CHANCE, _BAND_BEYOND_CHANCE = 13.0, 22.0
+_BEYOND_CHANCE, _BAND_BEYOND_CHANCE = 14.0, 22.0
 # This share of that must remain without the one result that helps most.
 _WITHOUT_ONE = 0.7
-# A cut by level must be better by this much than one by depth, and the ground must vary by so many m.
-_FOR_LEVEL, _RELIEF = 2.0, 1.0
+# A cut by level is a second chance, so it needs this much more; and the ground must vary by so many m.
+_FOR_LEVEL, _RELIEF = 5.0, 1.0
 # The scatter in ln that is usual, and the least that is believed: of strength, and of water content.
 _USUAL, _FLOOR, _USUAL_WATER, _FLOOR_WATER = 0.35, 0.18, 0.2, 0.1
 # The usual scatter counts as so many results.
@@ -29,6 +29,8 @@ _USUAL_COUNT = 4
 _WATER_STEP = 1.5
 # The offset of a kind of test is held towards zero as if by this many results. An SPT or a cone is held less.
 _HELD, _LOOSELY_HELD = 2.0, 0.7
+# That of a hole is held so. Among more holes than this their offsets average out, and are not fitted.
+_HOLE_HELD, _MOST_HOLES = 4.0, 25
 # A result counts as no further than this, in ln, from the median of so many around it.
 _WILD, _WINDOW = 0.9, 5
 # A trend is straight in depth, or in ln of the depth plus one of these in m, as where su rises from the seabed.
@@ -69,6 +71,17 @@ def positions(depth: Array, ground: Array, by_level: bool) -> Array:
     return depth - ground if by_level else depth
 
 
+def without_idle_bounds(cells: Cells) -> Cells:
+    """A bound that the results around it satisfy says nothing. Any other is taken at its value."""
+    depth, value, bound = (cells[name].to_numpy() for name in ("depth", "value", "bound"))
+    exact = np.flatnonzero(bound == 0)
+    if not _LEAST <= len(exact) < len(cells):
+        return cells
+    exact = exact[np.argsort(depth[exact], kind="stable")]
+    around = np.interp(depth, depth[exact], _running_median(value[exact]))
+    return cells[bound * (around - value) <= 0]
+
+
 def find_step(cells: Cells, has_levels: bool) -> Step | None:
     """The clearest step, or the top of the clearest band; None if there is none beyond doubt."""
     if len(cells) < 2 * _LEAST:
@@ -76,8 +89,7 @@ def find_step(cells: Cells, has_levels: bool) -> Step | None:
     ground = cells["ground"].to_numpy()
     frames = (False, True) if has_levels and np.ptp(ground) >= _RELIEF else (False,)
     trials = [trial for by_level in frames for trial in _trials(cells, by_level, len(frames) > 1)]
-    trials.sort(key=lambda trial: trial.step.by_level * _FOR_LEVEL - trial.score)
-    return trials[0].step if trials else None
+    return max(trials, key=lambda trial: trial.score).step if trials else None
 
 
 def either_side(position: Array, value: Array, at: float) -> tuple[float, float]:
@@ -91,12 +103,13 @@ def either_side(position: Array, value: Array, at: float) -> tuple[float, float]
 def _trials(cells: Cells, by_level: bool, has_levels: bool) -> list[_Trial]:
     depth, ground, kind = (cells[name].to_numpy() for name in ("depth", "ground", "kind"))
     position, is_water = positions(depth, ground, by_level), kind[0] == WATER
-    value = _tamed(position, cells["value"].to_numpy(), cells["bound"].to_numpy())
+    value = _tamed(position, cells["value"].to_numpy())
     above, below = _gaps(position)
     if not len(above):
         return []
     trends = [depth, *(np.log(depth + origin) for origin in _ORIGINS), *([depth - ground] if has_levels else [])]
-    designs, cuts = [_design(trend, kind) for trend in trends], (above + below) / 2
+    offsets = _offsets(kind, cells["hole"].to_numpy())
+    designs, cuts = [_design(trend, offsets) for trend in trends], (above + below) / 2
     beneath = position[:, None] >= cuts
     fits = [_scan(design, value, beneath) for design in designs]
     steady, sums = min(fit[0] for fit in fits), np.array([fit[1] for fit in fits])
@@ -104,9 +117,9 @@ def _trials(cells: Cells, by_level: bool, has_levels: bool) -> list[_Trial]:
     sizes = beneath.sum(axis=0)
     is_band = (sizes[:, None] - sizes >= _LEAST) & (cuts - cuts[:, None] >= 2 * _THINNEST)
     found = []
-    for tried, needed in ((np.eye(len(cuts), dtype=bool), _BEYOND_CHANCE), (is_band, _BAND_BEYOND_CHANCE)):
+    for tried, chance in ((np.eye(len(cuts), dtype=bool), _BEYOND_CHANCE), (is_band, _BAND_BEYOND_CHANCE)):
         trend, first, second = np.unravel_index(np.where(tried, sums, np.inf).argmin(), sums.shape)
-        left = sums[trend, first, second]
+        left, needed = sums[trend, first, second], chance + (_FOR_LEVEL if by_level else 0)
         usual, floor = (_USUAL_WATER, _FLOOR_WATER) if is_water else (_USUAL, _FLOOR)
         variance = max((left + _USUAL_COUNT * usual**2) / (len(value) - 3 + _USUAL_COUNT), floor**2)
         if not tried.any() or steady - left < needed * variance:
@@ -118,20 +131,16 @@ def _trials(cells: Cells, by_level: bool, has_levels: bool) -> list[_Trial]:
         is_large = min(abs(size), np.sign(size) * (lower - upper)) >= np.log(_WATER_STEP if is_water else STEP)
         if is_large and _fall_without_one(designs, value, inside, residual) >= _WITHOUT_ONE * needed * variance:
             # A hole is judged by its own results as they stand, and not beyond the band.
-            excess = residual + size * inside + np.where(cells["bound"] == 0, cells["value"] - value, 0)
+            excess = residual + size * inside + cells["value"].to_numpy() - value
             excess = np.where(beyond, size, excess)
             step = Step(by_level, above[first], below[first], size, variance**0.5, excess)
             found.append(_Trial(step, (steady - left) / variance - needed))
     return found
 
 
-def _tamed(position: Array, value: Array, bound: Array) -> Array:
-    """A wild result is drawn in to its neighbours, and a bound that they satisfy is moved to them."""
+def _tamed(position: Array, value: Array) -> Array:
+    """A wild result is drawn in to its neighbours."""
     order = np.argsort(position, kind="stable")
-    exact = order[bound[order] == 0]
-    if len(exact) >= _LEAST:
-        around = np.interp(position, position[exact], _running_median(value[exact]))
-        value = np.where(bound * (around - value) > 0, around, value)
     around = np.empty(len(value))
     around[order] = _running_median(value[order])
     return np.clip(value, around - _WILD, around + _WILD)
@@ -154,12 +163,19 @@ def _gaps(position: Array) -> tuple[Array, Array]:
     return above[at], below[at]
 
 
-def _design(trend: Array, kind: Array) -> Array:
-    """A row for each result, and then one that holds each kind's offset towards zero."""
-    codes, kinds = pd.factorize(kind)
-    held = np.sqrt([_LOOSELY_HELD if each in (SPT, CONE) else _HELD for each in kinds])
-    results = np.column_stack([np.ones(len(trend)), trend - trend.mean(), np.eye(len(kinds))[codes]])
-    return np.vstack([results, np.column_stack([np.zeros((len(kinds), 2)), np.diag(held)])])
+def _offsets(kind: Array, hole: Array) -> Array:
+    """A column for each kind of test and each hole; a row for each result, and then one that holds each to zero."""
+    (in_kind, kinds), (in_hole, holes) = pd.factorize(kind), pd.factorize(hole)
+    held = [_LOOSELY_HELD if each in (SPT, CONE) else _HELD for each in kinds]
+    columns = [np.eye(len(kinds))[in_kind]]
+    if len(holes) <= _MOST_HOLES:
+        held += [_HOLE_HELD] * len(holes)
+        columns.append(np.eye(len(holes))[in_hole])
+    return np.vstack([np.hstack(columns), np.diag(np.sqrt(held))])
+
+
+def _design(trend: Array, offsets: Array) -> Array:
+    return np.hstack([_padded(np.column_stack([np.ones(len(trend)), trend - trend.mean()]), offsets), offsets])
 
 
 def _padded(values: Array, design: Array) -> Array:
@@ -168,7 +184,8 @@ def _padded(values: Array, design: Array) -> Array:
 
 def _unexplained(design: Array, values: Array) -> Array:
     values = _padded(values, design)
-    return values - design @ (np.linalg.pinv(design.T @ design, hermitian=True) @ (design.T @ values))
+    # The small ridge is for results that all lie at one depth, which have no trend.
+    return values - design @ np.linalg.solve(design.T @ design + 1e-9 * np.eye(design.shape[1]), design.T @ values)
 
 
 def _scan(design: Array, value: Array, beneath: Array) -> tuple[float, Array]:
