@@ -12,12 +12,12 @@ from bayesgeo.errors import InputError, count, is_number
 from bayesgeo.formatting import figure
 from bayesgeo.notes import TO_READ, WATER_AND_WEIGHT, Note
 from bayesgeo.soil.filling import Columns
-from bayesgeo.soil.identities import WATER_UNIT_WEIGHT
+from bayesgeo.soil.identities import USUAL_UNIT_WEIGHT, WATER_UNIT_WEIGHT
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import not_clay
 
-# In kPa, and in kN/m³ for a table that has no unit weight.
-_USUAL_LOAD, _USUAL_RANGE, _USUAL_WEIGHT = 100.0, (100.0, 200.0), 18.0
+# In kPa.
+_USUAL_LOAD, _USUAL_RANGE = 100.0, (100.0, 200.0)
 _MOST = QUANTITIES["eoed_stress"].high
 
 
@@ -116,7 +116,7 @@ def _in_the_ground(table: pd.DataFrame) -> tuple[Array, tuple[Note, ...]]:
     lacking = np.isnan(stress) & np.isfinite(columns["depth"]) & (not_clay(table) == "")
     if not lacking.any():
         return stress, ()
-    weight = max(np.median(weights) if len(weights) else _USUAL_WEIGHT, WATER_UNIT_WEIGHT + 1)
+    weight = max(np.median(weights) if len(weights) else USUAL_UNIT_WEIGHT, WATER_UNIT_WEIGHT + 1)
     note = Note(
         f"The stress in the ground is not known in {count(lacking.sum(), 'row')}, and is taken for a water table at "
         f"the surface and a unit weight of {weight:.0f} kN/m³.",

@@ -73,6 +73,7 @@ _DOUBTS = {
     "quick-clay": "The clay is quick.",
     "weak-ground": "A run of weak tests holds a line down, or lies under it in one hole.",
     "far-apart": "The holes lie in groups far apart, and share their values.",
+    "water-table": "A report takes its water table from the files' readings.",
     "guessed-site": "Files or tests are taken as one site, or as several.",
     "disagreement": "The tests disagree strongly with the prior, or with the logs.",
     "guessed-unit": "A column's values suggest another unit than it is read in.",

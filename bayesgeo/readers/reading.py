@@ -30,6 +30,8 @@ DESCRIPTION, FIRMNESS, DEPOSIT = " description", " firmness", " deposit"
 WATER_KIND, WATER_DEPTH, TIP, DATE = " water kind", " water depth", " tip", " date"
 # In an instrument; in the open hole, at rest or as the log gives it; and as it was met in drilling, after any rise.
 PIEZOMETER, STANDING, STRIKE = "piezometer", "standing", "strike"
+# The source of a water table that is put at the surface for want of any reading.
+ASSUMED = "assumed"
 # A hole's grid and its datum, as the file names them: "EPSG:28992", "mOD". Where the grid is DEGREES, the easting is a
 # longitude and the northing a latitude.
 GRID, DATUM, DEGREES, LOCAL = " grid", " datum", "degrees", "local"
@@ -39,6 +41,7 @@ _OF_A_STRATUM = ("depth", "base", "layer", "layer_name", "soil", "description", 
 STRATA_FIELDS = ("site", "location", *_OF_A_STRATUM, *POSITION[1:])
 HOLE_FIELDS = ("site", "location", *POSITION[1:], "grid", "datum")
 WATER_FIELDS = ("site", "location", "kind", "depth", "level", "dry", "tip", "date", "file", "sheet", "line")
+_OF_A_WATER_TABLE = ("site", "location", "ground_level", "reading", "kind", "depth", "source")
 # The depth that the tests of one sample share.
 SAMPLE = " sample"
 # In a spreadsheet, the number of the table that holds the row. Its author has already joined what belongs together.
@@ -76,6 +79,29 @@ class NoRows(NothingRead):
 
 
 @dataclass(frozen=True)
+class WaterTable:
+    """The one that a report's stresses are for. It is empty where none was looked for, or none was needed."""
+
+    # For each hole: the `depth` that is taken and its `source`; and its own most telling `reading`, of which `kind`.
+    holes: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_OF_A_WATER_TABLE))
+    # Whether the stresses take the usual unit weight, for want of any other.
+    usual: bool = False
+    # Its depth and where that is from, in a sentence or two.
+    statement: Note | None = None
+
+    @property
+    def is_assumed(self) -> bool:
+        """Whether it is at the surface for want of any reading."""
+        return bool((self.holes["source"] == ASSUMED).all())
+
+    @property
+    def typical(self) -> float:
+        """The median depth, in m and to one decimal, of the holes at sites that have readings."""
+        depths = self.holes["depth"][self.holes["source"] != ASSUMED]
+        return round(float(depths.quantile(0.5, interpolation="lower")), 1) if len(depths) else 0.0
+
+
+@dataclass(frozen=True)
 class Reading:
     """A site's files as they were understood."""
 
@@ -98,6 +124,7 @@ class Reading:
     sources: tuple[Path | pd.DataFrame, ...] = ()
     # Those of the notes that name the files which gave nothing.
     unread: tuple[Note, ...] = ()
+    water_table: WaterTable = field(default_factory=WaterTable)
 
     @property
     def annotated(self) -> pd.DataFrame:
@@ -170,6 +197,7 @@ class Log:
     strata: list[pd.DataFrame] = field(default_factory=list)
     holes: list[pd.DataFrame] = field(default_factory=list)
     water: list[pd.DataFrame] = field(default_factory=list)
+    water_table: WaterTable = field(default_factory=WaterTable)
     # By each title, in lower case, that a file gave and its site does not bear: the site's name.
     titles: dict[str, str] = field(default_factory=dict)
     # In words, the AGS groups that hold numbers and gave nothing.

@@ -13,6 +13,7 @@ from bayesgeo.readers import sources
 from bayesgeo.readers.delivery import files_of, name_of
 from bayesgeo.readers.each_file import read_each
 from bayesgeo.readers.joining.site import join
+from bayesgeo.readers.joining.water_table import stated
 from bayesgeo.readers.options import Names, Options, RowNames
 from bayesgeo.readers.reading import ESSENTIAL, Log, Reading, account
 from bayesgeo.readers.selection import selected
@@ -108,12 +109,14 @@ def read_site(
     apart: str = "",
     survey: list[Log] | None = None,
     logs_will_do: bool = False,
+    find_water: bool = False,
 ) -> Reading:
     """`read`, with the whole account of what was understood.
 
     A doubt about a column that is not `needed` costs only that column. With `apart`, the sources that the user gave
     are not joined to each other, and that column says which of them a row is from. A `survey` is given the log of
-    each file that was read or can be put right, with each sheet as it was seen.
+    each file that was read or can be put right, with each sheet as it was seen. With `find_water`, as for a report,
+    every row with a depth gets its stresses, though the options give no water table or no unit weight.
     """
     given = list(source) if isinstance(source, list | tuple) else [source]
     if not given:
@@ -134,7 +137,7 @@ def read_site(
         joins = [join(own, options, joint).assign(**{apart: labelled[k]}) for k, own in harvest.parts.items()]
         table = pd.concat(joins, ignore_index=True)
     else:
-        table = join([part for own in harvest.parts.values() for part in own], options, joint)
+        table = join([part for own in harvest.parts.values() for part in own], options, joint, find_water)
     unread = list(dict.fromkeys(words for log in logs for words in log.unread))
     if table.empty and unread and not any(log.set_aside for log in logs) and not logs_will_do:
         raise InputError(
@@ -147,8 +150,10 @@ def read_site(
     options = replace(options, site=tuple(joint.titles.get(name.strip().casefold(), name) for name in options.site))
     # A zip file stands once for all that it holds.
     used = {id(file.source): file.source for file in harvest.used}
-    reading = account(_in_order(selected(table, options, joint.file)), [*logs, joint], list(used.values()))
-    return replace(reading, notes=warn(reading.notes), unread=passed_over)
+    table = _in_order(selected(table, options, joint.file))
+    water_table = stated(joint.water_table, table, options, joint)
+    reading = account(table, [*logs, joint], list(used.values()))
+    return replace(reading, notes=warn(reading.notes), unread=passed_over, water_table=water_table)
 
 
 def _check_options(options: Options, logs: list[Log], where: str) -> None:

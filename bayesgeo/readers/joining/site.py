@@ -4,20 +4,20 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count
-from bayesgeo.readers.joining import deliveries, derived, names, repeats, rows, sites, stresses, water
+from bayesgeo.readers.joining import deliveries, derived, names, repeats, rows, sites, stresses, water, water_table
 from bayesgeo.readers.joining.logs import keep_strata
 from bayesgeo.readers.joining.pairing import pair_samples
 from bayesgeo.readers.joining.places import PLACE, locate
 from bayesgeo.readers.joining.soundings import pair_cones
 from bayesgeo.readers.joining.strata import place_in_strata, warn_of_unlogged
 from bayesgeo.readers.options import Options
-from bayesgeo.readers.reading import DATUM, GRID, HOLE_FIELDS, ROLE, STRATUM, Log
+from bayesgeo.readers.reading import DATUM, GRID, HOLE_FIELDS, ROLE, STRATUM, Log, WaterTable
 from bayesgeo.readers.selection import named_rows, relayered
 from bayesgeo.soil.quantities import QUANTITIES, bound_column
 from bayesgeo.soil.table import labels, numbers, place, places
 
 
-def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
+def join(parts: list[pd.DataFrame], options: Options, log: Log, find_water: bool = False) -> pd.DataFrame:
     """The order matters: names, places and strata; then what each row gives alone; then pairs; then stresses."""
     table = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
     # astype leaves a block for each column, and pandas warns of over a hundred. A copy joins them.
@@ -29,7 +29,7 @@ def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
     names.name_locations(table, log)
     holes, role = locate(table, options, log), labels(table, ROLE)
     _keep_holes(table, log)
-    water.keep_water(table, options, log)
+    readings = water.keep_water(table, options, log, find_water)
     strata, table = keep_strata(table[role == STRATUM], options, log), _tests_only(table, role == "")
     table = repeats.without_repeats(table, log)
     place_in_strata(table, strata, holes, log)
@@ -37,7 +37,9 @@ def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
     derived.correct_cones(table, options, log)
     derived.correct_blows(table, log)
     # Pairing may bring a test the file's own stresses, so these first ones serve only to judge by.
-    stressed = stresses.with_stresses(table, options, log.trial())
+    # A water table that was only found is too cautious for that: it would call soft clay sand, and cost good tests.
+    judged_by = stresses.with_a_weight(table, options) if find_water and options.water_table is not None else options
+    stressed = stresses.with_stresses(table, judged_by, log.trial())
     derived.soil_from_cones(table, stressed, log)
     table = relayered(table[~stresses.at_other_stress(stressed, log)].reset_index(drop=True), options)
     if options.as_clay:
@@ -52,7 +54,13 @@ def join(parts: list[pd.DataFrame], options: Options, log: Log) -> pd.DataFrame:
     repeats.warn_of_reissues(table, log)
     repeats.warn_of_mixed_soundings(table, log)
     pair_cones(table, holes, options.pair_within, log)
-    table = stresses.with_stresses(table, options, log)
+    if find_water and stresses.are_lacking(table):
+        found = water_table.of_holes(readings, strata, holes, options.water_table)
+        weighed = stresses.with_a_weight(table, options)
+        log.water_table = WaterTable(found, usual=weighed.unit_weight != options.unit_weight)
+        table = stresses.with_stresses(table, weighed, log, found["depth"].to_numpy())
+    else:
+        table = stresses.with_stresses(table, options, log)
     derived.normalise_cones(table)
     derived.moduli(table, options, log)
     _last_doubts(table, log)

@@ -1,5 +1,7 @@
 """Vertical stresses from unit weights and a water table, and the tests that must have been made near them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import CONSOLIDATED, Log
 from bayesgeo.soil import cone
 from bayesgeo.soil.filling import Columns
-from bayesgeo.soil.identities import WATER_UNIT_WEIGHT
+from bayesgeo.soil.identities import USUAL_UNIT_WEIGHT, WATER_UNIT_WEIGHT
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import labels, numbers
 
@@ -23,12 +25,34 @@ _GRADIENTS = (6, 11)
 _CONE_WEIGHTS = (11, 23)
 
 
-def with_stresses(table: pd.DataFrame, options: Options, log: Log) -> pd.DataFrame:
-    """A copy of the table with its missing stresses filled. Nothing is done unless asked."""
+def are_lacking(table: pd.DataFrame) -> bool:
+    """Whether a row with a depth has no effective stress of its own, or a cone's reading no total stress."""
+    columns = Columns(table)
+    lacking = np.isnan(columns["sigma_v_eff"]) | (np.isfinite(columns["qt"]) & np.isnan(columns["sigma_v"]))
+    return bool((lacking & np.isfinite(columns["depth"])).any())
+
+
+def with_a_weight(table: pd.DataFrame, options: Options) -> Options:
+    """With the usual unit weight, if neither the options nor the files give any."""
+    if options.unit_weight is not None or options.cone_unit_weight:
+        return options
+    if np.isfinite(_measured_weights(table)).any() or len(_implied_weights(table)):
+        return options
+    return replace(options, unit_weight=USUAL_UNIT_WEIGHT)
+
+
+def with_stresses(table: pd.DataFrame, options: Options, log: Log, found: Array | None = None) -> pd.DataFrame:
+    """A copy of the table with its missing stresses filled. Nothing is done unless asked.
+
+    `found` is the depth of the water in each place, for where the options give none.
+    """
     water = options.water_table
-    if water is None and options.unit_weight is None and not options.cone_unit_weight:
+    if water is None and found is None and options.unit_weight is None and not options.cone_unit_weight:
         return table.copy(deep=False)
     depth, own, pore, effective = (numbers(table, name) for name in ("depth", *rows.STRESSES))
+    if water is None and found is not None:
+        # What follows from the file's own values, as from sigma_p and the OCR, is better than what was found.
+        own, effective = (Columns(table)[name] for name in ("sigma_v", "sigma_v_eff"))
     if len(table) and np.isnan(depth).all():
         raise InputError(
             "Stresses need depths, and no row has one. Add a depth column, or give the stresses.", kind="missing-input"
@@ -39,9 +63,14 @@ def with_stresses(table: pd.DataFrame, options: Options, log: Log) -> pd.DataFra
         total = np.where(
             np.isnan(own), _overburden(table, options, log) + WATER_UNIT_WEIGHT * max(-(water or 0), 0), own
         )
-    if water is None:
+    if water is not None:
+        level = np.full(len(table), water)
+        log.assume(f"Pore pressure, where the file gives none, is hydrostatic below {water:g} m at every location.")
+    elif found is not None:
+        level = found[table[PLACE].to_numpy(dtype=int)]
+    else:
         return table.assign(sigma_v=total)
-    if water < 0 and (np.isfinite(own).any() or "qt" in table):
+    if water is not None and water < 0 and (np.isfinite(own).any() or "qt" in table):
         log.note(
             f"The stresses include {-water:g} m of open water.",
             kind="open-water",
@@ -51,22 +80,34 @@ def with_stresses(table: pd.DataFrame, options: Options, log: Log) -> pd.DataFra
             ),
         )
     pore = np.where(np.isnan(pore), own - effective, pore)
-    pore = np.where(np.isnan(pore), WATER_UNIT_WEIGHT * np.maximum(depth - water, 0), pore)
+    pore = np.where(np.isnan(pore), WATER_UNIT_WEIGHT * np.maximum(depth - level, 0), pore)
     if afloat := np.count_nonzero(np.isnan(effective) & (total < pore)):
         log.note(
             f"{count(afloat, 'row')} left with no effective stress, since it is under zero. Check the weights.",
             kind="no-stress",
         )
-    log.assume(f"Pore pressure, where the file gives none, is hydrostatic below {water:g} m at every location.")
     return table.assign(
         sigma_v=total, u0=pore, sigma_v_eff=np.where(np.isnan(effective) & (total >= pore), total - pore, effective)
     )
 
 
+def _measured_weights(table: pd.DataFrame) -> Array:
+    """Each row's, if it has a depth and is of the ground as it lies."""
+    counts = (labels(table, "state") != "remoulded") & np.isfinite(numbers(table, "depth"))
+    return np.where(counts, numbers(table, "unit_weight"), np.nan)
+
+
+def _implied_weights(table: pd.DataFrame) -> Array:
+    """The mean unit weight above each of the file's own total stresses."""
+    depth, total = numbers(table, "depth"), numbers(table, "sigma_v")
+    known = np.isfinite(total) & (depth > 0)
+    return total[known] / depth[known]
+
+
 def _overburden(table: pd.DataFrame, options: Options, log: Log) -> Array:
     """From each location's measured unit weights, or else its cone's, or else one weight for all."""
-    depth, total, given = numbers(table, "depth"), numbers(table, "sigma_v"), options.unit_weight
-    measured = np.where(labels(table, "state") == "remoulded", np.nan, numbers(table, "unit_weight") + 0 * depth)
+    depth, given = numbers(table, "depth"), options.unit_weight
+    measured, implied = _measured_weights(table), _implied_weights(table)
     sources = {count(np.isfinite(measured).sum(), "measured unit weight"): measured}
     if options.cone_unit_weight:
         estimated = np.clip(cone.unit_weight(numbers(table, "qt"), numbers(table, "fs")), *_CONE_WEIGHTS) + 0 * depth
@@ -78,7 +119,6 @@ def _overburden(table: pd.DataFrame, options: Options, log: Log) -> Array:
             )
         sources["unit weights estimated from the cone (Robertson and Cabal 2010)"] = estimated
     sources = {name: weights for name, weights in sources.items() if np.isfinite(weights).any()}
-    implied = (total / np.where(depth > 0, depth, np.nan))[np.isfinite(total) & (depth > 0)]
     if given is None and not sources and not len(implied):
         or_cone = (", or ", Remedy("cone_unit_weight", True)) if "fs" in table else ()
         raise InputError(

@@ -5,6 +5,7 @@ import pandas as pd
 
 from bayesgeo.errors import count
 from bayesgeo.notes import CHOOSE, Parts, Remedy
+from bayesgeo.readers.joining.places import PLACE
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import (
     DATE,
@@ -25,11 +26,11 @@ from bayesgeo.soil.table import labels, numbers
 _NOUNS = {PIEZOMETER: "piezometer reading", STANDING: "standing level", STRIKE: "water strike"}
 
 
-def keep_water(table: pd.DataFrame, options: Options, log: Log) -> None:
-    """Put the table's readings in the log, with what they come to. One that two files give counts once."""
+def keep_water(table: pd.DataFrame, options: Options, log: Log, find_water: bool) -> pd.DataFrame:
+    """The table's readings, which also go in the log with what they come to. One that two files give counts once."""
     readings = table[labels(table, ROLE) == WATER]
     if readings.empty:
-        return
+        return pd.DataFrame(columns=[*WATER_FIELDS, PLACE]).astype({"dry": bool})
     depth, tip = (readings.reindex(columns=[name])[name].to_numpy(dtype=float) for name in (WATER_DEPTH, TIP))
     water = pd.DataFrame({name: labels(readings, name) for name in ("site", "location", "file", "sheet")}).assign(
         kind=labels(readings, WATER_KIND),
@@ -39,6 +40,7 @@ def keep_water(table: pd.DataFrame, options: Options, log: Log) -> None:
         tip=tip,
         date=labels(readings, DATE),
         line=readings["line"].to_numpy(dtype=int),
+        **{PLACE: readings[PLACE].to_numpy()},
     )
     # One visit to a pipe may be given twice, under two depths of its tip.
     alike = water.assign(tip=water["tip"].mask((water["kind"] == PIEZOMETER) & (water["date"] != "")))
@@ -47,6 +49,9 @@ def keep_water(table: pd.DataFrame, options: Options, log: Log) -> None:
     several = "site" in table and table["site"].nunique() > 1
     for site, own in water.groupby("site", sort=False):
         words = f"Groundwater{f' at {site}' if several else ''}: {_in_brief(own)}."
+        if find_water:
+            log.assume(words, kind="groundwater")
+            continue
         if options.water_table is not None:
             log.assume(f"{words} The stresses are for the water table that was given.", kind="groundwater")
             continue
@@ -55,6 +60,7 @@ def keep_water(table: pd.DataFrame, options: Options, log: Log) -> None:
         if usual is not None:
             advice = ("For the highest water of a typical hole, ", CHOOSE, Remedy("water_table", usual), ".")
         log.assume(f"{words} No water table is taken from them.", kind="groundwater", advice=advice)
+    return water
 
 
 def _in_brief(water: pd.DataFrame) -> str:
