@@ -21,10 +21,12 @@ from bayesgeo.soil.table import labels, numbers
 # A piezometer whose tip is deeper than this, in m, may read an aquifer that is pumped or confined.
 _DEEP = 15.0
 # Clay holds its water up, so where no reading shows the table it is taken no deeper than this, in m, or than the
-# clay's top. If it is really at the surface, that costs 20 kPa.
-_SHALLOW = 2.0
+# clay's top. If it is really at the surface, that costs 10 kPa.
+_SHALLOW = 1.0
 # A reading speaks for the holes within this many m. Of the nearest three, one may be odd and do no harm.
 _REACH, _NEAREST = 250.0, 3
+# The statement counts the holes whose table is put more than this many m above their reading.
+_WORTH_SAYING = 0.5
 # Water that stands in one of these, under a clay, has drained away from that clay.
 _DRAINS = ("sand", "gravel", "rock")
 
@@ -67,10 +69,10 @@ def of_holes(readings: pd.DataFrame, strata: pd.DataFrame, places: Places, given
 
 
 def _clay_tops(strata: pd.DataFrame, holes: int) -> Array:
-    """Where each hole's log first shows clay or silt. In one that shows none, its base; with no log, NaN."""
+    """Where each hole's log first shows clay, silt or peat. In one that shows none, its base; with no log, NaN."""
     if strata.empty:
         return np.full(holes, np.nan)
-    tops = strata[np.isin(labels(strata, "soil"), rows.FINE)].groupby(PLACE)["depth"].min()
+    tops = strata[np.isin(labels(strata, "soil"), (*rows.FINE, "peat"))].groupby(PLACE)["depth"].min()
     bases = strata.groupby(PLACE)[BASE].max()
     return tops.combine_first(bases).reindex(range(holes)).to_numpy(dtype=float)
 
@@ -100,9 +102,9 @@ def _from_nearest(hole: int, read: Array, level: Array, rank: Array, places: Pla
     others, distance = read[near], distance[near]
     if placed := int(np.isfinite(distance).sum()):
         others = others[np.argsort(distance, kind="stable")[: min(placed, _NEAREST)]]
-    # The table may follow the ground or lie level: whichever puts it higher here.
-    carried = [max(level[other] + min(places.shift(other, hole), 0), 0) for other in others]
-    return _middle(np.array(carried)), _RANKED[best]
+    # The table may follow the ground or lie level: whichever puts it higher here. Near the surface it must follow.
+    if_level = level[others] + [places.shift(other, hole) for other in others]
+    return _middle(np.minimum(level[others], np.maximum(if_level, _SHALLOW))), _RANKED[best]
 
 
 def _middle(depths: Array) -> float:
@@ -165,9 +167,10 @@ def _from_readings(water: WaterTable) -> str:
     counts = read["kind"].value_counts()
     sources = [f"{noun} in {count(int(counts[kind]), 'hole')}" for kind, noun in _NOUNS.items() if kind in counts]
     words += f", from {listing(sources) or 'readings in other holes'}."
-    if len(raised := read[read["reading"] > read["depth"] + _SHALLOW / 4]):
-        words += f" In {count(len(raised), 'hole')} it is put above the reading, of {_span(raised['reading'])}"
-        words += ", which may not show the water in the clay."
+    if len(raised := read[read["reading"] > read["depth"] + _WORTH_SAYING]):
+        words += f" Deeper readings in {count(len(raised), 'hole')}, at {_span(raised['reading'])}, are not relied on."
+    if above := int((read["reading"] < 0).sum()):
+        words += f" In {count(above, 'hole')} the water stands above the ground."
     if unread.any():
         words += f" At {count(holes['site'][unread].nunique(), 'site')} with no reading it is assumed at the surface."
     return words
