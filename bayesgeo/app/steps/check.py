@@ -54,6 +54,7 @@ def content(run: Run, logs: Sequence[Log], asked: Mapping[str, str]) -> dict[str
         "notes": _by_topic([note for note in notes if note not in gravest]) | {"first": gravest},
         "logs": _logs(reading, asked.get("hole", "")) if reading and name == "logs" else None,
         "assumptions": _by_topic(folded(reading.assumptions)[1] if reading else ()),
+        "water_field": _water_field(reading, run.project),
         "stresses": _stresses(reading) if reading else "",
         "pairs": run.recalled("pairs", lambda: _pairs(reading)) if reading else {"soundings": [], "holes": []},
         "aside": _set_aside(logs, reading),
@@ -93,13 +94,21 @@ def _logs(reading: Reading, hole: str) -> dict[str, Any]:
     return {"holes": {name: name for name in holes}, "hole": hole, "strata": strata, "water": water, "told": told}
 
 
+def _water_field(reading: Reading | None, project: Project) -> tuple[str, str]:
+    """The words after the water table's field, and those in it while it is empty."""
+    if reading is None or reading.water_table.holes.empty or "water_table" in project.reading:
+        return "m deep", ""
+    water = reading.water_table
+    return "m deep, assumed" if water.is_assumed else "m deep, from the readings", f"{water.typical:g}"
+
+
 def _stresses(reading: Reading) -> str:
     """How many rows have an effective stress."""
     if reading.table.empty:
         return ""
     known, total = int(np.isfinite(numbers(reading.table, "sigma_v_eff")).sum()), len(reading.table)
     if not known:
-        return "No row has an effective stress yet. The cone and the moduli need the water table and a unit weight."
+        return "No row has an effective stress. The cone and the moduli need depths, or the stresses themselves."
     return f"{'All' if known == total else f'{known:,} of'} {total:,} rows have an effective stress."
 
 

@@ -14,6 +14,7 @@ from bayesgeo.app.steps.site_figure import SiteFigure
 from bayesgeo.app.worker import Run
 from bayesgeo.ground import Estimate, Ground, Omission, Section, Working
 from bayesgeo.notes import Note
+from bayesgeo.readers.reading import WaterTable
 from bayesgeo.readers.selection import rows_at
 from bayesgeo.report import words
 from bayesgeo.report.chapters import Value, lacking, value_of
@@ -44,7 +45,8 @@ def content(run: Run, ground: Ground, works: Sequence[Working], asked: Mapping[s
     offered = run.recalled("offered", lambda: _offered(table))
     beside = asked["beside"] if asked.get("beside") in offered else next(iter(offered), "")
     test = _asked_test(ground, asked)
-    plotted = run.recalled(("site", beside), lambda: SiteFigure(ground, beside))
+    water = run.reading.water_table if run.reading else WaterTable()
+    plotted = run.recalled(("site", beside), lambda: SiteFigure(ground, water.holes, beside))
     levels = numbers(table, "ground_level")
     return {
         "pin": {"row": "", "of": "", "test": "" if test is None else test},
@@ -55,6 +57,7 @@ def content(run: Run, ground: Ground, works: Sequence[Working], asked: Mapping[s
         "omitted": [(x, _label(x, ground)) for x in ground.omissions if x.doubtful and x.key not in shown],
         "figure": plotted.with_strengths([work.found.get("su") for work in works], test),
         "key": plotted.key,
+        "water": water.statement,
         "offered": {name: QUANTITIES[name].description for name in offered},
         "beside": beside,
         "tests": run.recalled(("tests", beside), lambda: _listed(table, beside)),

@@ -11,6 +11,7 @@ from bayesgeo.errors import count
 from bayesgeo.ground import Estimate, Ground
 from bayesgeo.report import words
 from bayesgeo.report.figures.canvas import Vertical, colour, coloured
+from bayesgeo.report.figures.site import WATER_COLOUR, water_in_section, water_line
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import depth_below
 from bayesgeo.soil.quantities import Array
@@ -24,7 +25,7 @@ _MOST_READINGS, _GAP = 12_000, 1.0
 class SiteFigure:
     """The holes, the strengths, the cone and one other quantity, against depth or level."""
 
-    def __init__(self, ground: Ground, beside: str) -> None:
+    def __init__(self, ground: Ground, water: pd.DataFrame, beside: str) -> None:
         self.ground, self.columns = ground, Columns(table := ground.table)
         self.depth, self.readings = depth_below(table, ground.datum), cone_readings(table)
         self.colours = {layer.key: colour(k) for k, layer in enumerate(ground.layers)}
@@ -35,7 +36,7 @@ class SiteFigure:
         self.panels = {name: f"x{k + 2}" for k, name in enumerate(filter(None, ["su", *cone, beside]))}
         # The key has the colours of the ground that gets no values.
         faces, self.key = coloured(pieces, self.colours)
-        self.traces = list(self._holes(pieces, faces))
+        self.traces = [*self._holes(pieces, faces), *self._water(water_in_section(ground, water))]
         for name in self.panels:
             self.traces += [*self._soundings(name), *self._tests(name)]
         self.layout = self._layout(pieces.drop_duplicates("place"))
@@ -82,6 +83,26 @@ class SiteFigure:
             "marker": {"color": faces, "line": {"width": 0}},
         }
         yield draw.trace(pieces["place"], base - top, hovertext=said, hoverinfo="text", **bars)
+
+    def _water(self, water: pd.DataFrame) -> Iterator[Json]:
+        if water.empty:
+            return
+        place, depth = water_line(water)
+        yield draw.line(place, self.vertical(depth), "water table", WATER_COLOUR)
+        if len(read := water.dropna(subset="reading")):
+            at = self.vertical(read["reading"])
+            said = [
+                draw.text(f"{hole}: water at {z:.1f} m ({kind})")
+                for hole, z, kind in zip(read["location"], at, read["kind"], strict=True)
+            ]
+            marker = {
+                "symbol": "triangle-down",
+                "size": 9,
+                "color": "#fff",
+                "line": {"color": WATER_COLOUR, "width": 1},
+            }
+            look = {"mode": "markers", "marker": marker, "hovertext": said, "hoverinfo": "text"}
+            yield draw.trace(read["place"], at, "water reading", **look)
 
     def _soundings(self, name: str) -> Iterator[Json]:
         table, values = self.ground.table, self._values(name)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count, listing
-from bayesgeo.notes import Gravity, Note, Remedy
+from bayesgeo.notes import Gravity, Note, Parts, Remedy
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.joining.places import PLACE, Places
 from bayesgeo.readers.options import Options
@@ -125,7 +125,7 @@ def stated(found: WaterTable, table: pd.DataFrame, options: Options, log: Log) -
     also = (" and ", Remedy("unit_weight")) if found.usual else ()
     if options.water_table is not None:
         words = f"The water table is {_where(options.water_table)}, as given{_beside_given(holes)}.{weight}"
-        advice = ("Give ", Remedy("unit_weight"), ".") if found.usual else ()
+        advice: Parts = ("Give ", Remedy("unit_weight"), ".") if found.usual else ()
         note = Note(words, kind="assumed-stress" if found.usual else "groundwater", advice=advice)
     elif chosen.is_assumed:
         dry = any(len(each) for each in log.water) and not found.holes["reading"].notna().any()

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -34,10 +35,14 @@ from bayesgeo.soil.thinning import thinned
 
 _INDEX_TESTS = {"qt": (1000, "qt (MPa)"), "spt_n": (1, "SPT N"), "w": (1, "w (%)")}
 _MOST_NAMED = 30
+# Darker than any layer, so that it shows on them all.
+WATER_COLOUR = "#001a80"
 
 
-def against_depth(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]]) -> Figure | None:
-    """The holes' strata, the strengths with each layer's characteristic line, and the commonest test in the ground."""
+def against_depth(
+    ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]], water: pd.DataFrame
+) -> Figure | None:
+    """The holes' strata and water, the strengths with each layer's characteristic line, and the commonest test."""
     if (pieces := ground.sticks).empty:
         return None
     colours = {layer.key: colour(k) for k, layer in enumerate(by_layer)}
@@ -47,6 +52,7 @@ def against_depth(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate
         panel(figure, left, 1.0, width, 3.62) for left, width in ((0.45, 1.5), (2.1, 1.5), (3.75, 1.05))
     )
     others = _section(section, pieces, colours, vertical)
+    wet = _water(section, water_in_section(ground, water), vertical)
     vertical.finish(section, "", True)
 
     _strengths(strength, by_layer, colours, vertical)
@@ -61,7 +67,9 @@ def against_depth(ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate
         for x in strength.get_legend_handles_labels()[0]
     ]
     line = Line2D([], [], color="k", linestyle="--", label="characteristic line")
-    legend(figure, [*layers, *others, line, *marks], 4)
+    # In the usual size, four columns with a formation's name are wider than the figure.
+    with rc_context({"legend.fontsize": 6.3}):
+        legend(figure, [*layers, *others, *wet, line, *marks], 4)
     return figure
 
 
@@ -114,6 +122,37 @@ def _section(ax: Any, pieces: pd.DataFrame, colours: Mapping[str, str], vertical
     if names.empty:
         ax.text(0.5, -0.02, f"{holes} holes", transform=ax.transAxes, ha="center", va="top")
     return [Patch(color=own, label=name.replace("other", "other, no values")) for name, own in key.items()]
+
+
+def water_in_section(ground: Ground, water: pd.DataFrame) -> pd.DataFrame:
+    """A `WaterTable`'s holes in the order of the sticks: each one's `place`, and its depths below the datum."""
+    places = ground.sticks.drop_duplicates("hole").set_index("hole")["place"]
+    water = water.assign(place=(water["site"] + "\n" + water["location"]).map(places)).dropna(subset="place")
+    drop = 0 if ground.datum is None else ground.datum - water["ground_level"]
+    # Water above the ground is drawn at the ground, where the figure starts.
+    depths = {name: water[name].astype(float).clip(lower=0) + drop for name in ("depth", "reading")}
+    return water.assign(**depths).sort_values("place")
+
+
+def water_line(water: pd.DataFrame) -> tuple[Array, Array]:
+    """The places and depths of a line that is level across each hole of `water_in_section`."""
+    return np.add.outer(water["place"].to_numpy(dtype=float), [-0.5, 0.5]).ravel(), water["depth"].to_numpy().repeat(2)
+
+
+def _water(ax: Any, water: pd.DataFrame, vertical: Vertical) -> list[Line2D]:
+    """The table that is taken and each hole's own reading, with their entries for the legend."""
+    if water.empty:
+        return []
+    place, depth = water_line(water)
+    look: dict[str, Any] = {"color": WATER_COLOUR, "zorder": 3}
+    # A pale edge shows it against dark strata.
+    ax.plot(place, vertical(depth), color="w", linewidth=2, alpha=0.7)
+    # At the surface it lies on the frame, which would hide half of it.
+    drawn = ax.plot(place, vertical(depth), linewidth=1, label="water table", clip_on=bool(depth.any()), **look)
+    if len(read := water.dropna(subset="reading")):
+        look |= {"markersize": 4 if len(water) < 40 else 2.5, "markerfacecolor": "w", "markeredgewidth": 0.6}
+        drawn += ax.plot(read["place"], vertical(read["reading"]), "v", label="water reading", **look)
+    return list(drawn)
 
 
 def plan(holes: pd.DataFrame) -> Figure | None:
