@@ -45,8 +45,8 @@ _DOUBTS = {"means": 1.0, "sds": 0.6, "shape": 0.7, "levels": TEST_DOUBT, "noises
 _HELD = {("levels", "uu"), ("levels", CONE), ("noises", CONE), *(("sds", name) for name in _OF_THE_CONE)}
 _FREE = [(table, name) for table in _DOUBTS for name in getattr(START, table) if (table, name) not in _HELD]
 _STEP, _ROUNDS = 1e-5, 3
-# The prior is for predicting strength, and SPTs outnumber the tests. So how well it fits the SPTs alone counts only this
-# much, beside how well it fits the tests given the SPTs.
+# The prior is for predicting strength, and SPTs outnumber the tests. So how well it fits the SPTs alone counts only
+# this much, beside how well it fits the tests given the SPTs.
 _SPTS_ALONE = 0.1
 
 
