@@ -300,8 +300,7 @@ def assessed(project: Project, reading: Reading, ground: Ground, finished: Seque
 def _nothing_estimated(
     files: str, reading: Reading, ground: Ground, missing: Sequence[tuple[str, str, Note]]
 ) -> InputError:
-    why = list(cautions.of_the_cone(ground))
-    why = why or [Note(f"{layer}, {quantity}: ", reason) for layer, quantity, reason in missing]
+    why = [Note(f"{layer}, {quantity}: ", reason) for layer, quantity, reason in missing]
     cause = "no value could be reached for its clay" if ground.layers else "there is no test on clay"
     if reading.table.empty and (holes := reading.strata["location"].nunique()):
         cause += f", only the logs of {count(holes, 'hole')}"

@@ -9,7 +9,7 @@ from bayesgeo.formatting import figure
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.model import Ground
 from bayesgeo.model.observations import WILD
-from bayesgeo.notes import CHOOSE, WATER_AND_WEIGHT, Note, Place, Remedy, of_kind
+from bayesgeo.notes import CHOOSE, Note, Place, Remedy, of_kind
 from bayesgeo.soil import classes
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import QUANTITIES
@@ -20,7 +20,6 @@ _FEW_TESTS, _FEW_READINGS = 3, 5
 _FIRMNESS = {"soft": (0, 40), "firm": (40, 75), "stiff": (75, np.inf)}
 # A difference under this share of a characteristic value may be the draws' own noise.
 _NOISE = 0.03
-_GIVE_STRESSES = ("Give ", WATER_AND_WEIGHT, ".")
 _BEFORE_ANY_VALUE = (
     "open-site",
     "unlogged-tests",
@@ -81,14 +80,6 @@ def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[Note]:
         words = f"{count(left, 'row')} of the data {'is' if left == 1 else 'are'} left out by choice."
         yield Note(words, kind="left-out", place=place(ground.left_out, 0))
     yield from (note for each in estimates for note in of_kind(each.band.notes, "untrusted"))
-    if assumed := [x for x in estimates if x.quantity == "eoed" and of_kind(x.band.notes, "assumed-stress")]:
-        yield Note(
-            "For eoed, the stress in the ground is taken for a water table at the surface.",
-            kind="assumed-stress",
-            place=_layers(assumed),
-            advice=_GIVE_STRESSES,
-        )
-    yield from of_the_cone(ground)
     yield from _shared(estimates)
     yield from _weak_in_sand(estimates, ground)
     if silty := [x for x in ground.layers if (labels(x.rows, "soil") == "silt").mean() > 0.3]:
@@ -130,18 +121,6 @@ def _shared(estimates: Sequence[Estimate]) -> Iterator[Note]:
     for kind, which in having.items():
         if which:
             yield Note(f"{_SHARED[kind]}: {_named(which)}.", kind=kind, place=_layers(which))
-
-
-def of_the_cone(ground: Ground) -> Iterator[Note]:
-    columns = {layer.key: Columns(layer.rows) for layer in ground.layers}
-    unstressed = [key for key, x in columns.items() if np.isfinite(x["qt"]).any() and np.isnan(x["sigma_v"]).all()]
-    if unstressed:
-        yield Note(
-            "The cone gives no strength without the stress in the ground, which needs a water table and a unit weight.",
-            kind="no-stress",
-            place=Place(layers=tuple(unstressed)),
-            advice=_GIVE_STRESSES,
-        )
 
 
 def _layers(estimates: Sequence[Estimate]) -> Place:

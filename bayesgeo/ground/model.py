@@ -78,7 +78,7 @@ class Ground:
 
 def read_files(project: Project, sources: Sequence[Source], survey: list[Log] | None = None) -> Reading:
     """As the project says. Layers that it chooses by the files' own labels are chosen here, and drawn ones later."""
-    reading = read_site(sources, project.how_read, survey=survey)
+    reading = read_site(sources, project.how_read, survey=survey, find_water=True)
     if not _by_files_labels(reading.table, wanted := project.options.layer):
         return reading
     return replace(reading, table=reading.table[named_rows(reading.table, wanted)].reset_index(drop=True))

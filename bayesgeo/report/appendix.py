@@ -50,7 +50,7 @@ def content(assessment: Assessment, tables: Mapping[str, pd.DataFrame]) -> dict[
             [(sheet, words.spoken(reason), len(lines), listing(lines, most=5)) for sheet, reason, _, lines in aside],
             columns=["Sheet or group", "Why", "Values", "Lines"],
         ),
-        "assumptions": [words.printed(note) for note in informing if note.kind != "groundwater"],
+        "assumptions": [words.printed(note) for note in informing if note != reading.water_table.statement],
         "sources": sorted(
             {
                 (words.formula(each), f"{each.citation}. {each.location}".rstrip(". "))

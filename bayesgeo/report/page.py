@@ -13,7 +13,7 @@ from bayesgeo.design.code import PARTIAL_FACTORS
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
 from bayesgeo.ground import Assessment, before_any_value
-from bayesgeo.notes import folded, of_kind
+from bayesgeo.notes import folded
 from bayesgeo.report import appendix, words
 from bayesgeo.report.chapters import chapter
 from bayesgeo.report.figures.canvas import colour
@@ -39,6 +39,8 @@ def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: M
     soils = [soil for each in ground.omissions if not each.doubtful for soil in not_clay(each.rows) if soil]
     soils += list(filter(None, not_clay(ground.strata)))
     holes = {*labels(data, "location"), *ground.strata["location"]} - {""}
+    water = assessment.reading.water_table.statement
+    doubts = [note for note in folded(assessment.reading.notes)[0] if note != water]
     first = before_any_value(assessment.reading.notes)
     factored = {each.quantity: each.row["factor"] for each in assessment.estimates}
     return environment.get_template("report.html.j2").render(
@@ -55,8 +57,8 @@ def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: M
         cautions=assessment.cautions,
         left_out=tables["Left out"].to_dict("records"),
         first=list(dict.fromkeys(map(words.printed, first))),
-        file_notes=list(dict.fromkeys(words.printed(x) for x in folded(assessment.reading.notes)[0] if x not in first)),
-        water=[words.printed(note) for note in of_kind(assessment.reading.assumptions, "groundwater")],
+        file_notes=list(dict.fromkeys(words.printed(x) for x in doubts if x not in first)),
+        water=[words.printed(water)] if water else [],
         own_factors=listing(
             f"{factor:g} on {words.symbol(name)}"
             for name, factor in factored.items()

@@ -44,8 +44,9 @@ def test_the_strata_and_the_water_of_a_hole(client):
     client.drop({"water.ags": (CASES / "water.ags").read_bytes()})
     markup = client.body("check", pane="logs", hole="BH2")
     assert all(words in markup for words in ("Fenwick Clay", "<td>firm</td>", "<td>piezometer</td>", "7.40"))
-    client.press(markup, "a water table at 7.1 m")
-    assert client.project["reading"] == {"water_table": 7.1}
+    assert all(words in markup for words in ('placeholder="7.1"', "m deep, from the readings"))
+    assert "The water table is taken 7.1 m deep" in client.text("layers")
+    assert client.project["reading"] == {}
 
 
 def test_the_joining_can_be_overruled(client):

@@ -90,7 +90,7 @@ def test_soundings_are_paired_and_what_is_set_aside_is_shown(client):
     client.press(client.body("check", pane="pairs"), "CPT1 is beside BH1")
     assert '<td class="n">10</td><td class="n">10</td><td>CPT1</td>' in client.body("check", pane="pairs")
     client.do("set", name="water_table", value="1,5")
-    assert "needs a unit weight too" in client.text("check")
+    assert "the stresses take 18 kN/m³" in client.text("check")
     assert client.project["reading"] == {"beside": {"BH1": "CPT1"}, "water_table": 1.5}
 
 
@@ -239,7 +239,7 @@ def test_the_link_to_a_wild_value_finds_it_among_rows_of_its_number(client):
 
 def test_a_cone_alone_asks_for_the_water_table(client):
     client.drop({"cone.csv": CONE.replace("qt", "qt (MPa)")})
-    assert "which needs a water table and a unit weight. Give Water table and Unit weight." in client.text("values")
+    assert all(words in client.text("check") for words in ("assumed at the surface", "Give Water table and Unit"))
 
 
 @pytest.mark.slow

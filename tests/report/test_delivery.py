@@ -76,4 +76,5 @@ def test_envelopes_pressuremeters_and_water_are_given_as_measured(tmp_path):
     assert "3 pressuremeter tests gave cu,PMT 140 kPa and Gi 25 MPa" in page
     assert "SHBG" not in page.partition("Appendix")[0]
     page = page_of(bg.assess(CASES / "water.ags"), tmp_path / "b")
-    assert "9 piezometer readings in 3 holes, at 7.1 to 7.3 m" in page.partition("Basis of the values")[0]
+    assert "taken 7.1 m deep, from piezometers in 3 holes" in page.partition("Basis of the values")[0]
+    assert "9 piezometer readings in 3 holes, at 7.1 to 7.3 m" in page.partition("Appendix B")[2]

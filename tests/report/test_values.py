@@ -43,9 +43,10 @@ def test_a_later_run_removes_its_own_old_files_and_no_others(tmp_path):
     assert all(path.name.startswith("1-New") for path in (tmp_path / "fits").iterdir())
 
 
-def test_a_cone_with_no_stresses_says_what_it_lacks():
+def test_a_cone_with_no_stresses_says_what_it_assumes():
     result = bg.assess(pd.DataFrame({"depth": DEPTH, "qt": 400 + 30 * DEPTH, "w": 50}))
-    assert any("needs a water table and a unit weight" in note for note in result.notes)
+    assert any("assumed at the surface" in note for note in result.notes)
+    assert "su" in set(result.table["property"])
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ def everything(assessment: Assessment) -> dict[str, bytes]:
     by_layer, ground = assessment.by_layer, assessment.ground
     with mpl.rc_context(LOOK):
         figures = {
-            "site": against_depth(ground, by_layer),
+            "site": against_depth(ground, by_layer, assessment.reading.water_table.holes),
             "plan": plan(ground.holes),
             "plasticity": plasticity(list(by_layer)),
         }
