@@ -17,7 +17,8 @@ from bayesgeo.strength.layer import NextHole, length_of
 
 # A line slopes if its layer is this thick in m, and its best values at the two ends differ by this factor.
 _THINNEST, _TREND = 1.5, 1.15
-_LOOSER = 3
+# See `_limits`.
+_LOOSER, _TOPMOST = 3, 0.05
 
 
 def field_design(
@@ -25,17 +26,17 @@ def field_design(
 ) -> LayerDesign:
     """A row has the `common` columns first, and its side's own from `beside`. `weak` are the wild observations."""
     length, at, extent = length_of(brief.cases[0]), hole.levels, hole.extent
-    chances = np.array([0.5, *(case.level for case in brief.cases)])
-    median, *profiles = hole.quantiles(at, length, chances).T
-    best, *values = _single(hole, length, chances)
+    median, best = hole.likeliest.quantile(at, length, 0.5), _single(hole.likeliest, length, 0.5)
     change = median[-1] / median[0] if extent[1] - extent[0] >= _THINNEST else 1
     sloping = max(change, 1 / change) > _TREND or median.max() > _TREND**2 * median.min()
 
     rows, columns, lines = [], [], {}
-    for case, value, cautious, others in zip(brief.cases, values, profiles, beside, strict=True):
+    for case, others in zip(brief.cases, beside, strict=True):
+        own = hole.on(case.side)
+        value, cautious = _single(own, length, case.level), own.quantile(at, length, case.level)
         line = Line(float(cautious.min() if case.side == "low" else cautious.max()), 0.0)
         if sloping:
-            line = safe_line(*_limits(hole, cautious, case), case.side, extent, change < 1 / _TREND, hole.centre)
+            line = safe_line(*_limits(own, cautious, case), case.side, extent, change < 1 / _TREND, hole.centre)
         lines[case.side] = line
         row = {
             **common,
@@ -45,10 +46,10 @@ def field_design(
             "caution": "",
         }
         if len(weak):
-            row["without_wild"] = _single(replace(hole, field=hole.field.without(weak)), length, [case.level])[0]
+            row["without_wild"] = _single(replace(hole, field=hole.field.without(weak)), length, case.level)
         rows.append(row)
-        own = {"layer": common["layer"], "side": case.side, "depth": at, "best": median, "characteristic": cautious}
-        columns.append(with_line(own, "su", line, brief.factor))
+        profile = {"layer": common["layer"], "side": case.side, "depth": at, "best": median, "characteristic": cautious}
+        columns.append(with_line(profile, "su", line, brief.factor))
     lines["best"] = _best_line(hole, median, lines, sloping)
     draws = _draws(hole, length, brief)
     return LayerDesign(rows, columns, _distribution(hole, draws, common["layer"], brief), draws, lines, [[], []])
@@ -58,26 +59,29 @@ def _limits(hole: NextHole, cautious: Array, case: Case) -> tuple[Array, Array]:
     """The depths and values that a line may not pass.
 
     For a point or a length, that is the whole cautious profile. For the mean, it is the profile's average over each
-    third of the layer's volume; and at every depth, the value with three times the chance.
+    third of the layer's volume; and the value with three times the chance, at every depth from the middle of its top
+    tenth down.
     """
     if case.kind != "mean":
         return hole.levels, cautious
-    looser = replace(case, probability=max(min(_LOOSER * case.probability, 0.5), case.probability))
     order = np.argsort(hole.depth)
     depth, thickness = hole.depth[order], hole.thickness[order]
-    third = (3 * (np.cumsum(thickness) - thickness / 2) / thickness.sum()).astype(int)
-    sizes, at_spots = np.bincount(third, thickness), np.interp(depth, hole.levels, cautious)
+    above = (np.cumsum(thickness) - thickness / 2) / thickness.sum()
+    third, at_spots = (3 * above).astype(int), np.interp(depth, hole.levels, cautious)
+    sizes = np.bincount(third, thickness)
     middles, means = (np.bincount(third, thickness * x)[sizes > 0] / sizes[sizes > 0] for x in (depth, at_spots))
-    at = np.concatenate([hole.levels, middles])
-    values = np.concatenate([hole.quantiles(hole.levels, np.inf, np.array([looser.level]))[:, 0], means])
+
+    looser = replace(case, probability=max(min(_LOOSER * case.probability, 0.5), case.probability))
+    levels = np.unique(np.maximum(hole.levels, np.interp(_TOPMOST, above, depth)))
+    at, values = np.append(levels, middles), np.append(hole.quantile(levels, np.inf, looser.level), means)
     return np.sort(at), values[np.argsort(at)]
 
 
-def _single(hole: NextHole, length: float, levels: Sequence[float] | Array) -> Array:
+def _single(hole: NextHole, length: float, level: float) -> float:
     """For the mean, at the layer's centre; and for a point or a length, anywhere in it."""
     if np.isinf(length):
-        return hole.quantiles(np.array([hole.centre]), length, np.array(levels))[0]
-    return hole.anywhere(length, np.array(levels))
+        return float(hole.quantile(np.array([hole.centre]), length, level)[0])
+    return hole.anywhere(length, level)
 
 
 def _best_line(hole: NextHole, median: Array, lines: Mapping[str, Line], sloping: bool) -> Line:
@@ -110,7 +114,8 @@ def _distribution(hole: NextHole, draws: Array, name: str, brief: Brief) -> dict
 
 def field_envelope(hole: NextHole) -> Array:
     """As `envelope` gives it: depths, and the 5%, 50% and 95% values of a single test at each."""
-    return np.vstack([hole.levels, hole.quantiles(hole.levels, 0, np.array(LEVELS)).T])
+    sides = (hole, hole.likeliest, hole.likeliest)
+    return np.vstack([hole.levels, *(own.quantile(hole.levels, 0, x) for own, x in zip(sides, LEVELS, strict=True))])
 
 
 def worth_in_field(hole: NextHole, counts: Sequence[int], case: Case) -> pd.DataFrame:
@@ -119,9 +124,9 @@ def worth_in_field(hole: NextHole, counts: Sequence[int], case: Case) -> pd.Data
     They take away doubt about the site's mean, but not how one hole differs from another.
     """
     centre, z = np.array([hole.centre]), ndtri(0.95)
-    (low, best, high), point = (np.log(hole.quantiles(centre, x, np.array(LEVELS))[0]) for x in (np.inf, 0))
+    (low, best, high), point = (np.log([hole.quantile(centre, x, y)[0] for y in LEVELS]) for x in (np.inf, 0))
     whole, single = ((high - low) / (2 * z)) ** 2, (np.ptp(point) / (2 * z)) ** 2
-    doubt, now, table = min(hole.doubt, 0.95 * whole), _single(hole, np.inf, [case.level])[0], []
+    doubt, now, table = min(hole.doubt, 0.95 * whole), _single(hole, np.inf, case.level), []
     for number in (0, *counts):
         learned = doubt - 1 / (1 / doubt + number / (single - doubt))
         kept, move = np.sqrt(1 - learned / whole), z * np.sqrt(max(learned, 0))

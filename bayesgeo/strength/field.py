@@ -17,8 +17,8 @@ _WORTH = {"level": 3.0, "local": 8.0, "test": 10.0, SPT: 10.0, CONE: 10.0}
 _OF_THE_LEVEL = ("site", "deposit", "layer")
 # No variance falls under this share of the prior's: real sites repeat one rounded value.
 _LEAST = 0.08
-# Past so many standard deviations on the strong side, a measurement counts less and less.
-_STRONG = 2.0
+# Past so many standard deviations, a measurement is far out, and may count less and less.
+_FAR = 2.0
 # A test this many times from what all else predicts is wild.
 WILD_FACTOR = 4
 # The variance of what is not to count.
@@ -42,22 +42,25 @@ class Field:
     # The inverse of the observations' covariance, and their departures from the prior's mean.
     inverse: Array
     departures: Array
-    # What all else predicts for each observation.
+    # For each observation: its noise as a variance, and the mean and the sd that all else predicts for it.
+    own: Array
     expected: Array
+    sd: Array
     # The observations that are left out as slips.
     slips: Array
 
     @classmethod
-    def of(cls, prior: FieldPrior, evidence: Evidence, keep_wild: bool = False) -> "Field":
+    def of(cls, prior: FieldPrior, evidence: Evidence, strong: bool = False, weak: bool = True) -> "Field":
+        """`strong` and `weak` say whether a measurement that is far out on that side counts in full."""
         spots, noise, scales = evidence.spots, noise_of(prior, evidence), dict.fromkeys(_WORTH, 1.0)
         parts = {group: np.zeros((len(spots), len(spots))) for group in ("level", "local", "")}
         for key, part in prior.covariances(spots, spots):
             parts[_group(key)] += part
-        kinds = _families(evidence)
+        families = {"test": evidence.is_test, SPT: spots.of_kind(SPT), CONE: spots.of_kind(CONE)}
         mean, value, extra = prior.mean(spots), evidence.value, np.zeros(len(spots))
         slips = np.zeros(len(spots), dtype=bool)
         for left in reversed(range(_ROUNDS)):
-            own = noise * sum(scales[name] * at for name, at in kinds.items())
+            own = noise * sum(scales[name] * at for name, at in families.items())
             whole = sum(scales.get(group, 1) * part for group, part in parts.items()) + np.diag(own + extra)
             inverse = cho_solve(cho_factor(whole), np.eye(len(spots)))
             pull, precision = inverse @ (value - mean), np.diag(inverse)
@@ -65,29 +68,30 @@ class Field:
             if not left:
                 break
             for name, worth in _WORTH.items():
-                if name in kinds:
-                    seen, due = (own * pull**2) @ kinds[name], (own * precision) @ kinds[name]
+                if name in families:
+                    seen, due = (own * pull**2) @ families[name], (own * precision) @ families[name]
                 else:
                     seen, due = scales[name] * np.array([pull @ parts[name] @ pull, (inverse * parts[name]).sum()])
                 scales[name] = max((worth + scales[name] * seen) / (worth + due), _LEAST)
             value, extra = _past_bounds(evidence, expected, sd)
-            if not keep_wild:
-                above = np.where(evidence.bound < 0, 0, evidence.value - expected)
-                extra += sd**2 * (np.maximum(above / sd / _STRONG, 1) ** 4 - 1)
-                slips = evidence.is_test & (above > np.maximum(np.log(WILD_FACTOR), _STRONG * sd))
-                extra = np.where(slips, _DEAF, np.minimum(extra, _DEAF))
-        return cls(prior, evidence, scales, inverse, value - mean, expected, slips)
+            above = (evidence.value - expected) * (not strong) * (evidence.bound >= 0)
+            under = (expected - evidence.value) * (not weak) * (evidence.bound <= 0)
+            extra += sd**2 * (np.maximum(np.maximum(above, under) / sd / _FAR, 1) ** 4 - 1)
+            slips = evidence.is_test & (above > np.maximum(np.log(WILD_FACTOR), _FAR * sd))
+            extra = np.where(slips, _DEAF, np.minimum(extra, _DEAF))
+        return cls(prior, evidence, scales, inverse, value - mean, own + extra, expected, sd, slips)
+
+    @property
+    def has_weak_tests(self) -> bool:
+        """Whether any is far out on the weak side."""
+        evidence = self.evidence
+        return bool((evidence.is_test & (evidence.value < self.expected - _FAR * self.sd)).any())
 
     def without(self, which: Array) -> "Field":
         """As if these observations had not been made, but with the same scales."""
         inverse = self.inverse
         removed = inverse[:, which] @ np.linalg.solve(inverse[np.ix_(which, which)], inverse[which])
         return replace(self, inverse=inverse - removed)
-
-    @property
-    def noise_factors(self) -> Array:
-        """For each observation, the site's noise over the prior's."""
-        return sum(self.scales[name] * at for name, at in _families(self.evidence).items())
 
     def noise(self, spots: Spots) -> Array:
         """The variance that a single test at each would have of its own."""
@@ -114,10 +118,6 @@ class Field:
             mean[at] += weights @ self.departures
             variance[at] -= (weights * cross).sum(axis=1)
         return mean, variance
-
-
-def _families(evidence: Evidence) -> dict[str, Array]:
-    return {"test": evidence.is_test, SPT: evidence.spots.of_kind(SPT), CONE: evidence.spots.of_kind(CONE)}
 
 
 def _group(key: str) -> str:

@@ -1,6 +1,6 @@
 """What the next borehole would find in a layer, against depth: the method's Eq 59."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,6 +31,7 @@ class NextHole:
     """A new hole beside each of a layer's, with the same strata. Its depths are below the ground model's datum."""
 
     field: Field
+    likeliest_field: Field
     spots: Spots
     # For each spot: its hole from 0 up, its depth, and the thickness that it stands for.
     column: Array
@@ -52,7 +53,15 @@ class NextHole:
         spots, column = site.spots(piece, depth), pd.factorize(terrain.hole[piece])[0]
         spots = spots.in_new_holes(spots.position + [max(terrain.spacing / 2, _NEAREST), 0], column)
         lift = 0 if datum is None else datum - terrain.pieces["ground_level"].to_numpy()[piece]
-        return cls(site.field, spots, column, depth + lift, thickness, extent)
+        return cls(site.field, site.likeliest, spots, column, depth + lift, thickness, extent)
+
+    @cached_property
+    def likeliest(self) -> "NextHole":
+        """For best and high values: see `SiteStrength.likeliest`."""
+        return self if self.likeliest_field is self.field else replace(self, field=self.likeliest_field)
+
+    def on(self, side: str) -> "NextHole":
+        return self if side == "low" else self.likeliest
 
     @cached_property
     def levels(self) -> Array:
@@ -64,63 +73,65 @@ class NextHole:
         return float(np.clip(np.average(self.depth, weights=self.thickness), *self.extent))
 
     @cached_property
-    def _posterior(self) -> tuple[Array, Array]:
-        return self.field.joint(self.spots)
-
-    @cached_property
     def noise(self) -> float:
         return float(self.field.noise(self.spots[:1])[0])
 
-    def _trend(self, at: Array) -> Array:
-        """What turns the spots' values into the layer's smooth trend at these depths: (depth, spot)."""
-        weight, own = self.thickness / self.thickness.sum(), np.log1p(np.maximum(self.depth, 0))
-        centred = own - weight @ own
+    def _basis(self, at: Array) -> Array:
+        """The columns of the layer's smooth trend at these depths: a level, a slope and a bend."""
+        own, weight = np.log1p(np.maximum(self.depth, 0)), self.thickness / self.thickness.sum()
+        centred, x = own - weight @ own, np.log1p(np.maximum(at, 0)) - weight @ own
         skew = weight @ centred**3 / (weight @ centred**2 + _RIDGE[1])
+        return np.column_stack([x**0, x, x**2 - skew * x - weight @ centred**2])
 
-        def basis(x: Array) -> Array:
-            return np.column_stack([x**0, x, x**2 - skew * x - weight @ centred**2])
-
-        fitted = basis(centred).T * weight
-        fitted = np.linalg.solve(fitted @ basis(centred) + np.diag(_RIDGE), fitted)
-        return basis(np.log1p(np.maximum(at, 0)) - weight @ own) @ fitted
+    @cached_property
+    def _posterior(self) -> tuple[tuple[Array, Array], tuple[Array, Array, Array]]:
+        """Of the trend's terms and the spots' departures from it: the means; and the three blocks of the covariance."""
+        (mean, covariance), basis = self.field.joint(self.spots), self._basis(self.depth)
+        weighted = basis.T * self.thickness / self.thickness.sum()
+        fitting = np.linalg.solve(weighted @ basis + np.diag(_RIDGE), weighted)
+        with_spots = fitting @ covariance
+        of_terms = with_spots @ fitting.T
+        between = with_spots - of_terms @ basis.T
+        of_departures = covariance - basis @ with_spots - (basis @ between).T
+        return (fitting @ mean, mean - basis @ fitting @ mean), (of_terms, between, of_departures)
 
     def mixture(self, at: Array, length: float) -> tuple[Array, Array, Array]:
         """Of ln su averaged over a length about each depth: the weight, mean and sd of each hole, (depth, hole).
 
         It is the layer's trend at that depth, and the hole's own departure from the trend over that length.
         """
-        (mean, covariance), trend, own_trend = self._posterior, self._trend(at), self._trend(self.depth)
+        (trend, (terms, departure), (of_terms, between, of_departures)) = self._basis(at), *self._posterior
         gap = np.maximum(np.abs(at[:, None] - self.depth) - self.thickness / 2, 0)
         found, present, shares = [], [], np.bincount(self.column, self.thickness) / self.thickness.sum()
         for hole in range(len(shares)):
-            own = self.column == hole
+            own = np.flatnonzero(self.column == hole)
             nearest = gap[:, own].min(axis=1, keepdims=True)
             weight = (gap[:, own] <= nearest + length / 2 + 1e-9) * self.thickness[own]
             weight /= weight.sum(axis=1, keepdims=True)
-            operator = trend - weight @ own_trend[own]
-            operator[:, own] += weight
-            found.append([operator @ mean, ((operator @ covariance) * operator).sum(axis=1)])
+            variance = ((weight @ of_departures[own][:, own] + 2 * trend @ between[:, own]) * weight).sum(axis=1)
+            found.append([weight @ departure[own], variance])
             present.append(1 / (1 + (nearest[:, 0] / _SPACING) ** 4))
         means, variances = np.transpose(found, (1, 2, 0))
+        variances += (trend @ of_terms * trend).sum(axis=1, keepdims=True) + self.noise * _GRAIN / max(length, _GRAIN)
         weights = _EVERY_HOLE * shares + (1 - _EVERY_HOLE) * (present / np.sum(present, axis=0)).T
-        return weights, means, np.sqrt(variances + self.noise * _GRAIN / max(length, _GRAIN))
+        return weights, means + (trend @ terms)[:, None], np.sqrt(variances)
 
-    def quantiles(self, at: Array, length: float, levels: Array) -> Array:
-        """In kPa, (depth, level)."""
-        return np.exp(mixture_quantiles(*self.mixture(at, length), levels))
+    def quantile(self, at: Array, length: float, level: float) -> Array:
+        """In kPa, at each depth."""
+        return np.exp(mixture_quantiles(*self.mixture(at, length), np.array([level])))[:, 0]
 
-    def anywhere(self, length: float, levels: Array) -> Array:
+    def anywhere(self, length: float, level: float) -> float:
         """The same, at a depth that may be any in the layer."""
         order = np.argsort(self.depth)
         shares = np.cumsum(self.thickness[order]) / self.thickness.sum()
         at = self.depth[order][np.searchsorted(shares, (np.arange(_LEVELS) + 0.5) / _LEVELS)]
-        return np.exp(mixture_quantiles(*(each.reshape(1, -1) for each in self.mixture(at, length)), levels))[0]
+        pooled = (each.reshape(1, -1) for each in self.mixture(at, length))
+        return float(np.exp(mixture_quantiles(*pooled, np.array([level])))[0, 0])
 
-    @cached_property
+    @property
     def doubt(self) -> float:
         """The variance of ln su's mean over the whole site: the part that more tests would take away."""
-        weight = self.thickness / self.thickness.sum()
-        return float(weight @ self._posterior[1] @ weight)
+        return float(self._posterior[1][0][0, 0])
 
 
 def length_of(case: Case) -> float:

@@ -1,12 +1,14 @@
 """The ground at points that a user names: which strata may be there, and how strong they are."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from bayesgeo.results.mixture import mixture_quantiles
 from bayesgeo.soil.quantities import Array
+from bayesgeo.strength.field import Field
 from bayesgeo.strength.site import SiteStrength
 from bayesgeo.strength.spots import Terrain
 
@@ -81,9 +83,17 @@ def strength_at(site: SiteStrength, likely: Likely, layer: Array, probability: f
     point, neighbour = np.nonzero((own_layer != "") & (layer != "")[:, None])
     spots = site.spots(likely.piece[point, neighbour], likely.depth[point])
     new = ~(likely.distance[point] <= _IN_THE_HOLE)
-    mean, variance = np.full((2, *likely.piece.shape), np.nan)
-    for at, own in ((~new, spots[~new]), (new, spots[new].in_new_holes(likely.position[point[new]], point[new]))):
-        mean[point[at], neighbour[at]], variance[point[at], neighbour[at]] = site.field.marginal(own)
-    best = mixture_quantiles(likely.weight * (own_layer == layer[:, None]), mean, np.sqrt(variance), np.array([0.5]))
-    low, high = mixture_quantiles(likely.weight, mean, np.sqrt(variance), np.array([probability, 1 - probability])).T
-    return np.exp(np.column_stack([best, np.minimum(low, best[:, 0]), np.maximum(high, best[:, 0])]))
+    parts = ((~new, spots[~new]), (new, spots[new].in_new_holes(likely.position[point[new]], point[new])))
+    found = {field: np.full((2, *likely.piece.shape), np.nan) for field in (site.field, site.likeliest)}
+    for (field, moments), (at, own) in product(found.items(), parts):
+        moments[:, point[at], neighbour[at]] = field.marginal(own)
+
+    def quantile(field: Field, weight: Array, level: float) -> Array:
+        return mixture_quantiles(weight, found[field][0], np.sqrt(found[field][1]), np.array([level]))[:, 0]
+
+    best = quantile(site.likeliest, likely.weight * (own_layer == layer[:, None]), 0.5)
+    low, high = (
+        quantile(site.field, likely.weight, probability),
+        quantile(site.likeliest, likely.weight, 1 - probability),
+    )
+    return np.exp(np.column_stack([best, np.minimum(low, best), np.maximum(high, best)]))

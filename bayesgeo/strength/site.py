@@ -42,7 +42,15 @@ class SiteStrength:
 
     @cached_property
     def field(self) -> Field:
-        return Field.of(self.prior, self.evidence, self.keep_wild)
+        """For cautious values: a weak test counts in full, and one that is far too strong does not."""
+        return Field.of(self.prior, self.evidence, strong=self.keep_wild)
+
+    @cached_property
+    def likeliest(self) -> Field:
+        """For best and high values: a test that is far too weak counts for little, as a spoilt sample may."""
+        if not self.field.has_weak_tests:
+            return self.field
+        return Field.of(self.prior, self.evidence, strong=self.keep_wild, weak=False)
 
     def observed_in(self, layer: str) -> Array:
         """Which observations are in a layer."""

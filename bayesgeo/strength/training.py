@@ -53,7 +53,7 @@ _SPTS_ALONE = 0.1
 def trained(sites: Sequence[Evidence], sources: Sequence[str] = ()) -> FieldPrior:
     """A bound counts as a value here; they are few.
 
-    Each site has its own scatter, so it is found in turn with the prior. Else the noisiest sites would set it for all.
+    Each site's scatter is found in turn with the prior. Else the noisiest sites would set it for all.
     """
     start = np.array([_forward(table, getattr(START, table)[name]) for table, name in _FREE])
     doubt = np.array([1.0 if key == ("levels", SPT) else _DOUBTS[key[0]] for key in _FREE])
@@ -69,7 +69,7 @@ def trained(sites: Sequence[Evidence], sources: Sequence[str] = ()) -> FieldPrio
 
     standard, prior = 0 * start, START
     for _ in range(_ROUNDS):
-        factors = [Field.of(prior, site, keep_wild=True).noise_factors for site in sites]
+        factors = [Field.of(prior, site, strong=True).own / noise_of(prior, site) for site in sites]
         options = {"ftol": 1e-6, "maxcor": 40}
         standard = minimize(cost, standard, (factors,), jac=True, method="L-BFGS-B", options=options).x
         prior = _prior_at(start + doubt * standard)
