@@ -53,15 +53,15 @@ class Samples:
         blows = np.where(refused, _AT_LEAST, blows)
         qt = np.fmax(numbers(table, "qt"), numbers(table, "qc"))
         guides = (
-            (CONE, np.maximum(qt - _UNIT_WEIGHT * depth, _LEAST_NET * qt) / _CONE_FACTOR, 0),
-            (SPT, _PER_BLOW * (blows + _ADDED_BLOWS), np.where(refused, 1, bounds(table, "spt_n"))),
+            (np.array(CONE, object), np.maximum(qt - _UNIT_WEIGHT * depth, _LEAST_NET * qt) / _CONE_FACTOR, 0),
+            (np.array(SPT, object), _PER_BLOW * (blows + _ADDED_BLOWS), np.where(refused, 1, bounds(table, "spt_n"))),
             (labels(table, "test"), numbers(table, "su"), bounds(table, "su")),
         )
         strength, kind, bound = np.full(len(table), np.nan), np.full(len(table), "", object), np.zeros(len(table))
         for test, su, side in guides:
             given = counts & np.isfinite(su + depth)
-            strength, kind = np.where(given, np.log(su), strength), np.where(given, test, kind)
-            bound = np.where(given, side, bound)
+            strength[given] = np.log(su[given])
+            kind[given], bound[given] = (np.broadcast_to(each, len(table))[given] for each in (test, side))
         water = np.where(counts & np.isfinite(depth), np.log(numbers(table, "w")), np.nan)
         return cls(hole, depth, ground_levels(table), counts, strength, kind, bound, water)
 

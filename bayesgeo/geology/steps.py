@@ -37,6 +37,8 @@ _WILD, _WINDOW = 0.9, 5
 _ORIGINS = (0.2, 3.0)
 # No more cuts than this are tried.
 _MOST_CUTS = 80
+# Keeps the fit defined where all the results lie at one or two depths.
+_RIDGE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -110,11 +112,11 @@ def _trials(cells: Cells, by_level: bool, has_levels: bool) -> list[_Trial]:
     trends = [depth, *(np.log(depth + origin) for origin in _ORIGINS), *([depth - ground] if has_levels else [])]
     offsets = _offsets(kind, cells["hole"].to_numpy())
     designs, cuts = [_design(trend, offsets) for trend in trends], (above + below) / 2
-    beneath = position[:, None] >= cuts
-    fits = [_scan(design, value, beneath) for design in designs]
+    passed = np.searchsorted(cuts, position, side="right")
+    fits = [_scan(design, value, passed) for design in designs]
     steady, sums = min(fit[0] for fit in fits), np.array([fit[1] for fit in fits])
     # A band needs results and a thickness of its own.
-    sizes = beneath.sum(axis=0)
+    sizes = _beneath(np.ones(len(passed)), passed)
     is_band = (sizes[:, None] - sizes >= _LEAST) & (cuts - cuts[:, None] >= 2 * _THINNEST)
     found = []
     for tried, chance in ((np.eye(len(cuts), dtype=bool), _BEYOND_CHANCE), (is_band, _BAND_BEYOND_CHANCE)):
@@ -124,9 +126,9 @@ def _trials(cells: Cells, by_level: bool, has_levels: bool) -> list[_Trial]:
         variance = max((left + _USUAL_COUNT * usual**2) / (len(value) - 3 + _USUAL_COUNT), floor**2)
         if not tried.any() or steady - left < needed * variance:
             continue
-        inside = beneath[:, first] & (~beneath[:, second] | (first == second))
+        beyond = (passed > second) & (second > first)
+        inside = (passed > first) & ~beyond
         size, residual = _fit(designs[trend], value, inside)
-        beyond = beneath[:, first] & ~inside
         upper, lower = either_side(position[~beyond], value[~beyond], cuts[first])
         is_large = min(abs(size), np.sign(size) * (lower - upper)) >= np.log(_WATER_STEP if is_water else STEP)
         if is_large and _fall_without_one(designs, value, inside, residual) >= _WITHOUT_ONE * needed * variance:
@@ -182,26 +184,39 @@ def _padded(values: Array, design: Array) -> Array:
     return np.concatenate([values, np.zeros((len(design) - len(values), *values.shape[1:]))])
 
 
+def _solved(design: Array, moments: Array) -> Array:
+    return np.linalg.solve(design.T @ design + _RIDGE * np.eye(design.shape[1]), moments)
+
+
 def _unexplained(design: Array, values: Array) -> Array:
     values = _padded(values, design)
-    # The small ridge is for results that all lie at one depth, which have no trend.
-    return values - design @ np.linalg.solve(design.T @ design + 1e-9 * np.eye(design.shape[1]), design.T @ values)
+    return values - design @ _solved(design, design.T @ values)
 
 
-def _scan(design: Array, value: Array, beneath: Array) -> tuple[float, Array]:
-    """The sum of squares with no step; and (cut, cut), that with a band between two, or on the diagonal with a step."""
-    residual, steps = _unexplained(design, value), _unexplained(design, beneath)
-    along, gram = residual @ steps, steps.T @ steps
+def _beneath(values: Array, passed: Array) -> Array:
+    """For each cut, the sum over the results beneath it."""
+    return np.cumsum(np.bincount(passed, values[: len(passed)])[::-1])[::-1][1:]
+
+
+def _scan(design: Array, value: Array, passed: Array) -> tuple[float, Array]:
+    """The sum of squares with no step; and (cut, cut), that with a band between two, or on the diagonal with a step.
+
+    `passed` has the number of cuts above each result. A step's column s, less its projection on the design, lowers the
+    sum by (r·s)² / (s·s), where r is the residual; a band's column is the difference of two steps'.
+    """
+    residual, moments = _unexplained(design, value), np.array([_beneath(column, passed) for column in design.T])
+    along, sizes = _beneath(residual, passed), _beneath(np.ones(len(passed)), passed)
+    gram = np.minimum(sizes[:, None], sizes) - moments.T @ _solved(design, moments)
     own = np.diag(gram)
-    falls = (along[:, None] - along) ** 2 / np.maximum(own[:, None] + own - 2 * gram, 1e-9)
-    np.fill_diagonal(falls, along**2 / np.maximum(own, 1e-9))
+    falls = (along[:, None] - along) ** 2 / np.maximum(own[:, None] + own - 2 * gram, _RIDGE)
+    np.fill_diagonal(falls, along**2 / np.maximum(own, _RIDGE))
     return float(residual @ residual), residual @ residual - falls
 
 
 def _fit(design: Array, value: Array, inside: Array) -> tuple[float, Array]:
     """The size of the step, and each result's residual."""
     residual, step = _unexplained(design, value), _unexplained(design, inside)
-    size = float(residual @ step / max(step @ step, 1e-9))
+    size = float(residual @ step / max(step @ step, _RIDGE))
     return size, (residual - size * step)[: len(value)]
 
 
@@ -210,5 +225,5 @@ def _fall_without_one(designs: list[Array], value: Array, inside: Array, stepped
     steady = min((_unexplained(design, value) for design in designs), key=lambda residual: residual @ residual)
     one = int(np.argmax(steady[: len(value)] ** 2 - stepped**2))
     value, inside = np.delete(value, one), np.delete(inside, one)
-    fits = [_scan(np.delete(design, one, axis=0), value, inside[:, None]) for design in designs]
+    fits = [_scan(np.delete(design, one, axis=0), value, inside.astype(int)) for design in designs]
     return min(fit[0] for fit in fits) - min(float(fit[1][0, 0]) for fit in fits)
