@@ -34,9 +34,10 @@ def field_design(
     for case, others in zip(brief.cases, beside, strict=True):
         own = hole.on(case.side)
         value, cautious = _single(own, length, case.level), own.quantile(at, length, case.level)
-        line = Line(float(cautious.min() if case.side == "low" else cautious.max()), 0.0)
+        depths, limits = _limits(own, cautious, case)
+        line = Line(float(limits.min() if case.side == "low" else limits.max()), 0.0)
         if sloping:
-            line = safe_line(*_limits(own, cautious, case), case.side, extent, change < 1 / _TREND, hole.centre)
+            line = safe_line(depths, limits, case.side, extent, change < 1 / _TREND, hole.centre)
         lines[case.side] = line
         row = {
             **common,

@@ -13,7 +13,7 @@ from bayesgeo.strength.prior import LOCAL, FieldPrior
 from bayesgeo.strength.spots import CONE, SPT, Spots
 
 # The prior's sizes count as so many observations. A site's level may be far from all others, so it gives way soonest.
-_WORTH = {"level": 3.0, "local": 8.0, "test": 10.0, SPT: 10.0, CONE: 10.0}
+_WORTH = {"level": 3.0, "test": 4.0, "local": 8.0, SPT: 10.0, CONE: 10.0}
 _OF_THE_LEVEL = ("site", "deposit", "layer")
 # No variance falls under this share of the prior's: real sites repeat one rounded value.
 _LEAST = 0.08
@@ -72,7 +72,9 @@ class Field:
                     seen, due = (own * pull**2) @ families[name], (own * precision) @ families[name]
                 else:
                     seen, due = scales[name] * np.array([pull @ parts[name] @ pull, (inverse * parts[name]).sum()])
-                scales[name] = max((worth + scales[name] * seen) / (worth + due), _LEAST)
+                # Ground whose tests agree also varies little from hole to hole.
+                start = scales["test"] if name == "local" else 1
+                scales[name] = max((worth * start + scales[name] * seen) / (worth + due), _LEAST)
             value, extra = _past_bounds(evidence, expected, sd)
             above = (evidence.value - expected) * (not strong) * (evidence.bound >= 0)
             under = (expected - evidence.value) * (not weak) * (evidence.bound <= 0)

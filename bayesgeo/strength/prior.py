@@ -79,7 +79,9 @@ class FieldPrior:
         return terms | {
             "kind": (
                 spots.kind,
-                {"test": test, "test by depth": test * trend, "spt": spt, "spt by depth": spt * trend, "cone": cone},
+                {"test": test, "spt": spt, "spt by depth": spt * trend, "cone": cone}
+                # A hand vane runs off its scale at depth. A CIUC test is often the first stage of several, stopped short.
+                | {"hand vane by depth": spots.of_kind("lab_vane") * trend, "ciuc": spots.of_kind("ciuc")},
             ),
             "kind in layer": (
                 spots.layer * len(KINDS) + spots.kind,

@@ -29,7 +29,7 @@ _LEARNED += (
     "body",
 )
 _LEARNED += ("test", "test in layer", "spt", "spt by depth", "spt in layer", "spt in hole")
-_LEARNED += ("test by depth", "body of tests", "body of spts")
+_LEARNED += ("hand vane by depth", "ciuc", "body of tests", "body of spts")
 _LEVELS = {name: np.log(ratio / STRENGTH_RATIOS["uu"]) for name, ratio in STRENGTH_RATIOS.items()}
 START = FieldPrior(
     means={"level": 4.3, "step": 0.5, "step squared": 0, "depth": 0.2}
@@ -42,7 +42,13 @@ START = FieldPrior(
 _POSITIVE = ("sds", "shape", "noises")
 # How far each may be from its start, as an sd; on the log scale for those that are positive.
 _DOUBTS = {"means": 1.0, "sds": 0.6, "shape": 0.7, "levels": TEST_DOUBT, "noises": 0.3}
-_HELD = {("levels", "uu"), ("levels", CONE), ("noises", CONE), *(("sds", name) for name in _OF_THE_CONE)}
+_HELD = {
+    ("levels", "uu"),
+    ("levels", "ciuc"),
+    ("levels", CONE),
+    ("noises", CONE),
+    *(("sds", name) for name in _OF_THE_CONE),
+}
 _FREE = [(table, name) for table in _DOUBTS for name in getattr(START, table) if (table, name) not in _HELD]
 _STEP, _ROUNDS = 1e-5, 3
 # The prior is for predicting strength, and SPTs outnumber the tests. So how well it fits the SPTs alone counts only
