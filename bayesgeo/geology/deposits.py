@@ -94,7 +94,8 @@ def _matches(beds: Beds, own: Array, named: Array) -> tuple[Array, Array]:
     is_like &= ~are_unlike(kinds[:, None], kinds)[kind[own][:, None], kind[named]]
     is_near = (one.top[:, None] < other.base + _REACH) & (one.base[:, None] > other.top - _REACH)
     touches = (np.abs(own[:, None] - named) == 1) & (one.hole[:, None] == other.hole) & is_near
-    return is_like & is_near & (likeness >= _ALIKE), is_like & touches & (likeness >= _ALIKE_TOUCHING)
+    # That two logs both say only 'clay' is no match.
+    return is_like & is_near & (likeness >= _ALIKE) & (shared > 1), is_like & touches & (likeness >= _ALIKE_TOUCHING)
 
 
 def _without_islands(beds: Beds, unnamed: Array, label: Array, found: Array) -> Array:

@@ -49,7 +49,8 @@ def cone_reasons(hole: Array, depth: Array, qt: Array, layer: Array) -> list[str
     layers = [readings[np.isfinite(qt) & (layer == k)] for k in np.unique(layer[layer >= 0])]
     if len(layers) < 2:
         return [FROM_SOUNDINGS] * len(layers)
-    return [_between_runs(*layers[:2], is_top=False), *(_between_runs(*x, is_top=True) for x in pairwise(layers))]
+    tops = [_between_runs(upper, lower, is_top=True) for upper, lower in pairwise(layers)]
+    return [_between_runs(layers[0], layers[1], is_top=False), *tops]
 
 
 def _between_runs(upper: pd.DataFrame, lower: pd.DataFrame, is_top: bool) -> str:

@@ -35,6 +35,8 @@ _HOLE_HELD, _MOST_HOLES = 4.0, 25
 _WILD, _WINDOW = 0.9, 5
 # A trend is straight in depth, or in ln of the depth plus one of these in m, as where su rises from the seabed.
 _ORIGINS = (0.2, 3.0)
+# A trend's whole change in ln is usually within the first, plus the second times that of a strength in step with depth.
+_LEAST_RISE, _RISE = 0.2, 0.5
 # No more cuts than this are tried.
 _MOST_CUTS = 80
 # Keeps the fit defined where all the results lie at one or two depths.
@@ -110,8 +112,9 @@ def _trials(cells: Cells, by_level: bool, has_levels: bool) -> list[_Trial]:
     if not len(above):
         return []
     trends = [depth, *(np.log(depth + origin) for origin in _ORIGINS), *([depth - ground] if has_levels else [])]
+    rise = _LEAST_RISE + _RISE * np.log((depth.max() + _ORIGINS[0]) / (depth.min() + _ORIGINS[0]))
     offsets = _offsets(kind, cells["hole"].to_numpy())
-    designs, cuts = [_design(trend, offsets) for trend in trends], (above + below) / 2
+    designs, cuts = [_design(trend, offsets, rise) for trend in trends], (above + below) / 2
     passed = np.searchsorted(cuts, position, side="right")
     fits = [_scan(design, value, passed) for design in designs]
     steady, sums = min(fit[0] for fit in fits), np.array([fit[1] for fit in fits])
@@ -176,8 +179,11 @@ def _offsets(kind: Array, hole: Array) -> Array:
     return np.vstack([np.hstack(columns), np.diag(np.sqrt(held))])
 
 
-def _design(trend: Array, offsets: Array) -> Array:
-    return np.hstack([_padded(np.column_stack([np.ones(len(trend)), trend - trend.mean()]), offsets), offsets])
+def _design(trend: Array, offsets: Array, rise: float) -> Array:
+    """With a last row that holds the trend's whole change to about `rise`, so that it cannot pass for a great step."""
+    scaled = (trend - trend.mean()) / max(np.ptp(trend), _RIDGE)
+    design = np.hstack([_padded(np.column_stack([np.ones(len(trend)), scaled]), offsets), offsets])
+    return np.vstack([design, np.eye(design.shape[1])[1] * _USUAL / rise])
 
 
 def _padded(values: Array, design: Array) -> Array:

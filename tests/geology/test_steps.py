@@ -31,6 +31,7 @@ def test_water_contents_bear_out_a_step_that_few_strengths_show():
 def test_a_steady_rise_is_no_step():
     assert len(ground(CASES / "stiff-clay-spt.ags").layers) == 1
     assert len(ground(profiles(lambda k, z: 1 + 1.6 * z, depths=range(1, 40))).layers) == 1
+    assert len(ground(profiles(lambda k, z: 10 * np.exp(z / 5), depths=range(1, 20, 2))).layers) == 1
     assert [layer.key for layer in ground(bg.dataset("example-site")).layers] == ["Crust", "Soft clay"]
 
 
