@@ -45,7 +45,9 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(["water_table", "unit_weight", "area_ratio", "pair_within", "pair_distance"], number),
     **dict.fromkeys(["length", "load", "strain"], number),
     **dict.fromkeys(["cone_unit_weight", "one_site", "separate_sites", "strict", "keep_wild"], bool),
-    **dict.fromkeys(["encoding", "decimal", "prior", "kind"], str.strip),
+    **dict.fromkeys(["as_logged", "by_area", "bjerrum"], bool),
+    **dict.fromkeys(["encoding", "decimal", "prior", "kind", "reference_test"], str.strip),
+    "at": lambda text: [name for name in text.split(";") if name.strip()],
     **{"depth": span, "stress": span, "probability": _share, "merge_alike": lambda text: text != "no"},
 }
 
@@ -69,12 +71,22 @@ def with_value(project: Project, name: str, text: str) -> Project:
         given["kind"] = "mean" if value is None else "length"
     elif name in ("load", "stress") and value is not None:
         given = {"load": None, "stress": None} | given
+    elif name == "as_logged":
+        # The layers change, and with them goes what was made of those.
+        given |= {"merge": {}, "split": {}, "rename": {}}
     return replace(project, **given)
 
 
 def with_factor(project: Project, quantity: str, text: str) -> Project:
     others = {name: factor for name, factor in project.partial_factors.items() if name != quantity}
     return replace(project, partial_factors=others | ({quantity: number(text)} if text.strip() else {}))
+
+
+def with_area(project: Project, name: str, holes: str) -> Project:
+    """Of the holes that are listed with commas; with none, it is removed."""
+    others = {key: own for key, own in project.areas.items() if key != name.strip()}
+    listed = [hole.strip() for hole in holes.split(",") if hole.strip()]
+    return replace(project, areas=others | ({name.strip(): listed} if listed else {}))
 
 
 def entries(project: Project, option: str) -> dict[str, Any]:

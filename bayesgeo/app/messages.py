@@ -25,6 +25,10 @@ _FIELDS = {
     "location": ("Only these holes", "check?pane=options"),
     "as_clay": ("Take this layer as clay", "check?pane=options"),
     "layers": ("Layers of your own", "layers"),
+    "areas": ("Areas", "layers"),
+    "reference_test": ("Reference test", "values"),
+    "bjerrum": ("Bjerrum's correction", "values"),
+    "at": ("Strength at", "values"),
 }
 # The options that have no one field.
 _IN_WORDS = {"columns": "the column's list", "sheet": "their tick boxes"}
@@ -37,6 +41,7 @@ _SETTING = {
     "separate_sites": "keep them apart",
     "cone_unit_weight": "take it from the cone",
     "keep_wild": "keep wild values",
+    "by_area": "give each area its own",
     "prior": "start from the {} alone",
 }
 

@@ -31,6 +31,8 @@ _WRITTEN = {PAGE: f"{uploads.REPORT}/{PAGE}", "results.xlsx": f"{uploads.REPORT}
 # On Windows, the registry may call a script plain text, and a browser would then refuse it.
 # The form's fields for a file, and for one in a folder, which is named by its path.
 _DROPPED = ("file", "inside")
+# The choices that the site itself may refuse.
+_TRIED = ("bjerrum", "at")
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
 
 
@@ -102,8 +104,11 @@ def _actions(workspace: Workspace, form: MultiDict[str, str]) -> dict[str, Calla
         "cancel": workspace.worker.cancel,
         "resume": workspace.resume,
         "write": lambda: workspace.resume(to_write=True),
-        "set": choose(choices.with_value, name, value),
+        "set": lambda: (workspace.try_out if name in _TRIED else workspace.choose)(
+            lambda project: choices.with_value(project, name, value)
+        ),
         "factor": choose(choices.with_factor, name, value),
+        "area": lambda: workspace.try_out(lambda project: choices.with_area(project, key, value)),
         "enter": choose(choices.with_entry, name, key, value),
         "forget": choose(choices.without_entry, name, key),
         "column": choose(choices.with_column, key, text("quantity"), text("unit"), text("test")),

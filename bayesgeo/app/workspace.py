@@ -96,6 +96,13 @@ class Workspace:
         with self._lock:
             self._adopt(change(self.project).changed({}))
 
+    def try_out(self, change: Callable[[Project], Project]) -> None:
+        """`choose`, for a choice that is refused if this site cannot take it. Its field stays on the page."""
+        with self._lock:
+            run, project = self.worker.run, change(self.project).changed({})
+            self.worker.wait(lambda: run.reading, _PATIENCE)
+            self._adopt(project, ground_model(run.reading, project) if run.reading else None)
+
     def redraw(self, edit: Callable[..., Project], labels: Sequence[str], *given: object) -> None:
         """One of the edits of `Section`, which is refused if the layers cannot be drawn so."""
         with self._lock:

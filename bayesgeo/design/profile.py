@@ -97,6 +97,9 @@ class Line:
     def __call__(self, depth: Array | float) -> Array:
         return self.intercept + self.slope * np.asarray(depth)
 
+    def over(self, factor: float) -> "Line":
+        return Line(self.intercept / factor, self.slope / factor)
+
     def text(self, quantity: str) -> str:
         rise = f" {'+' if self.slope > 0 else '-'} {figure(abs(self.slope), 2)} z" if self.slope else ""
         return f"{quantity} = {figure(self.intercept, _FIGURES)}{rise}"

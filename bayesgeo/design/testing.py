@@ -6,6 +6,7 @@ one row updates every other by regression, and the next test goes where it takes
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -19,8 +20,14 @@ from bayesgeo.soil.quantities import Array
 _CANDIDATES = 60
 
 
+class WholeSite(Protocol):
+    """An assessment."""
+
+    def more_tests(self, holes: int) -> pd.DataFrame: ...
+
+
 def more_tests(
-    band: Band,
+    band: Band | WholeSite,
     counts: Sequence[int] = (1, 3, 5, 10),
     side: str | None = None,
     probability: float = 0.05,
@@ -29,7 +36,8 @@ def more_tests(
     """What further tests would do to the mean of a band's rows, taken as one layer, and where to make them.
 
     Args:
-        band: From `predict`. Its rows are the places that may be tested.
+        band: From `predict`. Its rows are the places that may be tested. Or an assessment, for its own `more_tests`:
+            where the next boreholes are worth most.
         counts: The numbers of further tests to try, each from 1 to 200.
         side: "low" or "high"; by default the unfavourable one.
         probability: The chance of a worse value, from 0 to 1.
@@ -46,9 +54,11 @@ def more_tests(
         >>> bg.more_tests(band, counts=[2, 5])["tests"].tolist()
         [0, 2, 5]
     """
-    case = Case.of(band.quantity, "mean", side, probability, None)
     if not all(isinstance(number, int) and 0 < number <= 200 for number in counts):
         raise InputError(f"The numbers of tests are {counts}. Give whole numbers from 1 to 200.")
+    if not isinstance(band, Band):
+        return band.more_tests(max(counts, default=1))
+    case = Case.of(band.quantity, "mean", side, probability, None)
     band.check_one_layer()
     band, rows = band.standing_for(np.flatnonzero(band.filled))
     return worth_of_tests(band, rows, band.layer(rows, seed), counts, case)

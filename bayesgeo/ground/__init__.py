@@ -17,6 +17,7 @@ from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.layer import Layer, Omission
 from bayesgeo.ground.model import Ground, ground_model, read_files
 from bayesgeo.ground.project import Project, read_project
+from bayesgeo.ground.strength_notes import of_test_types
 from bayesgeo.ground.working import Working
 
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "assessed",
     "before_any_value",
     "ground_model",
+    "of_test_types",
     "of_the_files",
     "project_of",
     "read_files",

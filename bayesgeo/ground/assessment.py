@@ -15,8 +15,9 @@ from bayesgeo.ground import cautions, tables
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.layer import Layer, Omission
 from bayesgeo.ground.model import Ground, ground_model, read_files
-from bayesgeo.ground.points import values_at
+from bayesgeo.ground.points import profiles_at, values_at
 from bayesgeo.ground.project import Project, read_project
+from bayesgeo.ground.strength_notes import of_test_types
 from bayesgeo.ground.working import Working
 from bayesgeo.notes import INSPECT, Note, Place, joined, ordered
 from bayesgeo.overwriting import absolute, inputs_of
@@ -48,6 +49,8 @@ class Assessment(Displayed):
     # Those of the `notes` that are about the values of the whole site.
     cautions: tuple[Note, ...]
     notes: tuple[Note, ...]
+    # su against depth at the places that the project's `at` names.
+    profiles: pd.DataFrame
     # The files and folders that it was made from, which `write` leaves alone.
     inputs: tuple[Path, ...] = ()
 
@@ -152,6 +155,7 @@ def assess(
     by_area: bool | None = None,
     reference_test: str | None = None,
     bjerrum: bool | None = None,
+    at: Names | None = None,
     prior: Literal["literature"] | None = None,
     kind: Literal["mean", "point", "length"] | None = None,
     length: float | None = None,
@@ -205,6 +209,7 @@ def assess(
         reference_test: The type of test that su is for, such as "uu" or "vane". By default it is the commonest, unless
             that reads highest.
         bjerrum: Whether to apply Bjerrum's correction to field vanes, as for an embankment on soft clay.
+        at: Holes, or positions written "EASTING, NORTHING", at which the report is to give su against depth.
         prior: "literature", to use no learned prior.
         kind: What governs the limit state: the layer's "mean", which is the default; a "point"; or the average over a
             "length".
@@ -293,8 +298,9 @@ def assessed(project: Project, reading: Reading, ground: Ground, finished: Seque
     general = ordered(cautions.of_site([each for work in works for each in work.found.values()], ground))
     doubtful = [Note(f"No values for {each.name}. ", each.reason) for each in ground.omissions if each.doubtful]
     own = [note.in_layer(work.layer.key, work.layer.name) for work in works for note in work.cautions]
-    notes = ordered([*reading.notes, *warn([*ground.notes, *doubtful, *general, *own])])
-    return Assessment(project, reading, ground, checksums, works, not_estimated, general, notes)
+    profiles = profiles_at(ground, {work.layer: work.found for work in works}, project.at, project.probability)
+    notes = ordered([*reading.notes, *warn([*ground.notes, *doubtful, *general, *own, *of_test_types(ground)])])
+    return Assessment(project, reading, ground, checksums, works, not_estimated, general, notes, profiles)
 
 
 def _nothing_estimated(

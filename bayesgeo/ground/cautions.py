@@ -8,6 +8,7 @@ from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.model import Ground
+from bayesgeo.ground.strength_notes import far_apart, of_strength
 from bayesgeo.model.observations import WILD
 from bayesgeo.notes import CHOOSE, Note, Place, Remedy, of_kind
 from bayesgeo.soil import classes
@@ -16,8 +17,6 @@ from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import is_left_out, labels, leaving_out, numbers, place, places
 
 _FEW_TESTS, _FEW_READINGS = 3, 5
-# The strengths, in kPa, that a log's words have traditionally stood for.
-_FIRMNESS = {"soft": (0, 40), "firm": (40, 75), "stiff": (75, np.inf)}
 # A difference under this share of a characteristic value may be the draws' own noise.
 _NOISE = 0.03
 _BEFORE_ANY_VALUE = (
@@ -33,6 +32,7 @@ _BEFORE_ANY_VALUE = (
 _SHARED = {
     "disagreement": "The tests disagree strongly with those of like soils elsewhere, so check their units and the logs",
     "prior-alone": "These rest on the prior alone, that is on other sites, and are for early design only",
+    "logs-alone": "These rest on the words of the logs alone, and are for early design only",
     "unfamiliar-soil": "The soil is unlike those that the correlations were learned from",
     "lower-bound": "No oedometer test reached the virgin line, so the tests give only lower bounds",
 }
@@ -47,6 +47,8 @@ def in_brief(each: Estimate) -> str:
         "the tests give only bounds": each.only_bounds,
         "unlike the soils that the prior saw": _unfamiliar(each),
         "few tests": 0 < len(each.tests) < _FEW_TESTS,
+        "no test of strength": each.heard_in_field and not each.tests,
+        "weak tests hold the line down": each.headline and each.headline.held,
     }
     return "; ".join([*(text for text, holds in first.items() if holds), *cautions])
 
@@ -68,7 +70,7 @@ def before_any_value(notes: Sequence[Note]) -> tuple[Note, ...]:
 
 
 def _unfamiliar(each: Estimate) -> bool:
-    return not each.tests and bool(of_kind(each.band.notes, "unfamiliar-soil"))
+    return not (each.tests or each.heard_in_field) and bool(of_kind(each.band.notes, "unfamiliar-soil"))
 
 
 def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[Note]:
@@ -81,6 +83,7 @@ def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[Note]:
         yield Note(words, kind="left-out", place=place(ground.left_out, 0))
     yield from (note for each in estimates for note in of_kind(each.band.notes, "untrusted"))
     yield from _shared(estimates)
+    yield from far_apart(ground)
     yield from _weak_in_sand(estimates, ground)
     if silty := [x for x in ground.layers if (labels(x.rows, "soil") == "silt").mean() > 0.3]:
         words = f"Much of {listing(x.name for x in silty)} is logged as silt. The correlations are for clay."
@@ -113,7 +116,8 @@ def _shared(estimates: Sequence[Estimate]) -> Iterator[Note]:
     offered = [each for each in estimates if not each.withheld]
     having = {
         "disagreement": [each for each in estimates if each.tests and of_kind(each.fit.notes, "disagreement")],
-        "prior-alone": [each for each in offered if not each.tests and not each.through],
+        "prior-alone": [each for each in offered if not (each.tests or each.through or each.heard_in_field)],
+        "logs-alone": [x for x in offered if (heard := x.heard_in_field) and not (x.tests or heard.factors)],
         # Its own note says as much of eu50.
         "unfamiliar-soil": [each for each in offered if _unfamiliar(each) and each.quantity != "eu50"],
         "lower-bound": [each for each in estimates if each.quantity == "cc" and each.only_bounds],
@@ -151,16 +155,8 @@ def of_layer(estimates: Mapping[str, Estimate]) -> Iterator[Note]:
             "weight.",
             kind="set-aside",
         )
-    if (su := estimates.get("su")) and su.tests:
-        firmness = su.layer.name.lower().removesuffix(" clay").removesuffix(" silt")
-        low, high = _FIRMNESS.get(firmness, (0, np.inf)) if len(su.layer.strata) else (0, np.inf)
-        if (weaker := su.row["best"] < 0.85 * low) or su.ends[0] > high:
-            usual = f"{low:g} kPa or more" if weaker else f"{high:g} kPa or less"
-            yield Note(
-                f"The logs call it {firmness}, which suggests {usual}, and the tests give {figure(su.row['best'], 2)} "
-                "kPa. The values follow the tests, so check the quality of the samples.",
-                kind="disagreement",
-            )
+    if su := estimates.get("su"):
+        yield from of_strength(su)
 
 
 def _wild_values(estimates: Mapping[str, Estimate]) -> Iterator[Note]:

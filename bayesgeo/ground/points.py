@@ -1,15 +1,16 @@
 """A site's values at points that a user names."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import InputError, count, listing, suggest, warn
+from bayesgeo.errors import InputError, count, listing, quietly, suggest, warn
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.layer import Layer
 from bayesgeo.ground.model import Ground
-from bayesgeo.notes import Note
+from bayesgeo.notes import Note, Remedy
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import groups, labels, numbers, place
 from bayesgeo.strength.points import Likely, strength_at
@@ -18,6 +19,7 @@ from bayesgeo.strength.site import SiteStrength
 _VALUES = ["best", "low", "high", "line"]
 # A point is beyond the investigation if no hole is within this many m, nor within twice their usual spacing.
 _BEYOND = 100.0
+_POSITION = re.compile(r"([-+]?\d+\.?\d*)\s*[,;\s]\s*([-+]?\d+\.?\d*)")
 
 
 def values_at(
@@ -48,6 +50,28 @@ def values_at(
             beyond[at] = likely.distance > max(_BEYOND, 2 * own.terrain.spacing)
     warn(_doubts(layer, np.isnan(values[:, 0]), beyond, quantity))
     return pd.DataFrame(values, points.index, _VALUES).assign(layer=layer)[["layer", *_VALUES]]
+
+
+def profiles_at(
+    ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]], places: Sequence[str], probability: float
+) -> pd.DataFrame:
+    """su in the middle of each m of clay, at holes and at positions that are written 'EASTING, NORTHING'."""
+    deepest = max((layer.depths[1] for layer in by_layer if layer.depths), default=0)
+    depths, holes, parts = np.arange(0.5, deepest + 0.5), set(labels(ground.known_holes, "location")), []
+    for name in places:
+        position = None if name in holes else _POSITION.fullmatch(name)
+        where = {"easting": float(position[1]), "northing": float(position[2])} if position else {"location": name}
+        try:
+            with quietly():
+                found = values_at(ground, by_layer, pd.DataFrame({**where, "depth": depths}), "su", probability)
+        except InputError as error:
+            advice = ("Give ", Remedy("at"), " a hole's name, or an easting and a northing, as in 1025, 2010.")
+            cause = error.note.cause.partition(": ")[2].partition(" Give ")[0] or error.note.cause
+            raise InputError(
+                f"No strength can be given at {name!r}: {cause}", kind=error.kind, advice=advice
+            ) from error
+        parts.append(found.assign(at=name, depth=depths).dropna(subset="best"))
+    return pd.concat(parts or [pd.DataFrame()], ignore_index=True).reindex(columns=["at", "depth", "layer", *_VALUES])
 
 
 def _placed(ground: Ground, points: pd.DataFrame) -> tuple[Array, Array]:

@@ -43,6 +43,7 @@ class Project:
     by_area: bool = False
     reference_test: str | None = None
     bjerrum: bool = False
+    at: Sequence[str] = ()
     prior: str | None = None
     kind: str = "mean"
     length: float | None = None
@@ -105,6 +106,7 @@ class Project:
             correlations={quantity: as_texts(names) for quantity, names in project.correlations.items()},
             merge={str(name): as_texts(parts) for name, parts in project.merge.items()},
             split={str(name): _cuts(name, cuts) for name, cuts in project.split.items()},
+            at=tuple(name.strip() for name in as_texts(project.at)),
             areas={str(name): as_texts(holes) for name, holes in project.areas.items()},
             reference_test=check_test(project.reference_test) if project.reference_test is not None else None,
         )
@@ -154,7 +156,7 @@ class Project:
         chosen = {k: [seen_from(x) if is_file(x) else x for x in names] for k, names in self.correlations.items()}
         content = asdict(self) | {"files": [seen_from(path) for path in self.files], "correlations": chosen}
 
-        for name in ("merge", "split", "rename", "merge_alike", "as_logged", "areas", "by_area", "bjerrum"):
+        for name in ("merge", "split", "rename", "merge_alike", "as_logged", "areas", "by_area", "bjerrum", "at"):
             content[name] = None if content[name] == getattr(Project(), name) else content[name]
         return tomli_w.dumps({"format": FORMAT, **{key: value for key, value in content.items() if value is not None}})
 

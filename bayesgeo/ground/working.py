@@ -26,7 +26,7 @@ _OF_THE_FITS = ("prior", "seed", "keep_wild", "correlations", "local")
 _NOT_OF_ALL_VALUES: dict[str, Any] = {
     name: getattr(Project(), name)
     for name in ("files", "reading", "merge", "split", "rename", "merge_alike", "as_logged", "areas", "by_area")
-} | {"reference_test": None, "bjerrum": False, "partial_factors": {}}
+} | {"reference_test": None, "bjerrum": False, "at": (), "partial_factors": {}}
 
 
 class Working:

@@ -16,7 +16,7 @@ from bayesgeo.results.band import MOST_ROWS, Band
 from bayesgeo.results.envelope import envelope
 from bayesgeo.results.fit import Fit
 from bayesgeo.soil.filling import Columns
-from bayesgeo.soil.quantities import QUANTITIES, Array
+from bayesgeo.soil.quantities import QUANTITIES, TEST_NAMES, Array
 from bayesgeo.soil.table import bounds, groups, labels, numbers, tests_of
 
 # So many rows stand for a layer in its band, and so many layers each get their own.
@@ -217,7 +217,7 @@ def draw_by_test(ax: Any, value: Array, depth: Array, bound: Array, tests: Array
     """Measured values against depth, with a marker for each type of test."""
     known = np.flatnonzero(np.isfinite(value + depth))
     for test, within in groups(tests[known]).items():
-        at, own = known[within], {"color": style.TESTS, "label": style.TEST_NAMES.get(test, "tests")} | look
+        at, own = known[within], {"color": style.TESTS, "label": TEST_NAMES.get(test, "tests")} | look
         _points(ax, value[at], depth[at], bound[at], "><", style.TEST_MARKERS.get(test, "o"), **own)
 
 

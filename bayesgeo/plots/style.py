@@ -8,12 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from bayesgeo.files import Writer, replacing
+from bayesgeo.soil.quantities import TEST_NAMES
 
 CALIBRATED, PUBLISHED, PRIOR, TESTS, DESIGN = "#0072B2", "#D55E00", "#999999", "#000000", "#009E73"
 GROUPS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MARKERS = "osD^vP*X"
-TEST_NAMES = {"vane": "field vane", "lab_vane": "hand or lab vane", "fall_cone": "fall cone", "uc": "unconfined"}
-TEST_NAMES |= {name: name.upper() for name in ("uu", "ciuc", "ck0uc", "dss", "ck0ue")}
 TEST_MARKERS = dict(zip(TEST_NAMES, "+xvdos^P*", strict=True))
 
 

@@ -36,6 +36,7 @@ def content(assessment: Assessment, tables: Mapping[str, pd.DataFrame]) -> dict[
             for each in estimates
             if each.quantity == "su" and len(each.tests) >= _TELLING and (said := each.placement)
         ],
+        "in_field": listing((each.layer.name for each in estimates if each.heard_in_field), most=60),
         "envelopes": measured.envelopes(assessment.ground),
         "pressuremeters": measured.pressuremeters(assessment.ground),
         "counts": listing(

@@ -1,12 +1,13 @@
 """What the page says of one layer, as text."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from bayesgeo.curves.band import CurveBand
-from bayesgeo.design.profile import Line
+from bayesgeo.design.profile import Line, rounded
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
 from bayesgeo.ground import Estimate, Layer, Working, of_the_files
@@ -40,9 +41,14 @@ class Value:
     needs: str
     tested: bool
     method: str
-    # The characteristic line; and the low, best and high ones.
-    line: str
+    # The low, best and high lines.
     lines: list[str]
+    # What to design on, and the same with its factor: for su the line, and else the single figure.
+    headline: str
+    design_headline: str
+    # Where that is a sloping line: its values at the layer's ends, and the depths that the single figures are for.
+    ends: str
+    figures_for: str
     # What the files leave open about it.
     doubt: str
 
@@ -57,6 +63,7 @@ class Chapter:
     levels: str
     unit_weight: str
     unit_weight_from: str
+    firmness: str
     about: str
     values: Mapping[str, Value]
     picture: str
@@ -74,6 +81,7 @@ def chapter(number: int, work: Working) -> Chapter:
         _span(layer.levels, "{:+.1f}").replace("-", "−"),
         figure(weight),
         weight_from,
+        layer.firmness,
         " ".join(_about(layer)),
         {name: value_of(estimates[name]) for name in words.in_order(estimates)},
         name_of(number, layer),
@@ -95,6 +103,8 @@ def value_of(each: Estimate) -> Value:
         if name in _WITH_LINES or (name in _IF_TESTED and len(each.tests) > 2)
         else {}
     )
+    line = each.lines.get(row["side"]) if name == "su" else None
+    sloping = line and line.slope
     return Value(
         words.title(name),
         words.symbol(name),
@@ -110,8 +120,11 @@ def value_of(each: Estimate) -> Value:
         words.spoken(each.needs),
         bool(each.tests),
         words.method(each),
-        lines.get(row["side"], ""),
         [lines[key] for key in ("low", "best", "high") if lines],
+        lines[row["side"]] if sloping else characteristic,
+        _line(each, line.over(row["factor"]), "low") if line and sloping else design,
+        _ends(each, line) if line and sloping else "",
+        _figures_for(each) if sloping or np.isfinite(each.at_depth) else "",
         of_the_files(each),
     )
 
@@ -127,19 +140,12 @@ def _briefly(each: Estimate) -> str:
 
 def _line(each: Estimate, line: Line, which: str) -> str:
     """From the layer's top, where it has a meaning. The two cautious ones are rounded towards safety."""
-    datum, per, (top, base) = each.layer.datum, words.per(each.quantity), each.layer.extent or (0, 0)
-    slope = 0.0 if abs(line.slope) * (base - top) < 0.02 * line(top) else float(f"{line.slope:.2g}")
-    start = round(top, 1) if datum is None else datum - round(datum - top, 1)
-    if not slope and which != "best" and abs(line(top) / (end := each.ends[which == "high"]) - 1) < 0.01:
+    datum, per = each.layer.datum, words.per(each.quantity)
+    start, value, slope = rounded(line, which, each.layer.extent or (0, 0), datum)
+    if not slope and which != "best" and abs(line(start) / (end := each.ends[which == "high"]) - 1) < 0.01:
         # It is the layer's own value, but for rounding.
         return words.number(each.quantity, end)
-    starts = (line(np.array([top, base])) - slope * (np.array([top, base]) - start)) / per
-    step = 10 ** (np.floor(np.log10(abs(starts.mean()))) - (2 if starts.mean() >= 100 else 1))
-    steps = np.round(starts / step, 6)
-    text = words.number(
-        each.quantity,
-        per * step * {"low": np.floor(steps.min()), "best": steps.mean(), "high": np.ceil(steps.max())}[which],
-    )
+    text = words.number(each.quantity, value)
     if not slope:
         return text
     below = (
@@ -150,7 +156,23 @@ def _line(each: Estimate, line: Line, which: str) -> str:
     return f"{text} {'+' if slope > 0 else '−'} {figure(abs(slope) / per, 2)} {below}"
 
 
+def _at(each: Estimate, depth: float) -> str:
+    datum = each.layer.datum
+    return f"{depth:.1f} m" if datum is None else f"level {datum - depth:+.1f} m".replace("-", "−")
+
+
+def _ends(each: Estimate, line: Line) -> str:
+    """'45 at 2.0 m to 118 at 14.0 m'"""
+    return " to ".join(f"{words.number('su', float(line(z)))} at {_at(each, z)}" for z in each.layer.extent or ())
+
+
+def _figures_for(each: Estimate) -> str:
+    return f"at {_at(each, each.at_depth)}" if np.isfinite(each.at_depth) else "anywhere in the layer"
+
+
 def _about(layer: Layer) -> Iterator[str]:
+    if layer.reason:
+        yield layer.reason
     if said := layer.description:
         yield f"Its thickest stratum is logged as “{said}”."
     if len(layer.strata) and (tops := layer.strata.groupby("location")["depth"].min()).size > 1:
@@ -177,8 +199,7 @@ def _worth(su: Estimate) -> Iterator[Note]:
         where = f" between {listing(ends)} m" if len(ends) == 2 and su.layer.datum is None else ""
         five = "Five more" if su.tests else "Five"
         yield Note(
-            f"{five} strength tests{where} would probably raise the characteristic su to "
-            f"about {words.number('su', gain * su.row['characteristic'])} kPa.",
+            f"{five} strength tests{where} would probably raise the characteristic su by about {gain - 1:.0%}.",
             kind="more-tests",
         )
 
@@ -195,12 +216,8 @@ def _notes(layer: Layer, estimates: Mapping[str, Estimate]) -> Iterator[Note]:
             yield Note(f"The tests cover only part of the layer: {tested_at}.", kind="extrapolated")
     if (su := estimates.get("su")) and su.lines:
         if su.lines["low"].slope < 0:
-            yield Note("The strength line falls with depth because the tests do.", kind="falling-strength")
-        elif not su.lines["low"].slope and su.row["kind"] == "mean" and su.lines["low"].intercept < 0.9 * su.ends[0]:
-            yield Note(
-                "The strength may fall with depth, though the tests do not prove it, so its line is level and low.",
-                kind="falling-strength",
-            )
+            what = "the tests or the logs" if su.heard_in_field else "the tests"
+            yield Note(f"The strength line falls with depth because {what} do.", kind="falling-strength")
         if len(su.further) and su.row["kind"] == "mean":
             yield from _worth(su)
 
@@ -219,3 +236,16 @@ def lacking(failed: Mapping[str, Note]) -> Iterator[Note]:
         by_ending.setdefault(ending, []).append(named)
     for ending, names in by_ending.items():
         yield Note(f"There is no value of {listing(names, 'or')}. ", ending)
+
+
+def strengths(estimates: Sequence[Estimate]) -> pd.DataFrame:
+    """What to design on in each layer that has a strength, for a terminal."""
+    rows = []
+    for each in (each for each in estimates if each.quantity == "su" and not each.withheld):
+        value, layer = value_of(each), each.layer
+        where = _span(layer.depths, "{:.1f}") if layer.datum is None else _span(layer.levels, "{:+.1f}")
+        rows.append([layer.name, where, *(text.replace("−", "-") for text in (value.headline, value.design_headline))])
+    by_level = any(each.layer.datum is not None for each in estimates)
+    return pd.DataFrame(
+        rows, columns=["layer", "level L (m)" if by_level else "depth z (m)", "characteristic su (kPa)", "design su"]
+    )

@@ -12,7 +12,7 @@ from markupsafe import Markup, escape
 from bayesgeo.design.code import PARTIAL_FACTORS
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
-from bayesgeo.ground import Assessment, before_any_value
+from bayesgeo.ground import Assessment, before_any_value, of_test_types
 from bayesgeo.notes import folded
 from bayesgeo.report import appendix, words
 from bayesgeo.report.chapters import chapter
@@ -55,6 +55,9 @@ def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: M
         colour=colour,
         not_clay=listing(dict.fromkeys(soils)),
         cautions=assessment.cautions,
+        test_types=list(of_test_types(ground)),
+        next_borehole=words.next_borehole(tables.get("Next boreholes")),
+        profiles=words.profiles(assessment),
         left_out=tables["Left out"].to_dict("records"),
         first=list(dict.fromkeys(map(words.printed, first))),
         file_notes=list(dict.fromkeys(words.printed(x) for x in doubts if x not in first)),

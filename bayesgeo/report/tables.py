@@ -102,6 +102,9 @@ def _sources(estimates: Sequence[Estimate]) -> pd.DataFrame:
         for each in estimates
         for name, fit in each.ranking.fits.items()
     }
+    for prior in [each.layer.site.prior for each in estimates if each.heard_in_field][:1]:
+        formula, learned = "su from the tests, SPTs, cones and logs of a site", f"learned from {prior.sites} sites"
+        rows["", ""] = ("the field of strength", formula, "No source", learned, "; ".join(prior.sources))
     return pd.DataFrame(rows.values(), columns=["correlation", "formula", "source", "prior", "trained on"])
 
 
@@ -126,6 +129,7 @@ def everything(assessment: Assessment) -> Mapping[str, pd.DataFrame]:
     of_moduli = {
         name: _of_moduli(estimates, name) for name in dict.fromkeys(name for each in estimates for name in each.tables)
     }
+    in_plan = {"Next boreholes": assessment.more_tests(), "Strength at places": assessment.profiles}
     logs = {"Holes": reading.holes, "Strata": reading.strata, "Water": reading.water}
     return {
         "Design values": assessment.table,
@@ -140,6 +144,7 @@ def everything(assessment: Assessment) -> Mapping[str, pd.DataFrame]:
         "Ranking": _gathered(estimates, lambda each: each.ranking.table.reset_index()),
         "Leave one out": _gathered(estimates, _checks),
         "More tests": _gathered(estimates, _further),
+        **{name: own for name, own in in_plan.items() if len(own)},
         "Data": data,
         **{name: own for name, own in logs.items() if len(own)},
         "Set aside": reading.set_aside,

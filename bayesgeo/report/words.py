@@ -12,14 +12,13 @@ from bayesgeo.correlations.library import correlation, model_files
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
-from bayesgeo.ground import Estimate
+from bayesgeo.ground import Assessment, Estimate
 from bayesgeo.model.priors import shipped_populations
 from bayesgeo.moduli.secant import SecantBand
 from bayesgeo.notes import Note
-from bayesgeo.plots.style import TEST_NAMES
 from bayesgeo.results.fit import Fit
 from bayesgeo.soil.filling import Columns
-from bayesgeo.soil.quantities import QUANTITIES, bound_column
+from bayesgeo.soil.quantities import QUANTITIES, TEST_NAMES, bound_column
 from bayesgeo.soil.table import labels, measured_columns, numbers, tests_of
 from bayesgeo.soil.thinning import cone_readings
 
@@ -159,6 +158,16 @@ def formula_here(fit: Fit) -> str:
 
 def rests_on(each: Estimate) -> str:
     """'12 UU and 3 field vane tests'; or with none, what stands in for them."""
+    if not (heard := each.heard_in_field):
+        return _rests_on(each)
+    return (
+        ", ".join([_rests_on(each), *filter(None, [listing(heard.words)])])
+        if each.tests
+        else f"from {listing(heard.words)}"
+    )
+
+
+def _rests_on(each: Estimate) -> str:
     if tests := each.tests:
         if each.only_bounds:
             return count(len(tests), "lower bound" if (tests.bound > 0).all() else "bound")
@@ -198,8 +207,23 @@ def _formulas(chosen: Correlation, here: str) -> list[str]:
     return [] if chosen.citation == "No source" else [formula(chosen)]
 
 
+def _in_the_field(each: Estimate) -> str:
+    """What the site's field hears in this layer, with the factors that it finds."""
+    heard, said = each.heard_in_field, ["the tests"] if each.tests else []
+    assert heard
+    if heard.spts:
+        said.append(f"the SPTs (Stroud 1974 has cu = 4.5·N; here {figure(heard.factors['spt'], 2)}·N)")
+    if heard.soundings:
+        said.append(f"the cone (Nkt is usually 10 to 18; here {figure(heard.factors['cone'], 2)})")
+    if heard.strata:
+        said.append(f"the firmness that is logged in {count(heard.strata, 'stratum').replace('stratums', 'strata')}")
+    return f"From {listing(said)}, calibrated together with the rest of the site"
+
+
 def method(each: Estimate) -> str:
     """The correlations that weigh most, by author and formula."""
+    if each.heard_in_field:
+        return _in_the_field(each)
     ordered, said = each.shares, []
     for band, share in [part for part in ordered[:3] if part[1] >= _A_SAY] or ordered[:1]:
         chosen, fit = band.correlation, each.ranking.fit_behind(band)
@@ -219,3 +243,25 @@ def method(each: Estimate) -> str:
     if isinstance(each.band, SecantBand):
         return f"3·Gmax, reduced for the strain after {author(each.band.ratio.correlation)}. Gmax from {words}"
     return words[:1].upper() + words[1:]
+
+
+def next_borehole(table: pd.DataFrame | None) -> str:
+    """From `Assessment.more_tests`; '' if it has no row."""
+    if table is None or table.empty:
+        return ""
+    best = table.loc[table.query("holes == 1")["narrowing"].idxmax()]
+    digits = 0 if abs(best["easting"]) > 180 or abs(best["northing"]) > 180 else 5
+    position = ", ".join(np.format_float_positional(best[x], digits, trim="-") for x in ("easting", "northing"))
+    return (
+        f"The next borehole is worth most between {best['between']}, near {position}. With four tests, "
+        f"it would narrow the range of cu between the holes by about {max(best['narrowing'], 0.01):.0%}."
+    )
+
+
+def profiles(assessment: Assessment) -> dict[str, list[list[str]]]:
+    """By place, the rows of its `profiles` as text."""
+    names = {layer.key: layer.name for layer in assessment.by_layer}
+    found: dict[str, list[list[str]]] = {name: [] for name in assessment.project.at}
+    for at, depth, layer, *values in assessment.profiles.itertuples(index=False):
+        found[at].append([f"{depth:.1f}", names[layer], *(number("su", x) if np.isfinite(x) else "–" for x in values)])
+    return found

@@ -22,6 +22,9 @@ TESTS = {
     "dss": "direct simple shear",
     "ck0ue": "K0-consolidated triaxial extension",
 }
+# The same, in brief.
+TEST_NAMES = {"vane": "field vane", "lab_vane": "hand or lab vane", "fall_cone": "fall cone", "uc": "unconfined"}
+TEST_NAMES |= {name: name.upper() for name in ("uu", "ciuc", "ck0uc", "dss", "ck0ue")}
 # The quantities that depend on the test, with the tests that give each. A vane or a fall cone gives no modulus.
 TESTS_OF = {"su": tuple(TESTS), **dict.fromkeys(["eu50", "eu10"], ("uu", "uc", "ciuc", "ck0uc", "dss", "ck0ue"))}
 

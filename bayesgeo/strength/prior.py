@@ -80,7 +80,7 @@ class FieldPrior:
             "kind": (
                 spots.kind,
                 {"test": test, "spt": spt, "spt by depth": spt * trend, "cone": cone}
-                # A hand vane runs off its scale at depth. A CIUC test is often the first stage of several, stopped short.
+                # A hand vane runs off its scale at depth. A CIUC test is often a first stage, stopped short.
                 | {"hand vane by depth": spots.of_kind("lab_vane") * trend, "ciuc": spots.of_kind("ciuc")},
             ),
             "kind in layer": (

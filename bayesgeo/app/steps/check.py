@@ -12,9 +12,9 @@ from bayesgeo.app.worker import Run
 from bayesgeo.errors import listing
 from bayesgeo.ground import Project, before_any_value
 from bayesgeo.notes import Note, folded, of_kind
-from bayesgeo.plots.style import TEST_NAMES
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.reading import Log, Reading
+from bayesgeo.soil.quantities import TEST_NAMES
 from bayesgeo.soil.table import labels, numbers
 
 _ENTRIES = {"columns": "Column", "sheet": "Sheet", "missing": "No value", "beside": "Beside", "leave_out": "Left out"}

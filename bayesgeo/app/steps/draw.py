@@ -9,13 +9,13 @@ import numpy as np
 from bayesgeo.plots import style
 from bayesgeo.report.figures.canvas import Vertical
 from bayesgeo.report.page import typeset
-from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.quantities import TEST_NAMES, Array
 from bayesgeo.soil.table import groups
 
 Json: TypeAlias = dict[str, Any]
 GREY = "#8a8f94"
 _SYMBOLS = ("cross", "x", "triangle-down", "diamond", "circle", "square", "triangle-up", "pentagon", "star")
-_MARKERS = dict(zip(style.TEST_NAMES, _SYMBOLS, strict=True))
+_MARKERS = dict(zip(TEST_NAMES, _SYMBOLS, strict=True))
 BOUNDS = {1: ("triangle-right-open", "at least"), -1: ("triangle-left-open", "at most")}
 
 
@@ -67,7 +67,7 @@ def kinds(bound: Array, tests: Array) -> Iterator[tuple[str, str, Array]]:
     """Each kind of test's marker and name, and which tests are of it."""
     for test, at in groups(tests).items():
         if len(at := at[bound[at] == 0]):
-            yield _MARKERS.get(test, "circle"), style.TEST_NAMES.get(test, "tests"), at
+            yield _MARKERS.get(test, "circle"), TEST_NAMES.get(test, "tests"), at
     yield from ((*look, np.flatnonzero(bound == sign)) for sign, look in BOUNDS.items() if (bound == sign).any())
 
 

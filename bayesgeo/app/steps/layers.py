@@ -33,6 +33,8 @@ class Card:
     label: str
     name: str
     colour: str
+    # Why it begins where it does.
+    reason: str
     # Each one's name if there are several, and its value; or else why it has none, or None while it is worked out.
     strengths: list[tuple[str, Value | Note | None]]
 
@@ -89,6 +91,7 @@ def _card(label: str, ground: Ground, works: Sequence[Working], run: Run) -> Car
         label,
         ground.layering.names[label],
         colour(min(own)) if own else GREY,
+        ground.layering.reasons.get(label, ""),
         strengths or [("", Note("It gets no values. ", why, kind="ground-without-values"))],
     )
 

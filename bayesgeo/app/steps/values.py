@@ -13,12 +13,13 @@ from bayesgeo.curves.band import CurveBand
 from bayesgeo.design.code import partial_factor
 from bayesgeo.design.testing import readable
 from bayesgeo.errors import count
-from bayesgeo.ground import Estimate, Ground, Project, Working
-from bayesgeo.plots.style import TEST_NAMES
+from bayesgeo.ground import Estimate, Ground, Project, Working, of_test_types
 from bayesgeo.report import words
 from bayesgeo.report.chapters import Chapter, chapter
 from bayesgeo.report.figures.canvas import colour
 from bayesgeo.results.fit import Fit
+from bayesgeo.soil.quantities import TEST_NAMES
+from bayesgeo.soil.table import labels
 
 _HEADLINE = ("su", "eoed", "eu_secant", "cc")
 
@@ -43,6 +44,11 @@ def content(
         "properties": {name: f"{words.title(name)} {words.symbol(name)}" for name in words.in_order(work.results)},
         "usual_factors": {name: f"{partial_factor(name, None):g}" for name in work.results},
         "cautions": done.cautions if done else (),
+        "test_names": {"": "the site's usual one", **TEST_NAMES},
+        "has_vanes": run.project.bjerrum or "vane" in labels(ground.table, "test"),
+        "test_types": run.recalled("types", lambda: list(of_test_types(ground))) if done else (),
+        "profiles": words.profiles(done) if done else {},
+        "next_borehole": run.recalled("next", lambda: words.next_borehole(done.more_tests())) if done else "",
         "evidence": _evidence(each, asked, run) if each else None,
     }
 
@@ -59,8 +65,8 @@ def _evidence(each: Estimate, asked: Mapping[str, str], run: Run) -> dict[str, A
         each.ranking.fits.values(),
         key=lambda x: (not x.sites, x.correlation.is_baseline, -shares.get(x.correlation.id, 0)),
     )
-    # An oedometer curve that is fitted to the tests alone takes nothing from them.
-    heard = not isinstance(each.band, CurveBand) or each.band.anchored
+    # The field of strength, and an oedometer curve that is fitted to the tests alone, take nothing from them.
+    heard = each.band.anchored if isinstance(each.band, CurveBand) else not each.heard_in_field
     regional = sorted((x for x in fits if x.sites and _regions(x) > 1), key=lambda x: -_regions(x))
     fit = next((x for x in fits if x.correlation.id == asked.get("correlation")), fits[0])
     placed = next((x for x in regional if x.correlation.id == asked.get("among")), next(iter(regional), None))

@@ -10,6 +10,7 @@ from bayesgeo.cli.notes import for_json
 from bayesgeo.cli.output import print_json, print_table, say
 from bayesgeo.errors import listing
 from bayesgeo.ground import assess, project_of
+from bayesgeo.soil.quantities import TESTS
 
 
 @click.command("report")
@@ -18,27 +19,44 @@ from bayesgeo.ground import assess, project_of
 @options.case_options
 @options.loading_options
 @options.strain_option
+@click.option("--reference-test", type=click.Choice(list(TESTS), False), help="The type of test that su is for.")
+@click.option("--bjerrum", is_flag=True, help="Apply Bjerrum's correction to field vanes.")
+@click.option("--at", multiple=True, metavar="HOLE|EASTING,NORTHING", help="Also give su against depth at this place.")
+@click.option("--area", "areas", multiple=True, metavar="NAME=HOLE,HOLE", help="An area with values of its own.")
+@click.option("--by-area", is_flag=True, help="Take groups of holes that lie far apart as areas.")
+@click.option("--as-logged", is_flag=True, help="Keep the layers as the files label them.")
 @click.option("--prior", type=click.Choice(["literature"]), help="Use no learned prior.")
 @options.fitting_options
 def command(files: tuple[Path, ...], out: Path, as_json: bool, **choices: Any) -> None:
     """Write a report on each clay layer of FILES: a site's files or folder, or one project file (.toml)."""
     # `bayesgeo --help` loads every command, and must not pay for the report's libraries.
+    from bayesgeo.report.chapters import strengths
     from bayesgeo.report.folder import check_folder
 
     choices = options.typed(choices)
+    if "areas" in choices:
+        named = options.pairs(choices["areas"], '--area "North=BH1,BH2"')
+        choices["areas"] = {name: holes.split(",") for name, holes in named.items()}
     check_folder(out, *project_of(files, choices))
     assessment = assess(files, **choices)
     path = assessment.write(out)
     if as_json:
         tables = {
-            "values": assessment.table.rename(columns={"rests on": "rests_on"}),
+            "values": assessment.table.rename(columns={"rests on": "rests_on", "at depth": "at_depth"}),
             "layers": assessment.layers,
             "not_estimated": assessment.not_estimated,
+            "profiles": assessment.profiles,
+            "next_boreholes": assessment.more_tests(),
         }
         print_json(tables | for_json(assessment.notes) | {"report": path})
         return
     table = assessment.table
+    if len(lines := strengths(assessment.estimates)):
+        print_table(lines)
+        say()
     print_table(assessment.headline)
+    if len(assessment.profiles):
+        print_table(assessment.profiles, "su in kPa, at the chosen places")
     for needs, rows in table[table["needs"] != ""].groupby("needs", sort=False):
         said = (f"{name} in {listing(own, most=60)}" for name, own in rows.groupby("property", sort=False)["layer"])
         say(f"Not for design without {needs}: {'; '.join(said)}.")
