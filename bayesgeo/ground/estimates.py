@@ -41,7 +41,7 @@ from bayesgeo.soil.thinning import thinned
 from bayesgeo.strength.design import field_envelope, worth_in_field
 from bayesgeo.strength.layer import NextHole
 
-PRIOR_ALONE = "prior alone"
+PRIOR_ALONE, _BASELINE = "prior alone", "su-depth"
 # These are drawn more often than the rest, whose means are several times as uncertain.
 _STRENGTHS = ("su", "sur")
 _MORE_TESTS = (1, 3, 5, 10)
@@ -188,10 +188,6 @@ def estimate(
 ) -> Estimate:
     """Rank and combine the correlations that the layer's rows can feed. `earlier` holds its other properties."""
     sense.check_enough(quantity, layer.rows)
-    ranking, band, condition, tables = _band(layer, quantity, layered, project)
-    if quantity == "sur" and "su" in earlier and (band.filled & earlier["su"].band.filled).any():
-        band = Capped(band, earlier["su"].band, project.local)
-    tests, data = band.tests if isinstance(band, CurveBand) else ranking.best_fed.tests, layered.rankers[layer.key].data
     sides = sorted(SIDES, key=lambda side: side != QUANTITIES[quantity].unfavourable)
     cases = [Case.of(quantity, project.kind, side, project.probability, project.length) for side in sides]
     factor = partial_factor(quantity, project.partial_factors.get(quantity))
@@ -199,8 +195,12 @@ def estimate(
     brief = Brief(cases, factor, project.seed, None, draws, layer.datum)
 
     if quantity == "su" and is_in_field(layer, project):
-        return _from_the_field(layer, data, ranking, band, brief)
+        return _from_the_field(layer, layered, project, brief)
 
+    ranking, band, condition, tables = _band(layer, quantity, layered, project)
+    if quantity == "sur" and "su" in earlier and (band.filled & earlier["su"].band.filled).any():
+        band = Capped(band, earlier["su"].band, project.local)
+    tests, data = band.tests if isinstance(band, CurveBand) else ranking.best_fed.tests, layered.rankers[layer.key].data
     # What a wild strength costs is said under su, not again under all that is reached through it.
     wild, at, one_answer = wild_tests(band, quantity), _within_range(band), None
     weak = without_weak_tests(band) if wild[0] else None
@@ -234,9 +234,19 @@ def estimate(
     )
 
 
-def _from_the_field(layer: Layer, data: pd.DataFrame, ranking: Ranked, band: Band, brief: Brief) -> Estimate:
+def _from_the_field(layer: Layer, layered: Layered, project: Project, brief: Brief) -> Estimate:
     """su. The correlations' own band stays beside it, for their coefficients and for what is reached through su."""
     assert layer.extent
+    data = layered.rankers[layer.key].data
+    try:
+        ranking, band, _, _ = _band(layer, "su", layered, project)
+        band.check_filled()
+    except InputError:
+        # No correlation can use its rows, so all that stands beside it is what other sites have at its depths.
+        data = pd.DataFrame({"depth": layer.depths, "ground_level": layer.datum or np.nan})
+        ranker = Ranker(data, named={"su": [_BASELINE]})
+        ranking = ranker.rank(Question("su"))
+        band = ranker.combined(ranking, data)
     hole, tests = NextHole.of(layer.site, layer.key, layer.extent, layer.datum), ranking.best_fed.tests
     wild = wild_in_field(layer, data)
     found = as_one_answer(layer, from_field(layer, hole, band, tests, brief), brief, hole.centre, data.index[wild[1]])

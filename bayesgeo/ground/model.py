@@ -112,7 +112,10 @@ def ground_model(reading: Reading, project: Project, prior: FieldPrior | None = 
     for layer in found if project.as_logged else _in_sequence(found, areas):
         slight = len(layer.strata) and layer.label not in layering.chosen and _slight(layer.rows)
         slight = layer.rows.empty or (slight and not all(_slight(other.rows) for other in found))
-        if not slight or (layer.firmness and not (project.as_logged or options.layer) and len(table)):
+        from_its_logs = (
+            layer.firmness and len(table) and project.uses_field and not (project.as_logged or options.layer)
+        )
+        if not slight or from_its_logs:
             layers.append(replace(layer, unread=unread, strength_alone=bool(slight)))
         elif len(layer.rows):
             way_out = "To use it, merge it in a project file."
@@ -147,7 +150,7 @@ def _layers(
     logged = dict(list(fine.groupby([areas.prefixes(fine, kept), labels(fine, "layer")], sort=False)))
     for prefix, label in logged:
         name = layering.names.get(label, label)
-        if label and label not in refused and not (formations.is_rock(name) or formations.is_unlogged(name)):
+        if label not in ("", LENSES, *refused) and not (formations.is_rock(name) or formations.is_unlogged(name)):
             parts.setdefault((prefix, label), (prefix + label, kept[:0]))
     layers, logged_sites = [], set(layering.strata["site"])
     for (prefix, label), (key, rows) in parts.items():

@@ -72,6 +72,11 @@ class Project:
         return self.kind != "mean" or self.length is not None
 
     @property
+    def uses_field(self) -> bool:
+        """Whether su may come from the site's field, which has a learned prior and is no correlation that was named."""
+        return not self.prior and "su" not in self.correlations
+
+    @property
     def selects(self) -> bool:
         """Whether only some of the files' rows are used."""
         return any(self.reading.get(name) for name in ("site", "location", "layer", "depth"))

@@ -34,11 +34,11 @@ def of_test_types(ground: Ground) -> Iterator[Note]:
             if kind != site.reference:
                 mean, sd = site.contrast(kind, site.reference)
                 ratio, low, high = (figure(x, 2) for x in np.exp(mean + sd * ndtri([0.5, 0.05, 0.95])))
-                others.append(f"{count(number, _test(kind))} at {ratio} times that ({low} to {high})")
+                others.append(f"{count(number, _test(kind))} read {ratio} times as much ({low} to {high})")
         if others:
             at = f" at {name}" if len(ground.strengths) > 1 else ""
             yield Note(
-                f"su{at} is for {_test(site.reference)}s. Beside them stand {listing(others)}.",
+                f"su{at} is for {_test(site.reference)}s. Here, {listing(others)}.",
                 kind="reference-test",
                 advice=("For another type, give ", Remedy("reference_test"), "."),
             )

@@ -45,15 +45,18 @@ class Heard:
 
 
 def is_in_field(layer: Layer, project: Project) -> bool:
-    """Whether its logs say how firm it is, or it was measured in several holes; unless the user chose otherwise."""
-    if project.prior or "su" in project.correlations or not layer.extent:
+    """Whether the field knows more than the layer's correlations do, and the user has not chosen those.
+
+    It does at a site whose logs say how firm the clay is, or that was measured in several holes.
+    """
+    if not (project.uses_field and layer.extent):
         return False
     if np.isnan(numbers(layer.rows, "depth")[np.isfinite(measurements(layer.rows)["test"])]).any():
         return False
-    holes = len(set(layer.site.evidence.spots.hole[layer.site.observed_in(layer.key)]))
-    if not holes and any(measured(layer.rows, name) for name in _OF_STRESS_HISTORY):
-        return False
-    return holes > 1 or layer.key in layer.site.terrain.worded
+    site = layer.site
+    if site.observed_in(layer.key).any():
+        return bool(site.terrain.worded) or len(set(site.evidence.spots.hole)) > 1
+    return layer.key in site.terrain.worded and not any(measured(layer.rows, name) for name in _OF_STRESS_HISTORY)
 
 
 def heard_in(layer: Layer) -> Heard:

@@ -10,6 +10,7 @@ from bayesgeo.errors import listing
 from bayesgeo.ground import cautions
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.layer import Layer
+from bayesgeo.strength.prior import FIELD
 
 
 def values(estimates: Sequence[Estimate]) -> pd.DataFrame:
@@ -24,7 +25,7 @@ def _value(each: Estimate) -> dict[str, Any]:
     return row | {
         "caution": cautions.in_brief(each),
         "rests on": each.basis,
-        "correlations": each.band.basis,
+        "correlations": FIELD if each.heard_in_field else each.band.basis,
         "route": f"{listing(_in_field(each))} → su" if each.heard_in_field else each.band.route,
         "name": each.layer.name,
         "low": each.ends[0],

@@ -90,18 +90,14 @@ class Working:
         return self
 
     def _new_ranker(self, prior: Any) -> Ranker:
-        project, rows, strata = self.project, self.layer.rows, self.layer.strata
-        if rows.empty:
-            # The correlations can still say what other sites have at these depths.
-            rows = strata[["site", "location", "ground_level"]].assign(depth=(strata["depth"] + strata["base"]) / 2)
-        rows = thinned(rows, standing_rows(project)).copy()
+        project, rows = self.project, thinned(self.layer.rows, standing_rows(self.project)).copy()
         return Ranker(rows, prior or project.prior, project.seed, project.keep_wild, project.correlations)
 
     def _has_the_fits_of(self, other: "Working") -> bool:
         # No row of a layer is left out, but the column comes with the first row of the site that is.
         rows = (each.layer.rows.drop(columns="left_out", errors="ignore") for each in (self, other))
         same = all(getattr(self.project, name) == getattr(other.project, name) for name in _OF_THE_FITS)
-        return same and self.layer.key == other.layer.key and len(self.layer.rows) > 0 and next(rows).equals(next(rows))
+        return same and self.layer.key == other.layer.key and next(rows).equals(next(rows))
 
     def _asks_the_same_as(self, other: "Working") -> bool:
         own, others = (

@@ -163,7 +163,9 @@ def _at(each: Estimate, depth: float) -> str:
 
 def _ends(each: Estimate, line: Line) -> str:
     """'45 at 2.0 m to 118 at 14.0 m'"""
-    return " to ".join(f"{words.number('su', float(line(z)))} at {_at(each, z)}" for z in each.layer.extent or ())
+    extent = each.layer.extent or (0, 0)
+    ends = rounded(line, "low", extent, each.layer.datum)[0], extent[1]
+    return " to ".join(f"{words.number('su', float(line(z)))} at {_at(each, z)}" for z in ends)
 
 
 def _figures_for(each: Estimate) -> str:

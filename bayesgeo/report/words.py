@@ -160,11 +160,7 @@ def rests_on(each: Estimate) -> str:
     """'12 UU and 3 field vane tests'; or with none, what stands in for them."""
     if not (heard := each.heard_in_field):
         return _rests_on(each)
-    return (
-        ", ".join([_rests_on(each), *filter(None, [listing(heard.words)])])
-        if each.tests
-        else f"from {listing(heard.words)}"
-    )
+    return listing([_rests_on(each), *heard.words]) if each.tests else f"from {listing(heard.words)}"
 
 
 def _rests_on(each: Estimate) -> str:

@@ -17,8 +17,9 @@ _WORTH = {"level": 3.0, "test": 4.0, "local": 8.0, SPT: 10.0, CONE: 10.0}
 _OF_THE_LEVEL = ("site", "deposit", "layer")
 # No variance falls under this share of the prior's: real sites repeat one rounded value.
 _LEAST = 0.08
-# Past so many standard deviations, a measurement is far out, and may count less and less.
-_FAR = 2.0
+# Past so many standard deviations, a measurement may count less and less. On one side alone, the limit is further out,
+# since it would else bias the field.
+_FAR, _FAR_ON_ONE_SIDE = 2.0, 2.5
 # A test this many times from what all else predicts is wild.
 WILD_FACTOR = 4
 # The variance of what is not to count.
@@ -58,7 +59,7 @@ class Field:
             parts[_group(key)] += part
         families = {"test": evidence.is_test, SPT: spots.of_kind(SPT), CONE: spots.of_kind(CONE)}
         mean, value, extra = prior.mean(spots), evidence.value, np.zeros(len(spots))
-        slips = np.zeros(len(spots), dtype=bool)
+        slips, far = np.zeros(len(spots), dtype=bool), _FAR_ON_ONE_SIDE if weak else _FAR
         for left in reversed(range(_ROUNDS)):
             own = noise * sum(scales[name] * at for name, at in families.items())
             whole = sum(scales.get(group, 1) * part for group, part in parts.items()) + np.diag(own + extra)
@@ -78,7 +79,7 @@ class Field:
             value, extra = _past_bounds(evidence, expected, sd)
             above = (evidence.value - expected) * (not strong) * (evidence.bound >= 0)
             under = (expected - evidence.value) * (not weak) * (evidence.bound <= 0)
-            extra += sd**2 * (np.maximum(np.maximum(above, under) / sd / _FAR, 1) ** 4 - 1)
+            extra += sd**2 * (np.maximum(np.maximum(above, under) / sd / far, 1) ** 4 - 1)
             slips = evidence.is_test & (above > np.maximum(np.log(WILD_FACTOR), _FAR * sd))
             extra = np.where(slips, _DEAF, np.minimum(extra, _DEAF))
         return cls(prior, evidence, scales, inverse, value - mean, own + extra, expected, sd, slips)

@@ -110,7 +110,9 @@ class NextHole:
             weight /= weight.sum(axis=1, keepdims=True)
             variance = ((weight @ of_departures[own][:, own] + 2 * trend @ between[:, own]) * weight).sum(axis=1)
             found.append([weight @ departure[own], variance])
-            present.append(1 / (1 + (nearest[:, 0] / _SPACING) ** 4))
+            # A pit that only scratches the layer says little of an average over a length.
+            proved = min(self.thickness[own].sum(), max(length, _SPACING))
+            present.append(proved / (1 + (nearest[:, 0] / _SPACING) ** 4))
         means, variances = np.transpose(found, (1, 2, 0))
         variances += (trend @ of_terms * trend).sum(axis=1, keepdims=True) + self.noise * _GRAIN / max(length, _GRAIN)
         weights = _EVERY_HOLE * shares + (1 - _EVERY_HOLE) * (present / np.sum(present, axis=0)).T

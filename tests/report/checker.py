@@ -6,6 +6,7 @@ import re
 import numpy as np
 import openpyxl
 import pandas as pd
+from scipy import stats
 
 import bayesgeo as bg
 
@@ -48,8 +49,48 @@ def faults_of_values(result):
     for name, weight in zip(layers["name"], layers["unit_weight"], strict=True):
         if re.search(r"(?i:stone|rock|chalk|open hol|no layer|made ground)|^[A-Z]{2,4}$", name):
             yield f"a layer is called {name}"
-        if not 12 < weight < 24:
+        if weight < 12 or weight > 24:
             yield f"{name} weighs {weight}"
+
+
+def faults_of_strengths(result):
+    """The layers and the one strength of each, against the tests, the SPTs and the water that the files have."""
+    layers, rows = result.layers.set_index("layer"), result.ground.table
+    for name in layers["name"]:
+        if re.fullmatch(r"(?i)(very )?(soft|firm|stiff|hard) (clay|silt)", name):
+            yield f"a layer is named only {name}"
+    for su in result.table.query("property == 'su' and line != ''").to_dict("records"):
+        own = rows[rows["layer"] == su["layer"]].reindex(columns=["depth", "su", "su_bound", "test", "spt_n"])
+        yield from (f"{su['layer']}: {fault}" for fault in _faults_of_line(su, layers.loc[su["layer"]], own))
+    wet = result.reading.water.query("kind == 'piezometer' and not dry")
+    if len(wet) and any("assumed at the surface" in note for note in result.notes):
+        yield "the water is assumed, though it was read"
+
+
+def _faults_of_line(su, layer, rows):
+    def line(depth):
+        return su["line_intercept"] + su["line_slope"] * np.asarray(depth)
+
+    depth = su["at depth"] if su["line_slope"] else layer["top"]
+    if not (layer["top"] <= depth <= layer["base"] and np.isclose(line(depth), su["characteristic"])):
+        yield f"the value is {su['characteristic']:.3g}, and the line {su['line']}"
+    exact = rows[rows["su"].notna() & (rows["su_bound"] != ">")]
+    tests = exact[exact["test"] == su["test"]].sort_values("depth")
+    share = (tests["su"] / line(tests["depth"])).groupby(tests["depth"]).max()
+    if len(tests) == len(exact) and (share.rolling(3).max() < 0.99).any():
+        yield "the line lies over a run of weak tests"
+    if len(share) > 1 and min(share.iloc[:2].max(), share.iloc[-2:].max()) < 0.6:
+        yield "the line lies far over the tests at one end"
+    if len(tests) >= 6:
+        logarithms = np.log(tests["su"])
+        formula = logarithms.mean() - stats.t.ppf(0.95, len(tests) - 1) * logarithms.sem()
+        if (over := np.exp(np.log(line(tests["depth"])).mean() - formula)) > 1.5:
+            yield f"the line is {over:.2g} times the code's formula"
+    blows = rows.dropna(subset="spt_n").sort_values("depth")
+    if len(blows) >= 12 and len(exact) < 4 and su["line_slope"] <= 0:
+        third, rising = len(blows) // 3, stats.spearmanr(blows["depth"], blows["spt_n"])[0] > 0.7
+        if rising and blows["spt_n"].iloc[-third:].median() > 1.8 * blows["spt_n"].iloc[:third].median():
+            yield "the SPTs rise, and the line does not"
 
 
 def faults_of_files(result, folder):
