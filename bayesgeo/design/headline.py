@@ -1,6 +1,8 @@
 """One answer for a layer's strength: a line that lies over no run of weak tests, and figures that are read from it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,10 @@ from bayesgeo.soil.quantities import Array
 
 # So many tests in a row by depth are a run; one fewer at the layer's top or base.
 _RUN = 3
+# A test is weak if it is under this share of the line. About a well-known mean, half of all tests lie under the line.
+_WEAK = 0.9
+# A line of the mean keeps this share of the profile's margin, so 15% for 5%, under this share of the layer's volume.
+_LEAST_MARGIN, _TOPMOST = 0.63, 0.05
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,34 @@ class Headline:
     centre: float
     # The top and base of the runs of weak tests that hold the low line down, if any do.
     held: tuple[float, float] | None
+
+
+def limits_of_mean(profile: Mapping[str, Any], depth: Array, thickness: Array) -> tuple[Array, Array]:
+    """The depths and values that the line of a layer's mean may not pass. `depth` and `thickness` are its volume.
+
+    They are the cautious profile's average over each third of the volume; and a less cautious value at every depth,
+    from the middle of the top tenth down. Held under a curved profile at every depth, a line would give much away.
+    """
+    levels, best, cautious = (profile[name] for name in ("depth", "best", "characteristic"))
+    depth, thickness = np.sort(depth), thickness[np.argsort(depth)]
+    above = (np.cumsum(thickness) - thickness / 2) / thickness.sum()
+    third, at_spots = (3 * above).astype(int), np.interp(depth, levels, cautious)
+    sizes = np.bincount(third, thickness)
+    middles, means = (np.bincount(third, thickness * x)[sizes > 0] / sizes[sizes > 0] for x in (depth, at_spots))
+    every = np.unique(np.maximum(levels, np.interp(_TOPMOST, above, depth)))
+    at = np.append(every, middles)
+    values = np.append(np.interp(every, levels, best * (cautious / best) ** _LEAST_MARGIN), means)
+    return np.sort(at), values[np.argsort(at)]
+
+
+def with_mean_lines(design: LayerDesign, extent: tuple[float, float]) -> LayerDesign:
+    """A design from `layer_design`, whose sloping lines of the mean keep to `limits_of_mean`."""
+    lines = dict(design.lines)
+    for row, profile in zip(design.rows, design.profiles, strict=True):
+        if row["kind"] == "mean" and (slope := lines[row["side"]].slope):
+            limits = limits_of_mean(profile, profile["depth"], np.ones(len(profile["depth"])))
+            lines[row["side"]] = safe_line(*limits, row["side"], extent, slope < 0)
+    return replace(design, lines=lines)
 
 
 def weak_runs(depth: Array, value: Array, line: Line) -> list[Array]:
@@ -44,6 +78,9 @@ def headline(
     """From a design of su that has all three lines. `tests` are the depths and values of the layer's own."""
     low, held = _held_down(design.lines["low"], tests, extent, centre)
     lines = {which: _as_printed(line, which, extent, brief) for which, line in {**design.lines, "low": low}.items()}
+    top, base = np.clip(lines["best"](np.array(extent)), *(lines[side](np.array(extent)) for side in ("low", "high")))
+    if not np.allclose([top, base], lines["best"](np.array(extent))):
+        lines["best"] = Line.through(extent, top, base)
     rows = []
     for case, row in zip(brief.cases, design.rows, strict=True):
         line, best = lines[case.side], float(lines["best"](centre))
@@ -63,7 +100,7 @@ def _held_down(
     line: Line, tests: tuple[Array, Array], extent: tuple[float, float], centre: float
 ) -> tuple[Line, tuple[float, float] | None]:
     """Each run under the line pulls it down to the test that is nearest under it."""
-    (depth, value), falling, holding = tests, line.slope < 0, list[float]()
+    depth, value, falling, holding = tests[0], tests[1] / _WEAK, line.slope < 0, list[float]()
     levels, limits = np.array(extent), line(np.array(extent))
     while runs := weak_runs(depth, value, line):
         nearest = [run[np.argmax(value[run] / line(depth[run]))] for run in runs]

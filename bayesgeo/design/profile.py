@@ -97,6 +97,12 @@ class Line:
     def __call__(self, depth: Array | float) -> Array:
         return self.intercept + self.slope * np.asarray(depth)
 
+    @classmethod
+    def through(cls, span: tuple[float, float], top: float, base: float) -> "Line":
+        """With these values at the two ends of a span."""
+        slope = (base - top) / (span[1] - span[0]) if span[1] > span[0] else 0.0
+        return cls(float(top - slope * span[0]), float(slope))
+
     def over(self, factor: float) -> "Line":
         return Line(self.intercept / factor, self.slope / factor)
 
@@ -152,6 +158,4 @@ def best_line(zone: Zone, best: float, low: Line, high: Line, span: tuple[float,
     (middles, means), ends = zone.halves, np.array(span)
     medians = np.median(means, axis=1)
     values = _through(middles, medians, ends) if _has_trend(zone) and (falling or medians[1] > medians[0]) else best
-    top, base = np.clip(values, low(ends), high(ends))
-    slope = (base - top) / (span[1] - span[0]) if span[1] > span[0] else 0.0
-    return Line(float(top - slope * span[0]), float(slope))
+    return Line.through(span, *np.clip(values, low(ends), high(ends)))

@@ -11,7 +11,7 @@ from bayesgeo.comparison.placing import place
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.curves.loading import Loading
 from bayesgeo.design.code import partial_factor
-from bayesgeo.design.headline import Headline
+from bayesgeo.design.headline import Headline, with_mean_lines
 from bayesgeo.design.layer import Brief, LayerDesign, layer_design
 from bayesgeo.design.profile import Line
 from bayesgeo.design.testing import worth_of_tests
@@ -206,10 +206,14 @@ def estimate(
     weak = without_weak_tests(band) if wild[0] else None
     design, zone = layer_design(band, at, layer.key, tests, layer.span, brief, weak, layer.extent)
     sense.check_possible(quantity, design, tests, layer.rows)
-    if quantity == "su" and design.lines and layer.extent:
+    if "su" in earlier and earlier["su"].heard_in_field:
+        sense.check_beside_su(quantity, design, earlier["su"].design)
+    doubted = [name for name in band.inputs if (earlier[name].withheld if name in earlier else name == "su")]
+    withheld = sense.why_not_for_design(band, design, bool(tests), layer.rows, doubted)
+    if quantity == "su" and design.lines and layer.extent and not withheld:
+        design = with_mean_lines(design, layer.extent)
         one_answer = as_one_answer(layer, design, brief, sum(layer.span or layer.extent) / 2, data.index[wild[1]])
         design = one_answer.design
-    doubted = [name for name in band.inputs if (earlier[name].withheld if name in earlier else name == "su")]
     withheld = sense.why_not_for_design(band, design, bool(tests), layer.rows, doubted)
 
     further, drawn = pd.DataFrame(), envelope(zone) if quantity in Estimate.PLOTTED and design.lines else None
@@ -249,13 +253,14 @@ def _from_the_field(layer: Layer, layered: Layered, project: Project, brief: Bri
         band = ranker.combined(ranking, data)
     hole, tests = NextHole.of(layer.site, layer.key, layer.extent, layer.datum), ranking.best_fed.tests
     wild = wild_in_field(layer, data)
-    found = as_one_answer(layer, from_field(layer, hole, band, tests, brief), brief, hole.centre, data.index[wild[1]])
+    design = from_field(layer, hole, band, tests, brief)
+    found = as_one_answer(layer, design, brief, hole.centre, data.index[wild[1]])
     sense.check_possible("su", found.design, tests, layer.rows)
     mean = Case.of("su", "mean", None, brief.cases[0].probability, None)
     return Estimate(
         *(layer, "su", data, ranking, band, found.design, tests),
         condition="",
-        withheld=sense.too_wide("su", found.design),
+        withheld=sense.too_wide(design, sense.USELESS_IN_FIELD),
         wild=wild,
         further=worth_in_field(hole, _MORE_TESTS, mean),
         envelope=field_envelope(hole),

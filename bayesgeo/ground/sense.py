@@ -20,6 +20,10 @@ _UNDRAINED = ("eu50", "eu10", "eu_secant", "gmax")
 # A characteristic value this many times from the best says little but that nothing is known. Practice allows more for
 # what spans several powers of ten.
 _USELESS, _WIDE = 3, dict.fromkeys([*_UNDRAINED, "sur", "cv", "c_alpha"], 4)
+# The field's su has been tried on hidden boreholes, where the logs' words alone give a value worth having.
+USELESS_IN_FIELD = 5
+# No clay has a property of over so many times its su.
+_OVER_SU = {"sur": 1, "sigma_p": 60, "eu_secant": 5000}
 # With no test behind it, eoed needs so many of these, which strain the ground.
 _MECHANICAL, _ENOUGH = ("su", "qt", "qc", "spt_n", "spt_n60", "vs", "sigma_p", "cc"), 3
 # A line must keep this share of the layer's own low value.
@@ -64,9 +68,9 @@ def check_enough(quantity: str, rows: pd.DataFrame) -> None:
             raise _too_few_tests(f"{count(len(values), 'test')} gave {found}.", quantity, tested=True)
 
 
-def too_wide(quantity: str, design: LayerDesign) -> str:
-    """'' if its characteristic value is near enough to its best to say anything."""
-    most, row = _WIDE.get(quantity, _USELESS), design.rows[0]
+def too_wide(design: LayerDesign, most: float) -> str:
+    """'' if its characteristic value is within so many times of its best."""
+    row = design.rows[0]
     return "" if 1 / most < row["characteristic"] / row["best"] < most else TOO_UNCERTAIN
 
 
@@ -77,7 +81,7 @@ def why_not_for_design(
     row, columns = design.rows[0], Columns(rows)
     if not band.trusted:
         return "the calculation failed its checks"
-    if why := too_wide(band.quantity, design):
+    if why := too_wide(design, _WIDE.get(band.quantity, _USELESS)):
         return why
     if band.quantity == "cc" and np.isfinite(w := columns["w"]).any():
         # Only a sensitive clay's cc passes its void ratio.
@@ -100,6 +104,13 @@ def why_not_for_design(
 def usable(quantity: str, lines: Mapping[str, Line], low: float, extent: tuple[float, float] | None) -> bool:
     """Whether the low line stays clear of zero. Only a strength may start from next to nothing, as at a seabed."""
     return quantity == "su" or lines["low"](np.array(extent or [0])).min() > _CLEAR * low
+
+
+def check_beside_su(quantity: str, design: LayerDesign, su: LayerDesign) -> None:
+    """Refuse a value that the layer's own strength rules out."""
+    own, strength = ([each.rows[0]["best"], max(row["characteristic"] for row in each.rows)] for each in (design, su))
+    if np.greater(own, _OVER_SU.get(quantity, np.inf) * np.array(strength)).any():
+        raise _too_few_tests("It comes out higher than the layer's strength allows.", quantity, tested=False)
 
 
 def check_possible(quantity: str, design: LayerDesign, tests: Tests, rows: pd.DataFrame) -> None:

@@ -11,6 +11,7 @@ from bayesgeo.ground.cautions import of_layer
 from bayesgeo.ground.estimates import Estimate, estimate, standing_rows
 from bayesgeo.ground.layer import Layer
 from bayesgeo.ground.project import Project
+from bayesgeo.ground.strengths import is_in_field
 from bayesgeo.moduli.layered import Layered
 from bayesgeo.notes import Note, Place, ordered
 from bayesgeo.progress import step
@@ -45,8 +46,7 @@ class Working:
         self.cautions: tuple[Note, ...] = ()
         self.doing = ""
         for other in filter(self._asks_the_same_as, alike):
-            # The strength hears the whole site, so it is always worked out again.
-            for quantity in (name for name in wanted if name != "su"):
+            for quantity in (name for name in wanted if name != "su" or self._has_the_strength_of(other)):
                 result = other.results.get(quantity)
                 if result and other.project.partial_factors.get(quantity) == project.partial_factors.get(quantity):
                     self.results[quantity] = result if isinstance(result, Note) else replace(result, layer=layer)
@@ -98,6 +98,14 @@ class Working:
         rows = (each.layer.rows.drop(columns="left_out", errors="ignore") for each in (self, other))
         same = all(getattr(self.project, name) == getattr(other.project, name) for name in _OF_THE_FITS)
         return same and self.layer.key == other.layer.key and next(rows).equals(next(rows))
+
+    def _has_the_strength_of(self, other: "Working") -> bool:
+        """From the field, it hears the whole site; and else only which test that is for."""
+        own, others = self.layer.site, other.layer.site
+        if any(is_in_field(each.layer, each.project) for each in (self, other)):
+            alike = own.table.equals(others.table) and own.terrain.pieces.equals(others.terrain.pieces)
+            return alike and own.chosen == others.chosen
+        return own.reference == others.reference
 
     def _asks_the_same_as(self, other: "Working") -> bool:
         own, others = (

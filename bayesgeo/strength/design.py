@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from bayesgeo.design.headline import limits_of_mean
 from bayesgeo.design.layer import Brief, LayerDesign, line_in, values_in, with_line
 from bayesgeo.design.profile import Line, safe_line
 from bayesgeo.results.averages import Case
@@ -17,8 +18,6 @@ from bayesgeo.strength.layer import NextHole, length_of
 
 # A line slopes if its layer is this thick in m, and its best values at the two ends differ by this factor.
 _THINNEST, _TREND = 1.5, 1.15
-# See `_limits`.
-_LOOSER, _TOPMOST = 3, 0.05
 
 
 def field_design(
@@ -34,7 +33,8 @@ def field_design(
     for case, others in zip(brief.cases, beside, strict=True):
         own = hole.on(case.side)
         value, cautious = _single(own, length, case.level), own.quantile(at, length, case.level)
-        depths, limits = _limits(own, cautious, case)
+        profile = {"layer": common["layer"], "side": case.side, "depth": at, "best": median, "characteristic": cautious}
+        depths, limits = limits_of_mean(profile, hole.depth, hole.thickness) if case.kind == "mean" else (at, cautious)
         line = Line(float(limits.min() if case.side == "low" else limits.max()), 0.0)
         if sloping:
             line = safe_line(depths, limits, case.side, extent, change < 1 / _TREND, hole.centre)
@@ -49,33 +49,10 @@ def field_design(
         if len(weak):
             row["without_wild"] = _single(replace(hole, field=hole.field.without(weak)), length, case.level)
         rows.append(row)
-        profile = {"layer": common["layer"], "side": case.side, "depth": at, "best": median, "characteristic": cautious}
         columns.append(with_line(profile, "su", line, brief.factor))
-    lines["best"] = _best_line(hole, median, lines, sloping)
+    lines["best"] = _best_line(hole, median, sloping)
     draws = _draws(hole, length, brief)
     return LayerDesign(rows, columns, _distribution(hole, draws, common["layer"], brief), draws, lines, [[], []])
-
-
-def _limits(hole: NextHole, cautious: Array, case: Case) -> tuple[Array, Array]:
-    """The depths and values that a line may not pass.
-
-    For a point or a length, that is the whole cautious profile. For the mean, it is the profile's average over each
-    third of the layer's volume; and the value with three times the chance, at every depth from the middle of its top
-    tenth down.
-    """
-    if case.kind != "mean":
-        return hole.levels, cautious
-    order = np.argsort(hole.depth)
-    depth, thickness = hole.depth[order], hole.thickness[order]
-    above = (np.cumsum(thickness) - thickness / 2) / thickness.sum()
-    third, at_spots = (3 * above).astype(int), np.interp(depth, hole.levels, cautious)
-    sizes = np.bincount(third, thickness)
-    middles, means = (np.bincount(third, thickness * x)[sizes > 0] / sizes[sizes > 0] for x in (depth, at_spots))
-
-    looser = replace(case, probability=max(min(_LOOSER * case.probability, 0.5), case.probability))
-    levels = np.unique(np.maximum(hole.levels, np.interp(_TOPMOST, above, depth)))
-    at, values = np.append(levels, middles), np.append(hole.quantile(levels, np.inf, looser.level), means)
-    return np.sort(at), values[np.argsort(at)]
 
 
 def _single(hole: NextHole, length: float, level: float) -> float:
@@ -85,15 +62,13 @@ def _single(hole: NextHole, length: float, level: float) -> float:
     return hole.anywhere(length, level)
 
 
-def _best_line(hole: NextHole, median: Array, lines: Mapping[str, Line], sloping: bool) -> Line:
-    """Nearest to the median in proportion, where the layer mostly is; and between the other two."""
-    ends, at_spots = np.array(hole.extent), np.interp(hole.depth, hole.levels, median)
+def _best_line(hole: NextHole, median: Array, sloping: bool) -> Line:
+    """Nearest to the median in proportion, where the layer mostly is."""
+    at_spots = np.interp(hole.depth, hole.levels, median)
     weight = np.sqrt(hole.thickness) / at_spots
     basis = np.column_stack([weight, sloping * weight * (hole.depth - hole.centre)])
     value, slope = np.linalg.lstsq(basis, weight * at_spots, rcond=None)[0]
-    top, base = np.clip(value + slope * (ends - hole.centre), lines["low"](ends), lines["high"](ends))
-    slope = (base - top) / (ends[1] - ends[0]) if ends[1] > ends[0] else 0.0
-    return Line(float(top - slope * ends[0]), float(slope))
+    return Line(float(value - slope * hole.centre), float(slope))
 
 
 def _draws(hole: NextHole, length: float, brief: Brief) -> Array:

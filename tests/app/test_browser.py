@@ -17,7 +17,7 @@ PSF, PATIENCE = 0.04788, 90_000
 
 
 def strength(depth):
-    return 45 if depth < 3 else 14 + 1.5 * depth
+    return 30 if depth < 3 else 14 + 1.5 * depth
 
 
 @pytest.fixture
@@ -99,7 +99,7 @@ def test_from_a_messy_workbook_and_a_cone_file_to_the_report(page, files, tmp_pa
     page.get_by_label("The unit of w").select_option("fraction")
     page.get_by_label("What Reading holds").select_option("su")
     page.get_by_label("The unit of Reading").select_option("psf")
-    expect(page.locator("tr", has_text="Reading")).to_contain_text("to 45.01 kPa, in 12 rows")
+    expect(page.locator("tr", has_text="Reading")).to_contain_text("to 31.98 kPa, in 12 rows")
     page.get_by_label("The test of Reading").select_option("vane")
     page.get_by_label("Water table").fill("1 m")
     page.get_by_label("Unit weight, where").fill("17")

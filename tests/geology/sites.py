@@ -6,15 +6,14 @@ import numpy as np
 import pandas as pd
 from readers.files import ags
 
-from bayesgeo.ground import Project, ground_model
-from bayesgeo.readers.site import read_site
+from bayesgeo.ground import Project, ground_model, read_files
 
 CASES = Path(__file__).parents[1] / "fixtures" / "cases" / "ground"
 
 
 def ground(source, **choices):
     project = Project().changed(choices)
-    return ground_model(read_site(source, project.how_read), project)
+    return ground_model(read_files(project, [source]), project)
 
 
 def logged(folder, logs):

@@ -26,7 +26,7 @@ def sizes(found):
 )
 def test_a_name_from_the_files_brings_back_their_layers(source, choices):
     found = ground(source, **choices)
-    assert found.table["layer"].tolist() == ground(source, as_logged=True, **choices).table["layer"].tolist()
+    assert found.layering.table["layer"].equals(ground(source, as_logged=True, **choices).layering.table["layer"])
     assert sum("as the files label them" in note for note in found.notes) == 1
 
 

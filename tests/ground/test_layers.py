@@ -7,7 +7,7 @@ from readers.files import ags
 from report.checker import text_of
 
 import bayesgeo as bg
-from bayesgeo.ground import Project, ground_model
+from bayesgeo.ground import Project, ground_model, read_files
 from bayesgeo.ground.holes import holes_of
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.site import read_site
@@ -40,7 +40,7 @@ def site(tmp_path_factory):
 
 def ground(source, **choices):
     project = Project().changed(choices)
-    return ground_model(read_site(source, Options.of(project.reading)), project)
+    return ground_model(read_files(project, [source]), project)
 
 
 def sizes(found):
@@ -49,36 +49,37 @@ def sizes(found):
 
 def test_one_till_under_three_names_and_nothing_that_is_not_soil(site, tmp_path):
     result = bg.assess(site)
-    (till,) = result.layers.to_dict("records")
+    till, lake = result.layers.to_dict("records")
     assert set(till["logged_as"].split("; ")) == {"GT", "GLACIAL TILL", "Boulder clay"}
     assert [till[key] for key in ("top", "base", "top_level", "base_level")] == [0, 10, 19, 8]
     assert result.table["tests"][0] == 12
     assert any("are merged as one layer" in note for note in result.notes)
     left = result.not_estimated.query("property == 'all'").set_index("layer")["reason"]
-    assert set(left.index) == {"MUDSTONE", "OPEN HOLED", "no layer", "LAKE BEDS"}
-    # A layer with one test gets no values, and its strength is still told.
-    assert "su 140 kPa" in left["LAKE BEDS"]
+    assert set(left.index) == {"MUDSTONE", "OPEN HOLED", "no layer"}
+    # A layer with one test gets a strength alone; as logged, it gets no values, and its test is still told.
+    assert result.table[result.table["layer"] == lake["layer"]]["property"].tolist() == ["su"]
+    assert any("su 140 kPa" in each.contents for each in ground(site, as_logged=True).omissions)
     first = text_of(result.write(tmp_path).read_text("utf-8")).split("Basis of the values")[0]
     assert all(words in first for words in ("merged as one layer", "+19.0 to +8.0", "Lake Beds", "set M2"))
     assert {path.name for path in (tmp_path / "figures").iterdir()} >= {"site.png", "plan.png"}
 
 
 def test_the_user_has_the_last_word(site):
-    assert len(ground(site, merge_alike=False).layers) == 3
+    assert len(ground(site, merge_alike=False).layers) == 4
     assert sizes(ground(site, as_clay="MUDSTONE"))["Mudstone"] == 3
     assert sizes(ground(site, merge={"Drift": ["gt", "Lake beds"]})) == {"Drift": 13}
     split = ground(site, rename={"GT": "Till"}, merge={"Lake": "LAKE BEDS"})
     assert sizes(split) == {"Till": 12, "Lake": 1}
     split = ground(site, merge={"Till": "GT"}, split={"Till": 5}, rename={"Till (above 5 m)": "Weathered till"})
-    assert sizes(split) == {"Weathered till": 6, "Till (below 5 m)": 6}
-    assert [layer.depths for layer in split.layers] == [(0, 5), (5, 10)]
+    assert sizes(split) == {"Weathered till": 6, "Till (below 5 m)": 6, "Lake Beds": 1}
+    assert [layer.depths for layer in split.layers] == [(0, 5), (5, 10), (10, 11)]
 
 
 def test_by_level(site, tmp_path):
     # The tests above +14 m are three in BH1, none in BH2, and two in BH3.
     found = ground(site, by_level=True, merge={"Till": "GT"}, split={"Till": [14]})
-    assert sizes(found) == {"Till (above level 14 m)": 5, "Till (below level 14 m)": 7}
-    assert [layer.levels for layer in found.layers] == [(19, 14), (14, 8)]
+    assert sizes(found) == {"Till (above level 14 m)": 5, "Till (below level 14 m)": 7, "Lake Beds": 1}
+    assert [layer.levels for layer in found.layers] == [(19, 14), (14, 8), (8, 7)]
     assert sizes(ground(site, by_level=True, layers={"Upper": (19, 14.1)}))["Upper"] == 5
     result = bg.assess(site, by_level=True, rename={"GT": "Till"})
     su, datum = result.table.iloc[0], result.layers["datum"][0]

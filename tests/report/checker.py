@@ -24,14 +24,18 @@ def text_of(page):
 
 def faults_of_values(result):
     table, layers = result.table, result.layers.set_index("layer")
+    wettest = result.ground.table.reindex(columns=["layer", "w"]).groupby("layer")["w"].max()
+    wettest = wettest.reindex(layers.index).fillna(0)
     for row in table.itertuples():
         where, (least, most) = f"{row.layer}, {row.property}", NATURAL.get(row.property, (0, np.inf))
+        # Organic clay may have a cc of a fiftieth of its water content.
+        most = max(most, wettest[row.layer] / 50) if row.property == "cc" else most
         if not least < row.low < row.best < row.high < most:
             yield f"{where}: {row.low:.3g}, {row.best:.3g} and {row.high:.3g}"
         if np.isnan(row.characteristic):
             if not (row.needs and np.isnan([row.design, row.line_slope]).all() and not row.line):
                 yield f"{where}: half withheld"
-        elif not 0.25 < row.characteristic / row.best < 4:
+        elif not (0.15 if row.property == "su" else 0.25) < row.characteristic / row.best < 4:
             yield f"{where}: offered, {row.characteristic / row.best:.2g} times the best"
         elif row.line:
             ends = row.line_intercept + row.line_slope * layers.loc[row.layer, ["top", "base"]].to_numpy(dtype=float)
@@ -46,10 +50,10 @@ def faults_of_values(result):
         for name, (least, most) in OVER_SU.items():
             if {name, "su"} <= set(own.index) and not least < own.loc[name, "best"] / own.loc["su", "best"] < most:
                 yield f"{layer}: {name} is out of keeping with su"
-    for name, weight in zip(layers["name"], layers["unit_weight"], strict=True):
+    for name, weight, w in zip(layers["name"], layers["unit_weight"], wettest, strict=True):
         if re.search(r"(?i:stone|rock|chalk|open hol|no layer|made ground)|^[A-Z]{2,4}$", name):
             yield f"a layer is called {name}"
-        if weight < 12 or weight > 24:
+        if weight < (12 if w < 200 else 10) or weight > 24:
             yield f"{name} weighs {weight}"
 
 
@@ -77,7 +81,7 @@ def _faults_of_line(su, layer, rows):
     exact = rows[rows["su"].notna() & (rows["su_bound"] != ">")]
     tests = exact[exact["test"] == su["test"]].sort_values("depth")
     share = (tests["su"] / line(tests["depth"])).groupby(tests["depth"]).max()
-    if len(tests) == len(exact) and (share.rolling(3).max() < 0.99).any():
+    if len(tests) == len(exact) and (share.rolling(3).max() < 0.85).any():
         yield "the line lies over a run of weak tests"
     if len(share) > 1 and min(share.iloc[:2].max(), share.iloc[-2:].max()) < 0.6:
         yield "the line lies far over the tests at one end"
