@@ -1,17 +1,20 @@
 """Rebuild models/strength-field.json from the public data: python scripts/build_field.py FOLDER
 
-Somewhere in FOLDER are the folders ags, more-ags and deliveries, and samples.csv, as docs/validation.md describes them.
+Somewhere in FOLDER are the folders ags, more-ags and deliveries, samples.csv and su-cone.csv, as in docs/validation.md.
 Each investigation is read and layered as a report would. Of samples.csv only the projects outside Britain are taken,
-since the British ones are in the folders with their logs.
+since the British ones are in the folders with their logs. Those also count a second time without the logs' words,
+or the prior would take all clay that has none for soft. The field vanes of su-cone.csv stand for very soft clay.
 """
 
 import argparse
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
-from build_populations import INVESTIGATIONS, found
+from build_populations import INVESTIGATIONS, TC304, found
 
 import bayesgeo as bg
 from bayesgeo.ground import Project, ground_model, read_files
@@ -25,6 +28,7 @@ OUT = Path(__file__).resolve().parents[1] / "models" / f"{FIELD}.json"
 MOST, LEAST = 100, 3
 SOURCES = [INVESTIGATIONS[region] for region in ("UK", "Japan", "Netherlands")]
 SOURCES.append("Hong Kong's Geotechnical Engineering Office, GEO Data for Public Use")
+SOURCES.append(f"CLAY/10/7490, Ching and Phoon 2014, Can. Geotech. J. 51(6){TC304}")
 
 
 def investigations(folder: Path) -> Iterator[tuple[str, Path | pd.DataFrame]]:
@@ -41,14 +45,25 @@ def investigations(folder: Path) -> Iterator[tuple[str, Path | pd.DataFrame]]:
             )
 
 
+def research_sites(folder: Path) -> Iterator[tuple[str, pd.DataFrame]]:
+    for name, rows in pd.read_csv(found(folder, "su-cone.csv")).dropna(subset="depth").groupby("site"):
+        yield str(name), rows[["depth", "test", "su"]]
+
+
 def evidence_in(folder: Path) -> dict[str, list[Evidence]]:
     """By investigation, that of each of its sites."""
     result = {}
-    for name, source in investigations(folder):
+    for name, source in (*investigations(folder), *research_sites(folder)):
         sites = ground_model(read_files(Project(), [source]), Project()).strengths.values()
         own = [evidence_of(site.table, site.piece, site.terrain, MOST) for site in sites]
+        own += [_without_words(each) for each in own if np.isfinite(each.spots.step).any()]
         result[name] = [each for each in own if each.is_test.sum() >= LEAST]
     return result
+
+
+def _without_words(evidence: Evidence) -> Evidence:
+    spots = evidence.spots
+    return replace(evidence, spots=replace(spots, step=spots.step * np.nan, unsaid=np.zeros(len(spots), dtype=bool)))
 
 
 def main() -> None:
@@ -56,7 +71,9 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     warnings.simplefilter("ignore", bg.DataWarning)
     with briskly():
-        prior = trained([site for own in evidence_in(parser.parse_args().folder).values() for site in own], SOURCES)
+        evidence = evidence_in(parser.parse_args().folder)
+        prior = trained([site for own in evidence.values() for site in own])
+    prior = replace(prior, sites=sum(map(bool, evidence.values())), sources=tuple(SOURCES))
     OUT.write_text(prior.text(), encoding="utf-8")
     print(f"{FIELD}: {prior.sites} sites")
 

@@ -25,6 +25,8 @@ from bayesgeo.strength.spots import CONE, SPT
 
 # Where a layer has no test, SPT or cone, these say more of its strength than the words of a log do.
 _OF_STRESS_HISTORY = ("sigma_p", "ocr", "su_ratio", "vs")
+# With no words at the site, a layer needs so many tests, SPTs or lengths of cone. With fewer, its index tests say more.
+_ENOUGH = 5
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,8 @@ def is_in_field(layer: Layer, project: Project) -> bool:
     if np.isnan(numbers(layer.rows, "depth")[np.isfinite(measurements(layer.rows)["test"])]).any():
         return False
     site = layer.site
-    if site.observed_in(layer.key).any():
-        return bool(site.terrain.worded) or len(set(site.evidence.spots.hole)) > 1
+    if observations := site.observed_in(layer.key).sum():
+        return bool(site.terrain.worded) or (observations >= _ENOUGH and len(set(site.evidence.spots.hole)) > 1)
     return layer.key in site.terrain.worded and not any(measured(layer.rows, name) for name in _OF_STRESS_HISTORY)
 
 

@@ -18,7 +18,7 @@ _MIDDLE_STEP, _MIDDLE_DEPTH = 2.5, 4.0
 # Holes with no position are taken to be this far from each other, in m.
 UNPLACED = 60.0
 # The terms that vary from place to place within a layer. The others belong to the site, or to a whole layer.
-LOCAL = ("hole", "piece", "plan", "body", "body of tests", "body of spts")
+LOCAL = ("hole", "piece", "plan", "body", "body of tests", "body of spts", "body with no words")
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class FieldPrior:
 
     means: Mapping[str, float]
     sds: Mapping[str, float]
-    # The ranges `plan`, `body` and `depth`, in m; and `spt`, the slope of ln(N + 1) on ln su.
+    # The ranges `plan`, `body` and `depth`, in m; and `spt`, the slope of ln(N + 3) on ln su.
     shape: Mapping[str, float]
     # By kind of measurement: its level over ln su by UU, and the scatter that is one measurement's own.
     levels: Mapping[str, float]
@@ -63,7 +63,10 @@ class FieldPrior:
         spt, cone = spots.of_kind(SPT) * 1.0, spots.of_kind(CONE) * 1.0
         test, drift = 1 - spt - cone, np.log((spots.depth + 15) / (_MIDDLE_DEPTH + 15))
         ground = {
-            "site": (0 * spots.layer, {"site": 1, "site by step": step, "site by depth": trend}),
+            "site": (
+                0 * spots.layer,
+                {"site": 1, "site by step": step, "site by depth": trend, "site with no words": wordless},
+            ),
             "deposit": (spots.deposit, {"deposit": 1, "deposit by depth": trend, "no words": wordless}),
             "layer": (
                 spots.layer,
@@ -73,7 +76,7 @@ class FieldPrior:
                 },
             ),
             "hole": (spots.hole, {"hole": 1}),
-            "piece": (spots.piece, {"stratum": 1, "stratum with no words": spots.unsaid}),
+            "piece": (spots.piece, {"stratum": 1, "unsaid stratum": spots.unsaid, "stratum with no words": wordless}),
         }
         terms = {key: (own, {x: slope * y for x, y in columns.items()}) for key, (own, columns) in ground.items()}
         return terms | {
@@ -106,6 +109,7 @@ class FieldPrior:
     def _felt(self, spots: Spots) -> dict[str, Array]:
         """How much of each field is in what is measured. Tests and SPTs each have one that the other does not feel."""
         felt = dict.fromkeys(["plan", "body"], self.slope(spots))
+        felt["body with no words"] = felt["body"] * np.isnan(spots.step)
         return felt | {"body of tests": ~spots.of_kind(SPT), "body of spts": spots.of_kind(SPT)}
 
     def covariances(self, one: Spots, other: Spots) -> Iterator[tuple[str, Array]]:

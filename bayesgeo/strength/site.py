@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from bayesgeo.model.terms import UNSTATED
 from bayesgeo.soil.quantities import Array
-from bayesgeo.strength.evidence import Evidence, blows_on_scale, evidence_of
+from bayesgeo.strength.evidence import RODS, Evidence, evidence_of
 from bayesgeo.strength.field import WILD_FACTOR, Field
 from bayesgeo.strength.prior import FieldPrior
 from bayesgeo.strength.spots import CONE, KINDS, SPT, Spots, Terrain
@@ -107,7 +107,7 @@ class SiteStrength:
             if len(at := np.flatnonzero(self.observed_in(layer) & self.evidence.spots.of_kind(kind))):
                 spots, value = self.evidence.spots[at], self.evidence.value[at]
                 strength = np.exp(self.field.marginal(self.spots(spots.piece, spots.depth))[0])
-                blows = np.maximum(np.exp(value) - np.exp(blows_on_scale(np.zeros(1))), 0.5)
+                blows = np.maximum(np.exp(value) - RODS, 0.5)
                 found[kind] = float(np.median(strength / blows if kind == SPT else np.exp(value) / strength))
         return found
 

@@ -29,7 +29,8 @@ _LEARNED += (
     "body",
 )
 _LEARNED += ("test", "test in layer", "spt", "spt by depth", "spt in layer", "spt in hole")
-_LEARNED += ("hand vane by depth", "ciuc", "body of tests", "body of spts")
+_LEARNED += ("hand vane by depth", "ciuc", "body of tests", "body of spts", "body with no words")
+_LEARNED += ("site with no words", "unsaid stratum")
 _LEVELS = {name: np.log(ratio / STRENGTH_RATIOS["uu"]) for name, ratio in STRENGTH_RATIOS.items()}
 START = FieldPrior(
     means={"level": 4.3, "step": 0.5, "step squared": 0, "depth": 0.2}
@@ -37,12 +38,15 @@ START = FieldPrior(
     sds=dict.fromkeys(_LEARNED, 0.2) | _OF_THE_CONE,
     shape={"plan": 300, "body": 100, "depth": 3, SPT: 0.8},
     levels=_LEVELS | {UNSTATED: 0, SPT: -0.6, CONE: np.log(16)},
-    noises=dict.fromkeys(KINDS, 0.25) | {"uu": 0.35, UNSTATED: 0.35, CONE: 0.15},
+    noises=dict.fromkeys(KINDS, 0.25) | {"uu": 0.35, "vane": 0.3, UNSTATED: 0.35, CONE: 0.15},
 )
 _POSITIVE = ("sds", "shape", "noises")
 # How far each may be from its start, as an sd; on the log scale for those that are positive.
 _DOUBTS = {"means": 1.0, "sds": 0.6, "shape": 0.7, "levels": TEST_DOUBT, "noises": 0.3}
+# Field vanes scatter by 0.2 in research profiles and by 0.4 in boreholes, so theirs is held between. Most CIUC tests in
+# the public files were stopped short, so their level is held at the literature's.
 _HELD = {
+    ("noises", "vane"),
     ("levels", "uu"),
     ("levels", "ciuc"),
     ("levels", CONE),
@@ -56,7 +60,7 @@ _STEP, _ROUNDS = 1e-5, 3
 _SPTS_ALONE = 0.1
 
 
-def trained(sites: Sequence[Evidence], sources: Sequence[str] = ()) -> FieldPrior:
+def trained(sites: Sequence[Evidence]) -> FieldPrior:
     """A bound counts as a value here; they are few.
 
     Each site's scatter is found in turn with the prior. Else the noisiest sites would set it for all.
@@ -79,7 +83,7 @@ def trained(sites: Sequence[Evidence], sources: Sequence[str] = ()) -> FieldPrio
         options = {"ftol": 1e-6, "maxcor": 40}
         standard = minimize(cost, standard, (factors,), jac=True, method="L-BFGS-B", options=options).x
         prior = _prior_at(start + doubt * standard)
-    return replace(prior, sites=len(sites), sources=tuple(sources))
+    return prior
 
 
 def _forward(table: str, value: float) -> float:
