@@ -15,8 +15,9 @@ from bayesgeo.ground.cautions import before_any_value, of_the_files
 from bayesgeo.ground.editing import Section
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.layer import Layer, Omission
-from bayesgeo.ground.model import Ground, ground_model, read_files
+from bayesgeo.ground.model import Ground, ground_model
 from bayesgeo.ground.project import Project, read_project
+from bayesgeo.ground.selection import read_files
 from bayesgeo.ground.strength_notes import of_test_types
 from bayesgeo.ground.working import Working
 

@@ -61,7 +61,7 @@ class Areas:
         """What stands before each row's layer: its site, where the `tested` rows are of several, and its area."""
         known = dict(zip(labels(tested, "site"), site_prefixes(tested), strict=True))
         site = pd.Series(labels(table, "site"), dtype=object)
-        of_site = site.map(known).fillna(site + ": " if known else "").to_numpy(dtype=object)
+        of_site = site.map(known).fillna(site + ": " if known or site.nunique() > 1 else "").to_numpy(dtype=object)
         return of_site + self.names(table) + ": " if self.used else of_site
 
 

@@ -14,9 +14,10 @@ from bayesgeo.formatting import Displayed
 from bayesgeo.ground import cautions, tables
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.layer import Layer, Omission
-from bayesgeo.ground.model import Ground, ground_model, read_files
+from bayesgeo.ground.model import Ground, ground_model
 from bayesgeo.ground.points import profiles_at, values_at
 from bayesgeo.ground.project import Project, read_project
+from bayesgeo.ground.selection import read_files
 from bayesgeo.ground.strength_notes import of_test_types
 from bayesgeo.ground.working import Working
 from bayesgeo.notes import INSPECT, Note, Place, joined, ordered

@@ -51,8 +51,8 @@ def test_a_few_strong_tests_do_not_lift_the_line():
     table = along(lambda x, z: 20 + 2 * z, [0, 30, 60, 90])
     strong = table.iloc[[3, 11]].assign(su=[110, 140], depth=[6.5, 4.4])
     before, after = (strengths(each, as_logged=True) for each in (table, pd.concat([table, strong])))
-    # A line is printed to two figures.
-    assert (line_at(after, [1, 5, 9]) < 1.05 * line_at(before, [1, 5, 9])).all()
+    # A line is printed to two figures, so to 1 kPa.
+    assert (line_at(after, [1, 5, 9]) <= line_at(before, [1, 5, 9]) + 1.001).all()
 
 
 @pytest.mark.parametrize("choices", [{}, {"prior": "literature"}])
