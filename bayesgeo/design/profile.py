@@ -136,7 +136,7 @@ def safe_line(
     Its numbers are rounded as they are printed, towards safety. Beyond the profile's ends, out to the layer's top and
     base, it does not pass the end values, and a line of positive values stays above 70% of the least of them.
     """
-    sign, middle = (1 if side == "low" else -1), depth @ thicknesses(depth) if middle is None else middle
+    sign, middle = (1 if side == "low" else -1), float(depth @ thicknesses(depth)) if middle is None else middle
     at, limit = np.concatenate([span[:1], depth, span[1:]]), sign * np.concatenate([values[:1], values, values[-1:]])
     with np.errstate(all="ignore"):
         chords = ((limit - limit[:, None]) / (at - at[:, None])).ravel()

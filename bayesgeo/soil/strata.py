@@ -46,4 +46,5 @@ def stratum_of(table: pd.DataFrame, strata: pd.DataFrame) -> Array:
 def _positions(table: pd.DataFrame) -> Array:
     points = np.column_stack([numbers(table, "easting"), numbers(table, "northing")])
     # A file with no survey writes zeros.
-    return np.where(points.any(axis=1)[:, None], points, np.nan)
+    points[~points.any(axis=1)] = np.nan
+    return points

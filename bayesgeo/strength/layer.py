@@ -127,8 +127,8 @@ class NextHole:
         order = np.argsort(self.depth)
         shares = np.cumsum(self.thickness[order]) / self.thickness.sum()
         at = self.depth[order][np.searchsorted(shares, (np.arange(_LEVELS) + 0.5) / _LEVELS)]
-        pooled = (each.reshape(1, -1) for each in self.mixture(at, length))
-        return float(np.exp(mixture_quantiles(*pooled, np.array([level])))[0, 0])
+        weight, mean, sd = (each.reshape(1, -1) for each in self.mixture(at, length))
+        return float(np.exp(mixture_quantiles(weight, mean, sd, np.array([level])))[0, 0])
 
     @property
     def doubt(self) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class FieldPrior:
     def mean(self, spots: Spots) -> Array:
         """Eq 51, for what is measured at each."""
         step, trend, wordless = _variables(spots)
-        ground = {"level": 1, "step": step, "step squared": step**2, "depth": trend}
+        ground: dict[str, Any] = {"level": 1, "step": step, "step squared": step**2, "depth": trend}
         ground |= {"no words": wordless, "depth with no words": wordless * trend}
         strength = sum(self.means[name] * column for name, column in ground.items())
         of_spt = self.means["spt by depth"] * trend + self.means["spt by step"] * step
@@ -62,7 +63,7 @@ class FieldPrior:
         (step, trend, wordless), slope = _variables(spots), self.slope(spots)
         spt, cone = spots.of_kind(SPT) * 1.0, spots.of_kind(CONE) * 1.0
         test, drift = 1 - spt - cone, np.log((spots.depth + 15) / (_MIDDLE_DEPTH + 15))
-        ground = {
+        ground: dict[str, tuple[Array, dict[str, Any]]] = {
             "site": (
                 0 * spots.layer,
                 {"site": 1, "site by step": step, "site by depth": trend, "site with no words": wordless},

@@ -98,7 +98,8 @@ class SiteStrength:
         """The rows of its wild tests: those that are weak and count, and those that are left out as slips."""
         evidence, field, own = self.evidence, self.field, self.observed_in(layer)
         weak = own & (evidence.bound <= 0) & (evidence.value < field.expected - np.log(WILD_FACTOR))
-        return tuple(np.flatnonzero(np.append(x, False)[evidence.test_in]) for x in (weak, own & field.slips))
+        counting, slips = (np.flatnonzero(np.append(x, False)[evidence.test_in]) for x in (weak, own & field.slips))
+        return counting, slips
 
     def factors_in(self, layer: str) -> dict[str, float]:
         """As calibrated there: su over N, and the net cone resistance over su, at the layer's SPTs and soundings."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
@@ -18,19 +19,13 @@ from bayesgeo.strength.spots import CONE, KINDS, SPT
 # The cone's numbers are not learned, since few logged sites have one. They divide the spread and the scatter of the
 # model file su-cone-factor, about the Nkt of 16 that 29 public sites with vanes show.
 _OF_THE_CONE = {"cone": 0.31, "cone in layer": 0.22, "cone in hole": 0.08}
-_LEARNED = ("site", "site by step", "site by depth", "deposit", "deposit by depth", "layer", "layer by drift", "hole")
-_LEARNED += (
-    "stratum",
-    "stratum with no words",
-    "no words",
-    "layer with no words",
-    "depth with no words",
-    "plan",
-    "body",
-)
-_LEARNED += ("test", "test in layer", "spt", "spt by depth", "spt in layer", "spt in hole")
-_LEARNED += ("hand vane by depth", "ciuc", "body of tests", "body of spts", "body with no words")
-_LEARNED += ("site with no words", "unsaid stratum")
+_LEARNED = [
+    *("site", "site by step", "site by depth", "site with no words", "deposit", "deposit by depth", "no words"),
+    *("layer", "layer by drift", "layer with no words", "depth with no words", "hole"),
+    *("stratum", "unsaid stratum", "stratum with no words"),
+    *("plan", "body", "body of tests", "body of spts", "body with no words"),
+    *("test", "test in layer", "hand vane by depth", "ciuc", "spt", "spt by depth", "spt in layer", "spt in hole"),
+]
 _LEVELS = {name: np.log(ratio / STRENGTH_RATIOS["uu"]) for name, ratio in STRENGTH_RATIOS.items()}
 START = FieldPrior(
     means={"level": 4.3, "step": 0.5, "step squared": 0, "depth": 0.2}
@@ -91,7 +86,7 @@ def _forward(table: str, value: float) -> float:
 
 
 def _prior_at(x: Array) -> FieldPrior:
-    tables = {table: dict(getattr(START, table)) for table in _DOUBTS}
+    tables: dict[str, Any] = {table: dict(getattr(START, table)) for table in _DOUBTS}
     for (table, name), value in zip(_FREE, x, strict=True):
         tables[table][name] = np.exp(value) if table in _POSITIVE else value
     return replace(START, **tables)
