@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bayesgeo.design.layer import Brief, LayerDesign, line_in, values_in, why_they_differ, with_line
 from bayesgeo.design.profile import Line, rounded, safe_line
@@ -94,6 +95,13 @@ def headline(
         rows.append(own | {"why": why_they_differ(own)})
     profiles = [with_line(each, "su", lines[each["side"]], brief.factor) for each in design.profiles]
     return Headline(replace(design, rows=rows, profiles=profiles, lines=lines), centre, held)
+
+
+def from_the_line(further: pd.DataFrame, design: LayerDesign) -> pd.DataFrame:
+    """A table of what more tests would do to the characteristic mean, in proportion to the one that is printed."""
+    row = design.rows[0]
+    factor = row["characteristic"] / further["characteristic"].iloc[0] if row["kind"] == "mean" else 1
+    return further.assign(**{name: factor * further[name] for name in ("characteristic", "low", "high")})
 
 
 def _held_down(

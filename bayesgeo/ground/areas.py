@@ -51,7 +51,7 @@ class Areas:
     def names(self, table: pd.DataFrame) -> Array:
         """Each row's area; '' where there are none."""
         other = _ELSEWHERE if self.used else ""
-        return pd.Series(hole_keys(table)).map(self.used).fillna(other).to_numpy(dtype=object)
+        return np.array([self.used.get(key, other) for key in hole_keys(table)], dtype=object)
 
     def place_of(self, rows: pd.DataFrame) -> int:
         """Where the area of these rows comes in a report."""
@@ -60,8 +60,9 @@ class Areas:
     def prefixes(self, table: pd.DataFrame, tested: pd.DataFrame) -> Array:
         """What stands before each row's layer: its site, where the `tested` rows are of several, and its area."""
         known = dict(zip(labels(tested, "site"), site_prefixes(tested), strict=True))
-        site = pd.Series(labels(table, "site"), dtype=object)
-        of_site = site.map(known).fillna(site + ": " if known or site.nunique() > 1 else "").to_numpy(dtype=object)
+        site = labels(table, "site")
+        named = bool(known) or len(set(site)) > 1
+        of_site = np.array([known.get(name, f"{name}: " if named else "") for name in site], dtype=object)
         return of_site + self.names(table) + ": " if self.used else of_site
 
 

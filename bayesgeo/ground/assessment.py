@@ -98,7 +98,9 @@ class Assessment(Displayed):
             ['Soft clay']
         """
         with briskly():
-            return values_at(self.ground, self.by_layer, as_table(points), quantity, self.project.probability)
+            found, notes = values_at(self.ground, self.by_layer, as_table(points), quantity, self.project.probability)
+        warn(notes)
+        return found
 
     def more_tests(self, holes: int = 3) -> pd.DataFrame:
         """Where the next boreholes are worth most, for the strength of the clay. `bg.more_tests` gives the same.
@@ -296,10 +298,11 @@ def assessed(project: Project, reading: Reading, ground: Ground, finished: Seque
     ground = replace(ground, omissions=[*ground.omissions, *omissions])
     # As objects, the reasons stay notes.
     not_estimated = pd.DataFrame([*omitted, *failed], columns=["layer", "property", "reason"], dtype=object)
-    general = ordered(cautions.of_site([each for work in works for each in work.found.values()], ground))
+    profiles, beyond = profiles_at(ground, {work.layer: work.found for work in works}, project.probability)
+    general = ordered([*cautions.of_site([each for work in works for each in work.found.values()], ground), *beyond])
     doubtful = [Note(f"No values for {each.name}. ", each.reason) for each in ground.omissions if each.doubtful]
     own = [note.in_layer(work.layer.key, work.layer.name) for work in works for note in work.cautions]
-    profiles = profiles_at(ground, {work.layer: work.found for work in works}, project.at, project.probability)
+
     notes = ordered([*reading.notes, *warn([*ground.notes, *doubtful, *general, *own, *of_test_types(ground)])])
     return Assessment(project, reading, ground, checksums, works, not_estimated, general, notes, profiles)
 

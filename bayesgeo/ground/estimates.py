@@ -11,7 +11,7 @@ from bayesgeo.comparison.placing import place
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.curves.loading import Loading
 from bayesgeo.design.code import partial_factor
-from bayesgeo.design.headline import Headline, with_mean_lines
+from bayesgeo.design.headline import Headline, from_the_line, with_mean_lines
 from bayesgeo.design.layer import Brief, LayerDesign, layer_design
 from bayesgeo.design.profile import Line
 from bayesgeo.design.testing import worth_of_tests
@@ -214,28 +214,14 @@ def estimate(
         design = with_mean_lines(design, layer.extent)
         one_answer = as_one_answer(layer, design, brief, sum(layer.span or layer.extent) / 2, data.index[wild[1]])
         design = one_answer.design
-    withheld = sense.why_not_for_design(band, design, bool(tests), layer.rows, doubted)
 
     further, drawn = pd.DataFrame(), envelope(zone) if quantity in Estimate.PLOTTED and design.lines else None
     if (tests or not band.tested_quantities) and ranking.quantity == quantity:
         mean = Case.of(quantity, "mean", None, project.probability, None)
         further = worth_of_tests(band, at, zone, _MORE_TESTS, mean)
-    return Estimate(
-        layer,
-        quantity,
-        data,
-        ranking,
-        band,
-        design,
-        tests,
-        condition,
-        withheld,
-        wild,
-        further,
-        drawn,
-        tables,
-        one_answer,
-    )
+        further = from_the_line(further, design) if one_answer else further
+    parts = (layer, quantity, data, ranking, band, design, tests, condition, withheld, wild, further, drawn, tables)
+    return Estimate(*parts, one_answer)
 
 
 def _from_the_field(layer: Layer, layered: Layered, project: Project, brief: Brief) -> Estimate:
@@ -262,7 +248,7 @@ def _from_the_field(layer: Layer, layered: Layered, project: Project, brief: Bri
         condition="",
         withheld=sense.too_wide(design, sense.USELESS_IN_FIELD),
         wild=wild,
-        further=worth_in_field(hole, _MORE_TESTS, mean),
+        further=from_the_line(worth_in_field(hole, _MORE_TESTS, mean), found.design),
         envelope=field_envelope(hole),
         headline=found,
         heard_in_field=heard_in(layer),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from bayesgeo.ground.layer import Layer, Omission
 from bayesgeo.ground.layering import LENSES, Layering
 from bayesgeo.ground.omissions import is_slight, not_soil, of_other_soils, untested
 from bayesgeo.ground.project import Project
-from bayesgeo.ground.selection import chosen_layers, chosen_strata, drawn_names
+from bayesgeo.ground.selection import chosen_layers, chosen_places, chosen_strata, drawn_names
 from bayesgeo.notes import Note, Place
 from bayesgeo.readers.reading import Reading
 from bayesgeo.readers.selection import named_rows
@@ -53,6 +54,8 @@ class Ground:
     areas: Areas
     # The `site`, `location`, `easting` and `northing` of every hole in the files, as they give them.
     known_holes: pd.DataFrame
+    # Those that the project asks for the strength at, from `chosen_places`.
+    places: Mapping[str, Mapping[str, Any]]
 
     @property
     def left_out(self) -> pd.DataFrame:
@@ -93,9 +96,9 @@ def ground_model(reading: Reading, project: Project, prior: FieldPrior | None = 
     if wanted:
         layers, omissions = chosen_layers(layers, wanted, reading), []
         keyed = _keyed(table, strata, layers)
-    notes = [*_origins(layers, layering), *corrections]
+    notes, places = [*_origins(layers, layering), *corrections], chosen_places(project.at, reading.holes)
     return Ground(
-        layers, omissions, settled(keyed[0]), keyed[1], datum, notes, layering, strengths, areas, reading.holes
+        layers, omissions, settled(keyed[0]), keyed[1], datum, notes, layering, strengths, areas, reading.holes, places
     )
 
 

@@ -1,16 +1,15 @@
 """A site's values at points that a user names."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import InputError, count, listing, quietly, suggest, warn
+from bayesgeo.errors import InputError, count, listing, suggest
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.layer import Layer
 from bayesgeo.ground.model import Ground
-from bayesgeo.notes import Note, Remedy
+from bayesgeo.notes import Note, of_kind
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.soil.table import groups, labels, numbers, place
 from bayesgeo.strength.points import Likely, strength_at
@@ -19,7 +18,6 @@ from bayesgeo.strength.site import SiteStrength
 _VALUES = ["best", "low", "high", "line"]
 # A point is beyond the investigation if no hole is within this many m, nor within twice their usual spacing.
 _BEYOND = 100.0
-_POSITION = re.compile(r"([-+]?\d+\.?\d*)\s*[,;\s]\s*([-+]?\d+\.?\d*)")
 
 
 def values_at(
@@ -28,8 +26,8 @@ def values_at(
     points: pd.DataFrame,
     quantity: str,
     probability: float,
-) -> pd.DataFrame:
-    """See `Assessment.at`."""
+) -> tuple[pd.DataFrame, list[Note]]:
+    """See `Assessment.at`. The notes are on the points that have no value, or lie beyond the holes."""
     if quantity not in QUANTITIES or not (
         estimates := {x.key: own[quantity] for x, own in by_layer.items() if quantity in own}
     ):
@@ -48,30 +46,22 @@ def values_at(
             likely = Likely.of(own.terrain, location[at], own.terrain.in_metres(coordinates[at]), depth[at])
             layer[at], values[at] = _in_site(own, likely, estimates, ground.datum, probability)
             beyond[at] = likely.distance > max(_BEYOND, 2 * own.terrain.spacing)
-    warn(_doubts(layer, np.isnan(values[:, 0]), beyond, quantity))
-    return pd.DataFrame(values, points.index, _VALUES).assign(layer=layer)[["layer", *_VALUES]]
+    notes = list(_doubts(layer, np.isnan(values[:, 0]), beyond, quantity))
+    return pd.DataFrame(values, points.index, _VALUES).assign(layer=layer)[["layer", *_VALUES]], notes
 
 
 def profiles_at(
-    ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]], places: Sequence[str], probability: float
-) -> pd.DataFrame:
-    """su in the middle of each m of clay, at holes and at positions that are written 'EASTING, NORTHING'."""
+    ground: Ground, by_layer: Mapping[Layer, Mapping[str, Estimate]], probability: float
+) -> tuple[pd.DataFrame, list[Note]]:
+    """su in the middle of each m of clay, at each of the ground's `places`; and the notes on those beyond the holes."""
     deepest = max((layer.depths[1] for layer in by_layer if layer.depths), default=0)
-    depths, holes, parts = np.arange(0.5, deepest + 0.5), set(labels(ground.known_holes, "location")), []
-    for name in places:
-        position = None if name in holes else _POSITION.fullmatch(name)
-        where = {"easting": float(position[1]), "northing": float(position[2])} if position else {"location": name}
-        try:
-            with quietly():
-                found = values_at(ground, by_layer, pd.DataFrame({**where, "depth": depths}), "su", probability)
-        except InputError as error:
-            advice = ("Give ", Remedy("at"), " a hole's name, or an easting and a northing, as in 1025, 2010.")
-            cause = error.note.cause.partition(": ")[2].partition(" Give ")[0] or error.note.cause
-            raise InputError(
-                f"No strength can be given at {name!r}: {cause}", kind=error.kind, advice=advice
-            ) from error
+    depths, parts, notes = np.arange(0.5, deepest + 0.5), [], []
+    for name, where in ground.places.items():
+        found, doubts = values_at(ground, by_layer, pd.DataFrame({**where, "depth": depths}), "su", probability)
         parts.append(found.assign(at=name, depth=depths).dropna(subset="best"))
-    return pd.concat(parts or [pd.DataFrame()], ignore_index=True).reindex(columns=["at", "depth", "layer", *_VALUES])
+        notes += [Note(f"At {name}: ", note) for note in of_kind(doubts, "extrapolated")]
+    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    return table.reindex(columns=["at", "depth", "layer", *_VALUES]), notes
 
 
 def _placed(ground: Ground, points: pd.DataFrame) -> tuple[Array, Array]:

@@ -1,19 +1,23 @@
 """The part of a site that the user chose."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.ground.layer import Layer
 from bayesgeo.ground.project import Project
-from bayesgeo.notes import Place
+from bayesgeo.notes import Place, Remedy
 from bayesgeo.readers.options import Options
 from bayesgeo.readers.reading import Log, Reading
 from bayesgeo.readers.selection import named_rows
 from bayesgeo.readers.site import Source, read_site
 from bayesgeo.soil.table import labels
+
+_POSITION = re.compile(r"([-+]?\d+\.?\d*)\s*[,;\s]\s*([-+]?\d+\.?\d*)")
 
 
 def read_files(project: Project, sources: Sequence[Source], survey: list[Log] | None = None) -> Reading:
@@ -56,3 +60,24 @@ def chosen_layers(layers: Sequence[Layer], wanted: Sequence[str], reading: Readi
                 kind="unknown-name",
             )
     return [layer for layer in layers if spellings[layer] & {name.strip().casefold() for name in wanted}]
+
+
+def chosen_places(names: Sequence[str], holes: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """Each is a hole, or a position that is written 'EASTING, NORTHING'; here as the columns of a table of points."""
+    found: dict[str, dict[str, Any]] = {}
+    known, surveyed = list(labels(holes, "location")), holes["easting"].notna().any()
+    for name in names:
+        position = _POSITION.fullmatch(name)
+        if known.count(name) == 1:
+            found[name] = {"location": name}
+        elif position and surveyed:
+            found[name] = {"easting": float(position[1]), "northing": float(position[2])}
+        else:
+            cause = f"there is no hole {name!r}.{suggest(name, known)}"
+            if name in known or position:
+                cause = "it is at several sites." if name in known else "the files give no hole a position."
+            ways = [f"a hole's name ({listing(dict.fromkeys(known), 'or')})"] if known else []
+            ways += ["an easting and a northing, as in 1025, 2010"] if surveyed else []
+            advice = ("Give ", Remedy("at"), f" {listing(ways, 'or')}.") if ways else ("Do without ", Remedy("at"), ".")
+            raise InputError(f"No strength can be given at {name}: {cause}", kind="unknown-name", advice=advice)
+    return found

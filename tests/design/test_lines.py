@@ -100,7 +100,8 @@ def test_a_report_on_many_readings_gives_the_direct_values():
     direct = bg.design_values(bg.calibrate("su-cone-factor", table).predict()).table.iloc[0]
     assert found["best"] == pytest.approx(direct["best"], rel=0.03)
     # A report reads its figure from a straight line, which gives a little away.
-    assert 0.88 < found["characteristic"] / direct["characteristic"] < 1.03
+    on_the_line = direct["line_intercept"] + direct["line_slope"] * found["at depth"]
+    assert 0.97 * on_the_line < found["characteristic"] < 1.03 * direct["characteristic"]
     kept = thinned(table, 400)
     assert kept["su"].count() == table["su"].count()
     assert kept["qt"] @ thicknesses(kept["depth"].to_numpy()) == pytest.approx(table["qt"].mean(), rel=0.01)
