@@ -8,7 +8,8 @@ import numpy as np
 from bayesgeo.geology.beds import FIRM, Beds, are_unlike
 from bayesgeo.geology.contacts import JUMP
 from bayesgeo.soil import formations
-from bayesgeo.soil.log_words import STEPS
+from bayesgeo.soil.descriptions import BRACKETS
+from bayesgeo.soil.log_words import STEPS, mentions_deposit
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import groups
 
@@ -24,6 +25,29 @@ _SHARE, _ROWS = 0.2, 3
 _IDLE = {*" ".join(STEPS).split(), "to", "and", "slightly", "locally", "becoming", "occasionally", "strength"}
 
 
+def remarks(beds: Beds, label: Array, description: Array, names: Mapping[str, str]) -> set[str]:
+    """The labels that are only a logger's remark, such as '(Lithorelics)', or a code with no meaning."""
+    found = set()
+    for own, at in groups(label).items():
+        name = names.get(own, own)
+        # What most holes have in brackets is taken for a local name.
+        may_be_aside = not mentions_deposit(name) and 2 * len(set(beds.hole[at])) <= len(set(beds.hole))
+        if (may_be_aside and all(_is_aside(name, words) for words in description[at])) or _is_remark(name):
+            found.add(own)
+    return found
+
+
+def _is_remark(name: str) -> bool:
+    """'Reworked natural deposits' is one, but 'Alluvium logged from samples' still names its deposit."""
+    return formations.is_remark(name) and not mentions_deposit(formations.key_of(name))
+
+
+def _is_aside(name: str, description: str) -> bool:
+    """Whether the description has it in brackets, and not in the capitals that logs keep for a deposit."""
+    key = formations.key_of(name)
+    return any(formations.key_of(text) == key and not text.isupper() for text in BRACKETS.findall(description))
+
+
 def described(beds: Beds, unnamed: Array, deposit: Array, names: Mapping[str, str]) -> Array:
     """For each unnamed bed, the label of the deposit that its description gives, or ''. A new one is in capitals."""
     known = {formations.key_of(words): label for label, name in names.items() for words in (label, name)}
@@ -31,7 +55,7 @@ def described(beds: Beds, unnamed: Array, deposit: Array, names: Mapping[str, st
     keys = np.array([formations.key_of(name) for name in np.where(unnamed, deposit, "")], dtype=object)
     for key, at in groups(keys).items():
         name = deposit[at[0]]
-        if not key or formations.names_nothing(name) or not formations.may_be_clay(name):
+        if not key or _is_remark(name) or formations.names_nothing(name) or not formations.may_be_clay(name):
             continue
         if key in known:
             found[at] = known[key]

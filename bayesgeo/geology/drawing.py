@@ -98,6 +98,9 @@ class _Drafter:
         # Each row's position among the beds; -1 if it has none, or has a label of its own.
         self.bed_of = np.append(np.argsort(self.beds.stratum), -1)[stratum]
         self.bed_of[np.append(self.first_beds, "")[self.bed_of] != self.first_rows] = -1
+        self.remarks = deposits.remarks(
+            self.beds, self.first_beds, labels(strata, "description")[self.beds.stratum], names
+        )
         self.taken = {words.casefold() for pair in names.items() for words in pair}
         self.layers: dict[str, Drawn] = {}
         self.pieces: list[tuple[str, Beds]] = []
@@ -127,7 +130,7 @@ class _Drafter:
         return label in self.names and label not in self.rules.fixed and formations.may_be_clay(self.names[label])
 
     def _names_nothing(self, label: str) -> bool:
-        return self._is_open(label) and formations.names_nothing(self.names[label])
+        return self._is_open(label) and (label in self.remarks or formations.names_nothing(self.names[label]))
 
     def _named_clays(self, at: Array) -> Array:
         """Each bed's label if that is a named deposit with clay in it, and else ''."""

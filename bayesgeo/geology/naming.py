@@ -1,13 +1,36 @@
-"""Names for units that the files do not name."""
+"""Names for the layers that are drawn."""
 
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from itertools import count
+
+from bayesgeo.soil import formations
+from bayesgeo.soil.log_words import deposit_named, is_general
 
 _PLACES = {
     2: ("upper", "lower"),
     3: ("upper", "middle", "lower"),
     4: ("upper", "upper middle", "lower middle", "lower"),
 }
+
+
+def deposit_names(names: Mapping[str, str], logged: Collection[str]) -> dict[str, str]:
+    """By label, the files' names; those of the logs as a drawn layer has them, unless two would then be the same."""
+    found = dict(names)
+    for label in (label for label in names if label in logged):
+        name = _plainest(label, names[label])
+        if name.casefold() not in {other.casefold() for other in found.values()}:
+            found[label] = name
+    return found
+
+
+def _plainest(label: str, name: str) -> str:
+    """With no brackets round it. A label that names a deposit is better than words that say less."""
+    is_vaguer = set(formations.key_of(name).split()) < set(formations.key_of(label).split()) or is_general(name)
+    if is_vaguer and ":" not in label and deposit_named(label):
+        name = formations.in_words(label)
+    inside = re.fullmatch(r"[\[({]([^\[\](){}]+)[\])}]\.?", name)
+    return formations.in_words(inside[1].strip()) if inside else name
 
 
 def unit_names(soils: Sequence[str], taken: Collection[str], is_all_clay: bool) -> list[str]:

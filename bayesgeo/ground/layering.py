@@ -9,6 +9,7 @@ import pandas as pd
 
 from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.geology.drawing import Rules, draw
+from bayesgeo.geology.naming import deposit_names
 from bayesgeo.geology.reasons import FROM_SOUNDINGS, LABELLED, NAMED, cone_reasons
 from bayesgeo.ground.project import Project
 from bayesgeo.notes import CHOOSE, Place
@@ -139,11 +140,12 @@ class Layering:
             whole |= {label for label in set(self.strata["layer"]) if not formations.names_nothing(label)}
         rules = Rules(whole, self.sounded, WHOLE, LENSES, self.project.merge_alike)
         table = self.table.drop(columns="left_out") if count_left_out else self.table
-        drawing = draw(table, self.strata, self.names, rules)
+        names = deposit_names(self.names, set(self.strata["layer"]) - whole)
+        drawing = draw(table, self.strata, names, rules)
         new = Layering(self.table.assign(layer=drawing.table["layer"]), drawing.strata, self.project, self.datum)
         present = {*labels(new.table, "layer"), *labels(new.strata, "layer")}
         for label in (label for label in self.names if label in present):
-            new.names[label], new.reasons[label] = self.names[label], self.reasons[label]
+            new.names[label], new.reasons[label] = names[label], self.reasons[label]
             new.logged_as[label] = self.logged_as.get(label, [])
             new.notes |= {label: self.notes[label]} if label in self.notes else {}
         for label, layer in drawing.layers.items():

@@ -27,6 +27,12 @@ _SUB_UNIT = re.compile(
     r"\b(?:(?:COMPLETELY|HIGHLY|SLIGHTLY|PARTIALLY|MODERATELY) )?(?:UN)?WEATHERED\b|\b(?:POSSIBLY|PROBABLY|PRESUMED)\b"
     r"|\b(?:SUB ?)?(?:UNIT|DIVISION|ZONE|GRADE|FACIES)\b.*|(?: (?:[A-Z]?\d{1,2}[A-Z]{0,3}|[A-Z]|[IV]{2,3}[A-C]?))+$"
 )
+# What a logger notes of a stratum in the place of its deposit; or the words of a code that has no meaning.
+_REMARK = re.compile(
+    r"(?i)^\W*(?:un(?:defined|known|named|classified|specified)|not (?:defined|known|named|specified)|lithorelic\w*"
+    r"|(?:(?:possibl[ey]|probabl[ey]|reworked|disturbed|natural)\b\W*)+(?:deposits?|ground|soils?|materials?|strata)?)"
+    r"\W*$|\b(?:logged|described|inferred) (?:from|by)\b|\bsamples?\b|\barisings\b"
+)
 
 
 def is_code(name: str) -> bool:
@@ -55,9 +61,19 @@ def names_nothing(name: str) -> bool:
     return name.lower().endswith("deposit not named") or (bool(words) and all(map(_DESCRIBING.fullmatch, words)))
 
 
+def is_remark(name: str) -> bool:
+    """Whether it stands where a deposit's name should and is none, as 'Undefined' and 'Reworked' do."""
+    return bool(_REMARK.search(name))
+
+
 def stem_of(name: str) -> str:
-    """What a deposit's name shares with its sub-units and its weathered part; '' if that is no deposit."""
-    stem = key_of(_SUB_UNIT.sub(" ", " ".join(re.findall(r"\w+", name.upper()))))
+    """What a deposit's name shares with its sub-units and its weathered part; '' if that is no deposit.
+
+    Of alternatives, it is the first's.
+    """
+    words = " ".join(re.findall(r"\w+", name.upper())).split(" OR ")[0]
+    words = re.sub(r"\bFLUVIO ?GLACIAL\b", "GLACIOFLUVIAL", words)
+    stem = key_of(_SUB_UNIT.sub(" ", re.sub(r"\bGLACIO ?", "GLACIAL ", words)))
     return "" if names_nothing(stem) or stem in ("LAYER", "STRATUM") else stem
 
 

@@ -97,6 +97,11 @@ def deposit_named(text: str) -> str:
     return name.upper() if not plain else "TOPSOIL" if plain[0][0] in "tT" else "MADE GROUND"
 
 
+def mentions_deposit(words: str) -> bool:
+    """Whether a deposit is named anywhere in them, as in 'Organic Alluvium' and 'London Clay A2'."""
+    return bool(_DEPOSIT.search(words) or _NAMED.search(words.title()))
+
+
 def lists_deposits(words: str) -> bool:
     """Whether a geology code's words are a list of what it may stand for, and no name."""
     named = [item for item in re.split(r",|;|\sor\s", words, flags=re.I) if _DEPOSIT.search(item)]
