@@ -13,7 +13,7 @@ CASES = Path(__file__).parents[1] / "fixtures" / "cases" / "ground"
 
 def ground(source, **choices):
     project = Project().changed(choices)
-    return ground_model(read_files(project, [source]), project)
+    return ground_model(read_files(project, source if isinstance(source, list) else [source]), project)
 
 
 def logged(folder, logs):

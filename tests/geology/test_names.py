@@ -22,7 +22,7 @@ def with_brackets(folder, words):
 def test_a_remark_is_no_deposit(tmp_path, remark):
     path = with_brackets(tmp_path, remark)
     assert [layer.holes for layer in ground(path).layers] == [{"A", "B", "C"}]
-    assert remark.upper() in [layer.key for layer in ground(path, as_logged=True).layers]
+    assert remark.upper() in ground(path, as_logged=True).layering.names
 
 
 @pytest.mark.parametrize("deposit", ["Ashby Clay A2", "Organic Alluvium", "Reworked Ashby Clay", "CARSE"])
