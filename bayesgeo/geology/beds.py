@@ -115,6 +115,16 @@ class Beds:
         known = np.isfinite(self.firmness)
         return float(np.average(self.firmness[known], weights=self.thickness[known])) if known.any() else np.nan
 
+    @property
+    def usual_depth(self) -> float:
+        """The middle, by thickness."""
+        return float(np.average((self.top + self.base) / 2, weights=self.thickness))
+
+    @property
+    def usual_material(self) -> str:
+        """That of over half its thickness, or ''."""
+        return next((x for x in MATERIALS if 2 * (self.thickness @ (self.material == x)) > self.thickness.sum()), "")
+
 
 def are_unlike(one: Array, other: Array) -> Array:
     """Whether two materials were laid down in different ways."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from bayesgeo.geology.beds import FIRM, Beds, are_unlike
+from bayesgeo.geology.beds import FIRM, STIFF, Beds, are_unlike
 from bayesgeo.geology.contacts import JUMP
 from bayesgeo.soil import formations
 from bayesgeo.soil.descriptions import BRACKETS
@@ -21,6 +21,9 @@ _REACH, _STEPS = 1.0, 1.0
 _HOLES, _AGREED = 2, 0.8
 # A deposit that only descriptions name is a unit if it is this share of the unnamed clay, or has so many rows.
 _SHARE, _ROWS = 0.2, 3
+# A unit is a till's if it is no more steps weaker than the first, or stronger than the second.
+_WEAKER, _STRONGER = 0.5, 1.0
+_TILL = re.compile(r"(?i)\btills?\b|boulder\s*clay")
 # These words say nothing of which deposit it is.
 _IDLE = {*" ".join(STEPS).split(), "to", "and", "slightly", "locally", "becoming", "occasionally", "strength"}
 
@@ -86,6 +89,24 @@ def matched(beds: Beds, unnamed: Array, label: Array) -> Array:
         joins = ((above == name) & (below == name)) | (is_plain & may_join & (found[own] == ""))
         found[own[joins & ~_clashes(beds[own], beds[named[at]].usual_firmness)]] = name
     return _without_islands(beds, unnamed, label, found)
+
+
+def till_of(unit: Beds, site: Beds, clays: Mapping[str, Beds], names: Mapping[str, str]) -> str:
+    """The label of the till, among these named clays, that a unit of stiff gravelly clay plainly is; or ''."""
+    firmness, soft = unit.usual_firmness, site[site.is_soft]
+    if unit.usual_material != "gravelly" or unit.is_soft.any() or not firmness >= (FIRM + STIFF) / 2:
+        return ""
+    is_crust = ((unit.hole[:, None] == soft.hole) & (unit.top[:, None] < soft.top)).any(axis=1)
+    if 2 * (unit.thickness @ is_crust) > unit.thickness.sum():
+        return ""
+    tills = {
+        label: abs(firmness - own.usual_firmness)
+        for label, own in clays.items()
+        if _TILL.search(names[label])
+        and -_WEAKER <= firmness - own.usual_firmness <= _STRONGER
+        and own.top.min() - _REACH <= unit.usual_depth <= own.base.max() + _REACH
+    }
+    return min(tills, key=lambda label: tills[label], default="")
 
 
 def _clashes(beds: Beds, usual: float) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import listing
-from bayesgeo.geology import deposits, naming, reasons, sequence, subunits
+from bayesgeo.geology import deposits, folding, naming, reasons, sequence, subunits
 from bayesgeo.geology.beds import Beds
 from bayesgeo.geology.contacts import GAP
 from bayesgeo.geology.parting import Unit, parted
@@ -117,6 +117,7 @@ class _Drafter:
         unnamed = self._attach(site, rows, at, unnamed)
         if self.rules.join:
             self._join(site, rows, at[~unnamed])
+        unnamed = self._join_tills(site, rows, at, unnamed)
         pooled = np.isin(self.bed_of[rows], at[unnamed])
         own_rows, own_beds = groups(self.row_label[rows[~pooled]]), groups(self.bed_label[at[~unnamed]])
         if unnamed.any():
@@ -188,6 +189,25 @@ class _Drafter:
             gained = np.concatenate([own[label] for label in same[1:]])
             self._relabel(site, same[0], rows, gained, _JOINED, f"{others}, with too few tests to stand alone")
 
+    def _join_tills(self, site: str, rows: Array, site_beds: Array, unnamed: Array) -> Array:
+        """Put units of unnamed clay with the till that they plainly are, and return which beds are still unnamed."""
+        named, at = self._named_clays(site_beds), site_beds[unnamed]
+        clays = {label: self.beds[site_beds[own]] for label, own in groups(named).items() if label}
+        if not (clays and len(at)):
+            return unnamed
+        found, every = np.full(len(at), "", dtype=object), self.beds[site_beds]
+        for own in self._sequence(at, site_beds):
+            found[own] = deposits.till_of(self.beds[at[own]], every, clays, self.names)
+        for label, own in groups(found).items():
+            if label:
+                self._relabel(site, label, rows, at[own], _GAINED, "unnamed gravelly clay that is about as stiff")
+        return np.isin(site_beds, at[found == ""])
+
+    def _sequence(self, at: Array, site_beds: Array) -> list[Array]:
+        """The units of these unnamed beds, in one order in every hole."""
+        clays = [self.beds[site_beds[own]] for label, own in groups(self._named_clays(site_beds)).items() if label]
+        return sequence.unnamed_units(self.beds[at], [_over_and_under(self.beds[at], own) for own in clays])
+
     def _units(self, rows: Array, at: Array, members: Sequence[Array], site_beds: Array) -> Iterator[Unit]:
         """The units that these beds are divided into, with their rows and reasons."""
         named = self._named_clays(site_beds)
@@ -197,9 +217,8 @@ class _Drafter:
             yield Unit(rows[np.isin(self.bed_of[rows], at[own])], self.beds[at[own]], reason, True)
 
     def _draw_unnamed(self, site: str, rows: Array, site_beds: Array, unnamed: Array) -> None:
-        at, named = site_beds[unnamed], self._named_clays(site_beds)
-        beds, clays = self.beds[at], [site_beds[own] for label, own in groups(named).items() if label]
-        members = sequence.unnamed_units(beds, [_over_and_under(beds, self.beds[own]) for own in clays])
+        at = site_beds[unnamed]
+        beds, members = self.beds[at], self._sequence(at, site_beds)
         is_thin = [sequence.is_lens(beds[own], beds) for own in members]
         if any(is_thin) and not all(is_thin):
             thin = np.isin(np.arange(len(at)), np.concatenate(list(compress(members, is_thin))))
@@ -208,6 +227,7 @@ class _Drafter:
             self._keep(site, self.rules.lenses, formations.in_words(self.rules.lenses), lenses, "")
             members = [np.cumsum(~thin)[own] - 1 for own in members if not thin[own[0]]]
             rows, at = rows[~in_thin], at[~thin]
+        members = folding.folded(self.beds[at], members)
         whole = [Unit(rows, self.beds[at], reasons.ONE_CLAY)]
         units = self._units(rows, at, members, site_beds) if len(members) > 1 else whole
         families = [parted(unit, self.samples, with_cone=True) for unit in units]
@@ -215,7 +235,9 @@ class _Drafter:
         if len(parts) == len(sources) == 1 and self.names[label := sources.pop()].casefold() in ("clay", "silt"):
             self._keep(site, label, self.names[label], parts[0], "")
             return
-        names = iter(naming.unit_names([_main_soil(part.beds) for part in parts], self.taken, not clays))
+        names = iter(
+            naming.names_by_place([part.beds for part in parts], self.taken, not any(self._named_clays(site_beds)))
+        )
         for family in families:
             own = [next(names) for _ in family]
             for name, part in zip(own, family, strict=True):
@@ -276,7 +298,3 @@ def _over_and_under(beds: Beds, named: Beds) -> tuple[Array, Array]:
     top = np.full(max(beds.hole.max(), named.hole.max(initial=0)) + 1, np.nan)
     np.fmin.at(top, named.hole, named.top)
     return beds.top < top[beds.hole], beds.top >= top[beds.hole]
-
-
-def _main_soil(beds: Beds) -> str:
-    return "silt" if beds.thickness @ (beds.soil == "silt") > beds.thickness.sum() / 2 else "clay"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from bayesgeo.geology.beds import FIRM, UNLIKE, Beds
+from bayesgeo.geology.beds import FIRM, SOFT, UNLIKE, Beds
 from bayesgeo.geology.contacts import GAP, JUMP, Contacts
 from bayesgeo.geology.ordering import cheapest, in_order
 from bayesgeo.soil.quantities import Array
@@ -23,6 +23,10 @@ _MOST_UNITS, _MOST_UNTESTED = 6, 3
 _RARE = 0.03
 # One hole can speak for clay that no more than this many meet.
 _FEW_HOLES = 2
+# Soft clay is parted from firm where they differ by so many steps, a factor of two in su, at the same depths.
+_SOFTER = 1.2
+# A stratum within this many steps of soft, or of firm, is plainly so.
+_PLAINLY = 0.25
 # A lens is thinner than this in every hole, in m.
 _LENS = 1.0
 
@@ -32,7 +36,8 @@ def unnamed_units(beds: Beds, named: Sequence[tuple[Array, Array]]) -> list[Arra
     units = _soft_from_stiff(beds)
     for over, under in named:
         units = [own[part] for own in units for part in _about(beds[own], over[own], under[own])]
-    return _divided(beds, units, is_named=False)
+    units = _divided(beds, units, is_named=False)
+    return [own[part] for own in units for part in _soft_from_firm(beds[own])]
 
 
 def named_parts(beds: Beds) -> list[Array]:
@@ -57,8 +62,30 @@ def _members(unit: Array) -> list[Array]:
 
 
 def _soft_from_stiff(beds: Beds) -> list[Array]:
-    """The fewest units, soft and stiff by turns, that every hole's sequence fits. Firm clay goes with its like."""
-    side = beds.is_stiff.astype(int) - beds.is_soft
+    """Firm clay goes with its like."""
+    return _by_turns(beds, beds.is_stiff.astype(int) - beds.is_soft)
+
+
+def _soft_from_firm(beds: Beds) -> list[Array]:
+    """Soft clay that several holes and samples show beside or under firm. Clay that firms with depth stays whole."""
+    is_weak = beds.is_soft & (beds.firmness <= SOFT + _PLAINLY)
+    is_firm = ~beds.is_soft & (beds.firmness >= FIRM - _PLAINLY)
+    weak, firm, whole = beds[is_weak], beds[is_firm], [np.arange(len(beds))]
+    if not (weak.tested.any() and all(len(set(x.hole)) >= _FEW_HOLES and x.rows.sum() >= _ROWS for x in (weak, firm))):
+        return whole
+    # The depths at which the firm clay is no deeper than the soft.
+    shared = np.maximum(np.minimum(weak.base[:, None], firm.base) - firm.top, 0)
+    if weak.thickness @ shared.any(axis=1) < weak.thickness.sum() / 2 or firm.top.min() > weak.usual_depth:
+        return whole
+    if np.average(firm.firmness - weak.firmness[:, None], weights=shared) < _SOFTER:
+        return whole
+    units = _by_turns(beds, is_firm.astype(int) - (beds.is_soft & (beds.firmness < (SOFT + FIRM) / 2)))
+    # The strata between soft and firm may blur the difference.
+    return units if np.ptp([beds[own].usual_firmness for own in units]) >= FIRM - SOFT else whole
+
+
+def _by_turns(beds: Beds, side: Array) -> list[Array]:
+    """The fewest units, weak and strong by turns, that every hole's sequence fits. `side` is -1, 1, or 0 for either."""
     run = np.cumsum(~beds.follows | (side != np.roll(side, 1)))
     side[(np.bincount(run, beds.thickness)[run] < _SEAM - 1e-9) & (np.bincount(run, beds.tested)[run] == 0)] = 0
     if not ((side > 0).any() and (side < 0).any()):

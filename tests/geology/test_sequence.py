@@ -1,6 +1,7 @@
 """Units from the logs. The right layers are those that the synthetic ground was made of."""
 
 from itertools import groupby, pairwise
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -110,6 +111,55 @@ def test_sub_units_stay_apart_if_well_tested_or_of_another_strength(tmp_path):
     assert len(set(sequences(ground(logged(tmp_path, logs)))["BH"])) == 2
 
 
+def test_one_hole_that_alternates_makes_no_unit_for_each_turn(tmp_path):
+    logs = three((4, SOFT), (12, STIFF))
+    logs["TURNS"] = [(2 * k + 2, *(STIFF if k % 2 else SOFT)) for k in range(8)]
+    found = ground(logged(tmp_path, logs))
+    assert len(found.layers) <= 4
+    assert all(layer.rows["su"].nunique() == 1 for layer in found.layers)
+
+
+def test_a_tested_soft_bed_is_not_folded_into_firmer_clay(tmp_path):
+    logs = three((2, STIFF), (8, ("Soft to firm CLAY", "", 40)), (14, STIFF))
+    weak = ("Very soft CLAY", "", 12)
+    logs["WEAK"] = [*logs["BH0"][:2], (9, *STIFF), (10, *weak), (11, *weak), (14, *STIFF)]
+    assert [12] * 4 in [layer.rows["su"].tolist() for layer in ground(logged(tmp_path, logs)).layers]
+
+
+@pytest.mark.parametrize(
+    ("stratum", "is_till"),
+    [
+        (("Stiff grey gravelly silty CLAY", "", 115), True),
+        (("Firm grey gravelly silty CLAY", "", 55), False),
+        (("Stiff grey laminated CLAY", "", 115), False),
+    ],
+)
+def test_stiff_gravelly_clay_beside_a_till_is_the_till(tmp_path, stratum, is_till):
+    logs = three((9, ("Stiff boulder CLAY", "GLACIAL TILL", 110))) | {hole: [(8, *stratum)] for hole in "AB"}
+    assert (sequences(ground(logged(tmp_path, logs)))["A"] == ["Glacial Till"]) == is_till
+
+
+def test_very_soft_clay_in_a_few_holes_is_parted_from_the_firm_clay_of_the_rest(tmp_path):
+    logs = {f"F{k}": [(5, *FIRM)] for k in range(8)}
+    logs |= {hole: [(1, *FIRM), (4, "Soft grey CLAY", "", 18)] for hole in "AB"}
+    assert [set(layer.rows["su"]) for layer in ground(logged(tmp_path, logs)).layers] == [{55}, {18}]
+
+
+def test_soft_clay_that_firms_with_depth_is_one_unit(tmp_path):
+    logs = three((4, SOFT), (8, ("Soft to firm CLAY", "", 38)), (12, FIRM))
+    assert len(ground(logged(tmp_path, logs)).layers) == 1
+
+
+def test_four_units_are_numbered_from_the_top(tmp_path):
+    found = ground(logged(tmp_path, three((2, STIFF), (6, SOFT), (10, STIFF), (14, SOFT))))
+    assert [layer.name for layer in found.layers] == sequences(found)["BH0"] == [f"Clay {k}" for k in (1, 2, 3, 4)]
+
+
+def test_a_unit_that_gets_no_values_leaves_no_gap_in_the_names(tmp_path):
+    found = ground(logged(tmp_path, three((4, SOFT), (8, STIFF), (14, GRAVEL), (18, ("CLAY", "", 0)))))
+    assert sequences(found)["BH0"] == ["Upper clay", "Lower clay", "Clay of unknown strength"]
+
+
 # A stratum's thickness, and its step of firmness; or 6 for sand.
 LOGS = st.lists(
     st.lists(st.tuples(st.sampled_from([0.5, 1.0, 2.5, 6.0]), st.integers(0, 6)), min_size=1, max_size=6),
@@ -132,14 +182,18 @@ def test_any_logs_keep_their_rows_and_their_order_and_soft_from_stiff(logs):
         for (thickness, step), base in zip(own, np.cumsum([each[0] for each in own]), strict=True)
     )
     table = strata[["location", "soil", "layer"]].assign(depth=(strata["depth"] + strata["base"]) / 2, w=30.0)
-    drawn = draw(table, strata, {"stiff clay": "Stiff clay", "sand": "Sand"}, Rules(lenses="lenses"))
+    given = (table, strata, {"stiff clay": "Stiff clay", "sand": "Sand"}, Rules(lenses="lenses"))
+    drawn = draw(*given)
     pd.testing.assert_frame_equal(drawn.table.drop(columns="layer"), table.drop(columns="layer"))
     pd.testing.assert_frame_equal(drawn.strata.drop(columns="layer"), strata.drop(columns="layer"))
     assert drawn.table["layer"].tolist() == drawn.strata["layer"].tolist()
     clay = drawn.strata.query("soil == 'clay' and layer != 'lenses'")
     assert all(drawn.layers[label].reason.endswith(".") for label in clay["layer"])
-    order = list(drawn.layers)
-    for _, own in clay.groupby("location"):
+    # Only folding may bring a unit back in a hole.
+    with patch("bayesgeo.geology.folding.folded", lambda _, units: units):
+        unfolded = draw(*given)
+    order = list(unfolded.layers)
+    for _, own in unfolded.strata.query("soil == 'clay' and layer != 'lenses'").groupby("location"):
         assert all(a < b for a, b in pairwise(order.index(label) for label, _ in groupby(own["layer"])))
     for _, own in clay.groupby("layer"):
         assert own["step"].min() > 1 or own["step"].max() < 3
