@@ -103,9 +103,6 @@ class Line:
         slope = (base - top) / (span[1] - span[0]) if span[1] > span[0] else 0.0
         return cls(float(top - slope * span[0]), float(slope))
 
-    def over(self, factor: float) -> "Line":
-        return Line(self.intercept / factor, self.slope / factor)
-
     def text(self, quantity: str) -> str:
         rise = f" {'+' if self.slope > 0 else '-'} {figure(abs(self.slope), 2)} z" if self.slope else ""
         return f"{quantity} = {figure(self.intercept, _FIGURES)}{rise}"

@@ -8,7 +8,7 @@ from bayesgeo.errors import count, listing
 from bayesgeo.formatting import figure
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.model import Ground
-from bayesgeo.ground.strength_notes import far_apart, of_strength
+from bayesgeo.ground.strength_notes import against_the_logs, far_apart, of_strength
 from bayesgeo.model.observations import WILD
 from bayesgeo.notes import CHOOSE, Note, Place, Remedy, of_kind
 from bayesgeo.soil import classes
@@ -17,6 +17,8 @@ from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import is_left_out, labels, leaving_out, numbers, place, places
 
 _FEW_TESTS, _FEW_READINGS = 3, 5
+# Tests this many times past the logs' words may be in another unit.
+_GROSSLY = 3
 # A difference under this share of a characteristic value may be the draws' own noise.
 _NOISE = 0.03
 _BEFORE_ANY_VALUE = (
@@ -54,11 +56,13 @@ def in_brief(each: Estimate) -> str:
 
 
 def of_the_files(each: Estimate) -> str:
-    """What the reading of the files leaves open about this very value, in a few words; '' if nothing."""
+    """What the files leave open about this very value, in a few words; '' if nothing."""
     layer, said = each.layer, []
     if columns := layer.unread.get(each.quantity):
         quoted = listing((f'"{column}"' for column in dict.fromkeys(columns)), most=3)
         said.append(f"{quoted} may hold tests of it, and {'is' if len(set(columns)) == 1 else 'are'} not read")
+    if each.quantity == "su" and list(against_the_logs(each, _GROSSLY)):
+        said.append("the tests and the logs are far apart, so check both")
     if layer.is_unlogged:
         said.append("no log shows what soil these tests are in")
     return "; ".join(said)
@@ -117,7 +121,9 @@ def _shared(estimates: Sequence[Estimate]) -> Iterator[Note]:
     having = {
         "disagreement": [each for each in estimates if each.tests and of_kind(each.fit.notes, "disagreement")],
         "prior-alone": [each for each in offered if not (each.tests or each.through or each.heard_in_field)],
-        "logs-alone": [x for x in offered if (heard := x.heard_in_field) and not (x.tests or heard.factors)],
+        "logs-alone": [
+            x for x in offered if (heard := x.heard_in_field) and not (x.tests or heard.spts or heard.soundings)
+        ],
         # Its own note says as much of eu50.
         "unfamiliar-soil": [each for each in offered if _unfamiliar(each) and each.quantity != "eu50"],
         "lower-bound": [each for each in estimates if each.quantity == "cc" and each.only_bounds],

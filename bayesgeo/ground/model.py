@@ -97,6 +97,11 @@ def ground_model(reading: Reading, project: Project, prior: FieldPrior | None = 
         layers, omissions = chosen_layers(layers, wanted, reading), []
         keyed = _keyed(table, strata, layers)
     notes, places = [*_origins(layers, layering), *corrections], chosen_places(project.at, reading.holes)
+    if options.layer and len(logs):
+        words = "The chosen layers are as the files label them, and hear no other, so their values may differ from"
+        notes.append(Note(f"{words} the whole report's.", kind="layering"))
+    if project.by_area and not areas.used:
+        notes.append(Note("No groups of holes lie far apart, so the site is one area.", kind="unused-option"))
     return Ground(
         layers, omissions, settled(keyed[0]), keyed[1], datum, notes, layering, strengths, areas, reading.holes, places
     )

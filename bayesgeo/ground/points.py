@@ -71,6 +71,9 @@ def _placed(ground: Ground, points: pd.DataFrame) -> tuple[Array, Array]:
     surveyed = holes[["easting", "northing"]].to_numpy(dtype=float)
     placed, by_name = np.isfinite(surveyed).all(axis=1), groups(labels(holes, "location"))
     of_holes = labels(holes, "site")
+    unplaced = (location == "") & np.isnan(coordinates).all(axis=1)
+    if unplaced.any() and len(holes) > 1 and not set(points) <= {"depth", "site"}:
+        raise _unplaced(points, int(unplaced.argmax()), list(filter(None, by_name)), bool(placed.any()))
     if unknown := set(site) - {"", *of_holes}:
         words = f"There is no site {min(unknown)!r}. There are {listing(dict.fromkeys(of_holes))}."
         raise InputError(words, kind="unknown-name")

@@ -77,7 +77,9 @@ def of_strength(su: Estimate) -> Iterator[Note]:
         yield Note(f"A run of weak tests at {where} m holds the line down.", kind="weak-ground")
     if su.lines:
         yield from _weak_holes(su)
-    yield from _against_the_logs(su)
+    if su.lines and su.heard_in_field:
+        yield from _weak_strata(su)
+    yield from against_the_logs(su)
 
 
 def _span(values: Array, form: str = "{:.1f}") -> str:
@@ -102,7 +104,21 @@ def _weak_holes(su: Estimate) -> Iterator[Note]:
         )
 
 
-def _against_the_logs(su: Estimate) -> Iterator[Note]:
+def _weak_strata(su: Estimate) -> Iterator[Note]:
+    if len(pieces := su.layer.site.weaker_pieces(su.layer.key, su.lines["low"], su.layer.datum)):
+        spots = (
+            f"{hole or 'the log'} at {_span(np.array([top, base]))} m (about {figure(value, 2)} kPa)"
+            for hole, top, base, value in pieces[["location", "top", "base", "su"]].to_numpy()
+        )
+        yield Note(
+            f"The ground is probably weaker than the line in {listing(spots, most=3)}.",
+            kind="weak-ground",
+            advice=("For its own values, give ", Remedy("at"), " or ", Remedy("areas"), "; or split the layer."),
+        )
+
+
+def against_the_logs(su: Estimate, times: float = _AT_ODDS) -> Iterator[Note]:
+    """If the middle test is so many times past the range that the words of its log stand for."""
     site, evidence = su.layer.site, su.layer.site.evidence
     spots = evidence.spots
     own = site.observed_in(su.layer.key) & evidence.is_test & np.isfinite(spots.step) & ~spots.unsaid
@@ -111,7 +127,7 @@ def _against_the_logs(su: Estimate) -> Iterator[Note]:
     step, tested = np.median(spots.step[own]), np.exp(np.median(evidence.value[own]))
     softest, firmest = int(np.floor(step)), int(np.ceil(step))
     low, high = _CALLED[softest], _CALLED[firmest + 1]
-    if not low / _AT_ODDS < tested < high * _AT_ODDS:
+    if not low / times < tested < high * times:
         called = " to ".join(dict.fromkeys([STEPS[softest], STEPS[firmest]]))
         usual = f"{low:g} kPa or more" if tested < low else f"{high:g} kPa or less"
         yield Note(

@@ -122,7 +122,7 @@ def value_of(each: Estimate) -> Value:
         words.method(each),
         [lines[key] for key in ("low", "best", "high") if lines],
         lines[row["side"]] if sloping else characteristic,
-        _line(each, line.over(row["factor"]), "low") if line and sloping else design,
+        _design_line(each, line) if line and sloping else design,
         _ends(each, line) if line and sloping else "",
         _figures_for(each) if sloping or np.isfinite(each.at_depth) else "",
         of_the_files(each),
@@ -154,6 +154,14 @@ def _line(each: Estimate, line: Line, which: str) -> str:
         else f"({round(datum - start, 1):g} − L)".replace("-", "−")
     )
     return f"{text} {'+' if slope > 0 else '−'} {figure(abs(slope) / per, 2)} {below}"
+
+
+def _design_line(each: Estimate, line: Line) -> str:
+    """With its slope rounded down, so that its start is the characteristic line's over the factor."""
+    factor, start = each.row["factor"], rounded(line, "low", each.layer.extent or (0, 0), each.layer.datum)[0]
+    step = 10 ** (np.floor(np.log10(abs(line.slope / factor))) - 1)
+    slope = np.floor(round(line.slope / factor / step, 6)) * step
+    return _line(each, Line(float(line(start)) / factor - slope * start, slope), "low")
 
 
 def _at(each: Estimate, depth: float) -> str:
@@ -218,8 +226,8 @@ def _notes(layer: Layer, estimates: Mapping[str, Estimate]) -> Iterator[Note]:
             yield Note(f"The tests cover only part of the layer: {tested_at}.", kind="extrapolated")
     if (su := estimates.get("su")) and su.lines:
         if su.lines["low"].slope < 0:
-            what = "the tests or the logs" if su.heard_in_field else "the tests"
-            yield Note(f"The strength line falls with depth because {what} do.", kind="falling-strength")
+            why = "the tests, the SPTs or the logs suggest it" if su.heard_in_field else "the tests do"
+            yield Note(f"The strength line falls with depth because {why}.", kind="falling-strength")
         if len(su.further) and su.row["kind"] == "mean":
             yield from _worth(su)
 

@@ -207,10 +207,12 @@ def _in_the_field(each: Estimate) -> str:
     """What the site's field hears in this layer, with the factors that it finds."""
     heard, said = each.heard_in_field, ["the tests"] if each.tests else []
     assert heard
+    here = "here" if each.layer.site.types else "with no test to calibrate it, here"
     if heard.spts:
-        said.append(f"the SPTs (Stroud 1974 has cu = 4.5·N; here {figure(heard.factors['spt'], 2)}·N)")
+        factor = heard.factors.get("spt")
+        said.append("the SPTs" + (f" (Stroud 1974 has cu = 4.5·N; {here} {figure(factor, 2)}·N)" if factor else ""))
     if heard.soundings:
-        said.append(f"the cone (Nkt is usually 10 to 18; here {figure(heard.factors['cone'], 2)})")
+        said.append(f"the cone (Nkt is usually 10 to 18; {here} {figure(heard.factors['cone'], 2)})")
     if heard.strata:
         said.append(f"the firmness that is logged in {count(heard.strata, 'stratum').replace('stratums', 'strata')}")
     return f"From {listing(said)}, calibrated together with the rest of the site"

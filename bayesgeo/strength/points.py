@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayesgeo.results.mixture import mixture_quantiles
 from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.table import numbers
 from bayesgeo.strength.field import Field
 from bayesgeo.strength.site import SiteStrength
 from bayesgeo.strength.spots import Terrain
@@ -16,6 +17,8 @@ from bayesgeo.strength.spots import Terrain
 _NEIGHBOURS = 4
 # A point this near to a hole, in m, is in it.
 _IN_THE_HOLE = 0.5
+# A test this far above or below a point, in m, is of the ground about it.
+_ABOUT = 2.0
 
 
 @dataclass(frozen=True)
@@ -96,4 +99,20 @@ def strength_at(site: SiteStrength, likely: Likely, layer: Array, probability: f
         quantile(site.field, likely.weight, probability),
         quantile(site.likeliest, likely.weight, 1 - probability),
     )
+    low = np.minimum(low, _held_by_tests(site, likely, layer))
     return np.exp(np.column_stack([best, np.minimum(low, best), np.maximum(high, best)]))
+
+
+def _held_by_tests(site: SiteStrength, likely: Likely, layer: Array) -> Array:
+    """For a point in a hole, ln of the stronger of the two tests about it; or else infinity."""
+    limit, terrain = np.full(len(layer), np.inf), site.terrain
+    hole = np.where(likely.distance <= _IN_THE_HOLE, terrain.hole[likely.piece[:, 0]], -1)
+    for key in set(layer[hole >= 0]) - {""}:
+        rows, values = site.tests_in(key)
+        tested, depth = terrain.hole[site.piece[rows]], numbers(site.table, "depth")[rows]
+        for number in set(hole[layer == key]) & set(tested):
+            at, own = np.flatnonzero((hole == number) & (layer == key)), np.flatnonzero(tested == number)
+            apart = np.abs(likely.depth[at, None] - depth[own])
+            near = (np.sort(apart, axis=1)[:, 1:2] <= _ABOUT).any(axis=1)
+            limit[at[near]] = np.log(values[own][np.argsort(apart[near], axis=1)[:, :2]]).max(axis=1, initial=-np.inf)
+    return limit

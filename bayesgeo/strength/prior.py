@@ -83,7 +83,7 @@ class FieldPrior:
         return terms | {
             "kind": (
                 spots.kind,
-                {"test": test, "spt": spt, "spt by depth": spt * trend, "cone": cone}
+                {"test": test, "spt": spt, "spt by depth": spt * trend, "cone": cone, "cone by depth": cone * trend}
                 # A hand vane runs off its scale at depth. A CIUC test is often a first stage, stopped short.
                 | {"hand vane by depth": spots.of_kind("lab_vane") * trend, "ciuc": spots.of_kind("ciuc")},
             ),

@@ -1,6 +1,7 @@
 """One site's strength: its field, and the type of test that it is given for."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,8 +18,13 @@ from bayesgeo.strength.spots import CONE, KINDS, SPT, Spots, Terrain
 
 # The type at a site with no tests: the logs' words and the SPT were learned against it.
 _USUAL = "uu"
-# The commonest type gives way to one with so many tests, if it reads higher with this probability.
-_ENOUGH, _SURE = 2, 0.8
+# The commonest type gives way to one with so many tests, if it reads higher with this probability. A consolidated one
+# gives way to a single test.
+_ENOUGH, _SURE, _CONSOLIDATED = 3, 0.8, ("ciuc", "ck0uc")
+# Under this N, su is not in proportion to it.
+_FEWEST_BLOWS = 4
+# A piece this thick, in m, is more than a seam.
+_A_BED = 0.5
 # It gives way only to one that is as fit to design on. A hand vane runs off its scale in stiff clay; and a consolidated
 # test reads high by its nature, so where it reads low it was stopped short, or is of another mode of shear.
 _LESS_FIT = {"lab_vane": 1, "fall_cone": 1, "ciuc": 2, "ck0uc": 2, "ck0ue": 3}
@@ -68,7 +74,8 @@ class SiteStrength:
         if self.chosen or not self.types:
             return self.chosen or _USUAL
         (commonest, _), *others = self.types.most_common()
-        fit = [x for x, n in others if n >= _ENOUGH and _LESS_FIT.get(x, 0) <= _LESS_FIT.get(commonest, 0)]
+        enough = 1 if commonest in _CONSOLIDATED else _ENOUGH
+        fit = [x for x, n in others if n >= enough and _LESS_FIT.get(x, 0) <= _LESS_FIT.get(commonest, 0)]
         weaker = (name for name in fit if ndtr(np.divide(*self.contrast(commonest, name))) > _SURE)
         return next(weaker, commonest)
 
@@ -101,6 +108,15 @@ class SiteStrength:
         counting, slips = (np.flatnonzero(np.append(x, False)[evidence.test_in]) for x in (weak, own & field.slips))
         return counting, slips
 
+    def weaker_pieces(self, layer: str, line: Callable[[Array], Array], datum: float | None) -> pd.DataFrame:
+        """Those of a layer's pieces whose likeliest strength is under a line, with that as `su`; the furthest first."""
+        terrain = self.terrain
+        at = np.flatnonzero((terrain.layer == layer) & (terrain.base - terrain.top >= _A_BED))
+        pieces, middle = terrain.pieces.iloc[at], (terrain.top + terrain.base)[at] / 2
+        strength = np.exp(self.likeliest.marginal(self.spots(at, middle))[0])
+        share = strength / line(middle if datum is None else middle + datum - pieces["ground_level"].to_numpy())
+        return pieces.assign(su=strength).iloc[np.argsort(share)[: (share < 1).sum()]]
+
     def factors_in(self, layer: str) -> dict[str, float]:
         """As calibrated there: su over N, and the net cone resistance over su, at the layer's SPTs and soundings."""
         found = {}
@@ -108,8 +124,11 @@ class SiteStrength:
             if len(at := np.flatnonzero(self.observed_in(layer) & self.evidence.spots.of_kind(kind))):
                 spots, value = self.evidence.spots[at], self.evidence.value[at]
                 strength = np.exp(self.field.marginal(self.spots(spots.piece, spots.depth))[0])
-                blows = np.maximum(np.exp(value) - RODS, 0.5)
-                found[kind] = float(np.median(strength / blows if kind == SPT else np.exp(value) / strength))
+                measured = np.exp(value) - (RODS if kind == SPT else 0)
+                if kind == CONE:
+                    found[kind] = float(np.median(measured / strength))
+                elif np.median(measured) >= _FEWEST_BLOWS:
+                    found[kind] = float(np.median(strength) / np.median(measured))
         return found
 
     @property

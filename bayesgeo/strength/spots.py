@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.model.terms import UNSTATED
-from bayesgeo.soil.degrees import in_metres
+from bayesgeo.soil.degrees import could_be_degrees, in_metres, longitude_first, projected
 from bayesgeo.soil.quantities import TESTS, Array
 
 SPT, CONE = "spt", "cone"
@@ -90,6 +90,12 @@ class Terrain:
 
     def in_metres(self, coordinates: Array) -> Array:
         """Other points, given as the files give the holes."""
-        both = in_metres(np.vstack([self.coordinates, coordinates]))
-        known = np.flatnonzero(np.isfinite(self.position).all(axis=1))[:1]
-        return both[len(self.coordinates) :] + (self.position[known] - both[known]).sum(axis=0)
+        if np.array_equal(self.coordinates, self.position, equal_nan=True):
+            return coordinates
+        # The holes are in degrees. Each point is projected beside one of them, so that a stray one moves no other.
+        hole = np.flatnonzero(could_be_degrees(self.coordinates))[0]
+        metres, fits = np.full(coordinates.shape, np.nan), np.isfinite(coordinates).all(axis=1)
+        distinct, which = np.unique(coordinates[fits], axis=0, return_inverse=True)
+        pairs = [projected(longitude_first(np.array([self.coordinates[hole], point]))) for point in distinct]
+        metres[fits] = np.reshape([self.position[hole] + pair[1] - pair[0] for pair in pairs], (-1, 2))[which]
+        return metres

@@ -17,8 +17,8 @@ from bayesgeo.strength.prior import FieldPrior
 from bayesgeo.strength.spots import CONE, KINDS, SPT
 
 # The cone's numbers are not learned, since few logged sites have one. They divide the spread and the scatter of the
-# model file su-cone-factor, about the Nkt of 16 that 29 public sites with vanes show.
-_OF_THE_CONE = {"cone": 0.31, "cone in layer": 0.22, "cone in hole": 0.08}
+# model file su-cone-factor, about the Nkt of 16 that 29 public sites with vanes show. Its own trend is a judgement.
+_OF_THE_CONE = {"cone": 0.31, "cone by depth": 0.15, "cone in layer": 0.22, "cone in hole": 0.08}
 _LEARNED = [
     *("site", "site by step", "site by depth", "site with no words", "deposit", "deposit by depth", "no words"),
     *("layer", "layer by drift", "layer with no words", "depth with no words", "hole"),

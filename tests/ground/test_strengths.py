@@ -122,6 +122,30 @@ def test_nearness_in_plan_counts(soft_end):
     pd.testing.assert_frame_equal(at_the_hole, soft_end.at({"location": "BH1", "depth": 5}))
 
 
+def test_a_stray_point_in_degrees_moves_no_other():
+    table = along(lambda x, z: 30 if x < 200 else 60, [0, 40, 400, 440])
+    # At 60° north, a degree of longitude is 55.8 km.
+    result = strengths(table.assign(easting=10.7 + table["easting"] / 55_800, northing=60.0), as_logged=True)
+    points = pd.DataFrame({"easting": [10.7 + 1020 / 55_800, 10.7 + 1420 / 55_800, 60], "northing": [60, 60, 10.7]})
+    with pytest.warns(bg.DataWarning, match="1 point anywhere near"):
+        found = result.at(points.assign(depth=5))
+    assert found["best"].tolist()[:2] == pytest.approx([30, 60], rel=0.15)
+
+
+def test_a_weak_hole_is_named_and_gets_no_low_value_above_its_tests():
+    table = along(lambda x, z: 50, list(range(0, 400, 20)), scatter=0.3)
+    table.loc[(table["location"] == "BH7") & table["depth"].between(3, 6), "su"] = 14, 16
+    result = strengths(table, as_logged=True)
+    assert result.at({"location": "BH7", "depth": 4.5})["low"].iloc[0] <= 16.001
+    assert any(note.kind == "weak-ground" and "BH7" in note for note in result.notes)
+
+
+def test_tests_far_from_their_logs_are_said_beside_the_value(tmp_path):
+    logs = {f"BH{k}": [(6, "Very stiff brown CLAY", "TILL", 9 + k)] for k in range(3)}
+    su = strengths(logged(tmp_path, logs)).table.iloc[0]
+    assert "the tests and the logs are far apart" in su["caution"] and su["characteristic"] < 12
+
+
 def test_the_next_borehole_goes_in_the_gap(soft_end):
     found = bg.more_tests(soft_end, counts=[2])
     assert 1100 < found["easting"].iloc[0] < 1380 and 0 < found["narrowing"].iloc[0] < found["narrowing"].iloc[1] < 1
@@ -142,6 +166,7 @@ def test_a_point_in_no_clay_has_no_value_and_says_so():
     [
         ({"location": "BH11", "depth": 3}, "su", "no hole 'BH11'. Did you mean"),
         ({"location": "BH1"}, "su", "has no depth"),
+        ({"longitude": 10, "latitude": 59, "depth": 3}, "su", "cannot be placed"),
         ({"easting": 1000, "depth": 3}, "su", "position is not whole"),
         ({"location": "BH1", "depth": "deep"}, "su", "not a number"),
         ({"location": "BH1", "depth": 3}, "cu", "No layer has a value of cu"),

@@ -12,6 +12,8 @@ from bayesgeo.readers.blows import MOST_BLOWS, SEATING_DRIVE, TEST_DRIVE, read_b
 GROUPS = {"ISPT", "IVAN", "ISTA"}
 # Vane readings this close together, in m, are one test read several times.
 _REPEATS = 0.25
+# A remark that marks a vane's reading as one after the peak.
+_RESIDUAL = re.compile(r"(?i)\W*(residual|remou?lded)( (result|value|reading|strength|test))?\W*")
 # A seating drive is stopped at this many blows.
 _MOST_SEATING = 25
 
@@ -79,7 +81,8 @@ def vanes(reader: Reader) -> list[Record]:
         elif kind == specimens.TREATED:
             reader.set_aside(row, kind, "the reading")
         elif record := reader.record(row, "IVAN_DPTH"):
-            peak = "sur" if kind == specimens.REMOULDED and "IVAN_IVAR" not in row.cells else "su"
+            remoulded = kind == specimens.REMOULDED or _RESIDUAL.fullmatch(row.text("IVAN_REM"))
+            peak = "sur" if remoulded and not plain_number(row, "IVAN_IVAR") > 0 else "su"
             reader.take(record, row, {"IVAN_IVAN": (peak, "kPa"), "IVAN_IVAR": ("sur", "kPa")})
             by_hand = re.search(r"(?i)hand|\bhv|torvane", words) or re.match(r"(?i)h?v", row.text("IVAN_IVAN"))
             # A trial pit's vane is a hand vane, whatever its type says.

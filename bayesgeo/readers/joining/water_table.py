@@ -63,6 +63,8 @@ def of_holes(readings: pd.DataFrame, strata: pd.DataFrame, places: Places, given
         for hole in at if len(read) else ():
             depth[hole], source[hole] = _from_nearest(hole, read, level, rank, places)
     depth = np.where(np.isin(source, [_BOUND, _FAR]), np.minimum(depth, limit), depth)
+    # A hole that starts below the datum may be on the bed of a river or the sea, where no strike is seen.
+    depth[(places.level < 0) & ~(rank < _RANKED.index(_BOUND))] = 0
     # Whatever its neighbours show, the water in a hole is as high as it was seen there.
     depth = np.fmin(depth, np.maximum(holes["reading"].to_numpy(), 0))
     return holes.assign(depth=depth.round(2), source=source)
@@ -168,7 +170,9 @@ def _from_readings(water: WaterTable) -> str:
     sources = [f"{noun} in {count(int(counts[kind]), 'hole')}" for kind, noun in _NOUNS.items() if kind in counts]
     words += f", from {listing(sources) or 'readings in other holes'}."
     if len(raised := read[read["reading"] > read["depth"] + _WORTH_SAYING]):
-        words += f" Deeper readings in {count(len(raised), 'hole')}, at {_span(raised['reading'])}, are not relied on."
+        words += (
+            f" For safety it is put above what was read in {count(len(raised), 'hole')}, at {_span(raised['reading'])}."
+        )
     if above := int((read["reading"] < 0).sum()):
         words += f" In {count(above, 'hole')} the water stands above the ground."
     if unread.any():

@@ -120,9 +120,9 @@ def tests_in(each: Estimate) -> tuple[Array, Array, Array, Array]:
     )
 
 
-def short(name: str) -> str:
+def short(name: str, most: int = 28) -> str:
     """The parts of a split layer differ at the end."""
-    return style.plain(name if len(name) <= 28 else f"{name[:10]}…{name[-17:]}")
+    return style.plain(name if len(name) <= most else f"{name[:10]}…{name[11 - most :]}")
 
 
 def legend(figure: Figure, handles: Sequence[Any], columns: int) -> None:

@@ -59,7 +59,7 @@ def against_depth(
     _index_test(index, list(by_layer), colours, vertical)
 
     layers = [
-        Patch(color=colour(k), label=f"{k + 1}. {short(layer.name)}") for k, layer in enumerate(list(by_layer)[:8])
+        Patch(color=colour(k), label=f"{k + 1}. {short(layer.name, 20)}") for k, layer in enumerate(list(by_layer)[:8])
     ]
     look: dict[str, Any] = {"color": "k", "linestyle": "", "markersize": 3}
     marks = [
