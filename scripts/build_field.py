@@ -4,6 +4,7 @@ Somewhere in FOLDER are the folders ags, more-ags and deliveries, samples.csv an
 Each investigation is read and layered as a report would. Of samples.csv only the projects outside Britain are taken,
 since the British ones are in the folders with their logs. Those also count a second time without the logs' words,
 or the prior would take all clay that has none for soft. The field vanes of su-cone.csv stand for very soft clay.
+The cone is left out, since its numbers are not learned; so is a site whose tests are four times off its logs' words.
 """
 
 import argparse
@@ -20,8 +21,9 @@ import bayesgeo as bg
 from bayesgeo.ground import Project, ground_model, read_files
 from bayesgeo.pace import briskly
 from bayesgeo.strength.evidence import Evidence, evidence_of
+from bayesgeo.strength.field import WILD_FACTOR
 from bayesgeo.strength.prior import FIELD
-from bayesgeo.strength.training import trained
+from bayesgeo.strength.training import START, trained
 
 OUT = Path(__file__).resolve().parents[1] / "models" / f"{FIELD}.json"
 # A site gives at most so many tests, and as many SPTs, so that no large one speaks for all; and needs so many tests.
@@ -55,10 +57,17 @@ def evidence_in(folder: Path) -> dict[str, list[Evidence]]:
     result = {}
     for name, source in (*investigations(folder), *research_sites(folder)):
         sites = ground_model(read_files(Project(), [source]), Project()).strengths.values()
-        own = [evidence_of(site.table, site.piece, site.terrain, MOST) for site in sites]
-        own += [_without_words(each) for each in own if np.isfinite(each.spots.step).any()]
-        result[name] = [each for each in own if each.is_test.sum() >= LEAST]
+        own = [evidence_of(site.table.assign(qt=np.nan), site.piece, site.terrain, MOST) for site in sites]
+        own = [each for each in own if each.is_test.sum() >= LEAST and not _in_another_unit(each)]
+        result[name] = own + [_without_words(each) for each in own if np.isfinite(each.spots.step).any()]
     return result
+
+
+def _in_another_unit(evidence: Evidence) -> bool:
+    """Whether its tests are wildly far from the words of their logs, as a vane's dial readings would be."""
+    worded = evidence.is_test & np.isfinite(evidence.spots.step)
+    apart = (evidence.value - START.mean(evidence.spots))[worded]
+    return bool(worded.any() and abs(np.median(apart)) > np.log(WILD_FACTOR))
 
 
 def _without_words(evidence: Evidence) -> Evidence:
