@@ -93,6 +93,8 @@ def test_nothing_but_input_error(read, text, data):
         ("ISPT", "ISPT_TOP|ISPT_NVAL|ISPT_REP", "15|N=15 (3,2/3,4,4,4)", "spt_n_bound", []),
         ("IVAN", "IVAN_DPTH|IVAN_IVAN", "0.12MPa", "su", [120]),
         ("IVAN", "IVAN_DPTH|IVAN_IVAN|IVAN_REM", "90|Hand penetrometer", "su", []),
+        ("IVAN", "IVAN_DPTH|IVAN_IVAN|IVAN_REM", "12|Residual Result", "sur", [12]),
+        ("IVAN", "IVAN_DPTH|IVAN_IVAN|IVAN_REM", "90|Residual soil", "su", [90]),
         ("ESCG", "SAMP_TOP|ESCG_PCP", "140", "sigma_p", [140]),
         ("SCPT", "SCPT_DPTH|SCPT_RES", "0.0012", "qt", []),
     ],

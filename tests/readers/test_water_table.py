@@ -53,6 +53,10 @@ def test_a_hole_takes_its_highest_piezometer_reading_before_a_strike(site):
     assert reading.water_table.statement in reading.notes
 
 
+def test_a_hole_on_a_river_bed_is_under_water(site):
+    assert depths(site({"A": (0, 3), "B": (50, -4)}, pipes=[("A", 6, 2.5)], strikes=[("B", 3)])) == {"A": 2.5, "B": 0}
+
+
 def test_a_much_read_pipe_counts_as_one_hole(site):
     pipes = [("A", 9, 8)] * 10 + [("B", 9, 3), ("C", 9, 4)]
     assert depths(site(level_ground(0, 10, 20, 5), pipes)) == {"A": 8, "B": 3, "C": 4, "D": 4}
