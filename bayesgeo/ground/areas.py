@@ -11,6 +11,7 @@ import pandas as pd
 from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.ground.holes import holes_of
 from bayesgeo.ground.project import Project
+from bayesgeo.soil.degrees import distances
 from bayesgeo.soil.layers import site_prefixes
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.strata import hole_keys
@@ -92,7 +93,7 @@ def far_groups(position: Array) -> dict[str, Array]:
     """
     if len(position) < 2 * _LEAST_HOLES:
         return {}
-    apart = np.hypot(*(position[:, None, k] - position[:, k] for k in (0, 1)))
+    apart = distances(position, position)
     order, reach = _walk(apart)
     gap = max(_GAP, _TIMES * np.median(reach[1:]))
     while (

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayesgeo.soil.degrees import in_metres, look_like_degrees
 from bayesgeo.soil.layers import depth_below
+from bayesgeo.soil.strata import hole_keys
 from bayesgeo.soil.table import labels, numbers
 from bayesgeo.soil.thinning import cone_readings
 
@@ -19,8 +20,7 @@ _FAR = 100_000
 def _placed(table: pd.DataFrame, datum: float | None) -> pd.DataFrame:
     text = {name: labels(table, name) for name in ("location", "layer", "soil")}
     position = {name: numbers(table, name) for name in ("easting", "northing")}
-    hole = labels(table, "site") + "\n" + text["location"]
-    return pd.DataFrame({"hole": hole, **text, **position, "top": depth_below(table, datum)})
+    return pd.DataFrame({"hole": hole_keys(table), **text, **position, "top": depth_below(table, datum)})
 
 
 def holes_of(table: pd.DataFrame, strata: pd.DataFrame, datum: float | None) -> pd.DataFrame:

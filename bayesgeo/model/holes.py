@@ -7,7 +7,8 @@ import pandas as pd
 
 from bayesgeo.soil.degrees import in_metres
 from bayesgeo.soil.quantities import Array
-from bayesgeo.soil.table import labels, numbers
+from bayesgeo.soil.strata import positions
+from bayesgeo.soil.table import labels
 
 # Holes this close, in m, are in the same ground. It is also the default reach of a sounding's pairing with a borehole.
 BESIDE = 5.0
@@ -23,10 +24,7 @@ class Holes:
 
     @classmethod
     def of(cls, table: pd.DataFrame) -> "Holes":
-        position = np.column_stack([numbers(table, "easting"), numbers(table, "northing")])
-        # A file with no survey writes zeros.
-        position[~position.any(axis=1)] = np.nan
-        return cls(labels(table, "location"), labels(table, "cone_location"), position)
+        return cls(labels(table, "location"), labels(table, "cone_location"), positions(table))
 
     def __getitem__(self, which: Array) -> "Holes":
         return Holes(self.name[which], self.sounding[which], self.position[which])

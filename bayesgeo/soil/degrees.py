@@ -57,3 +57,8 @@ def in_metres(points: Array) -> Array:
     metres = points.copy()
     metres[small] = projected(longitude_first(points[small]))
     return metres
+
+
+def distances(one: Array, other: Array) -> Array:
+    """Between two sets of points in m, (one, other)."""
+    return np.hypot(*(one[:, None, k] - other[:, k] for k in (0, 1)))

@@ -28,7 +28,7 @@ def stratum_of(table: pd.DataFrame, strata: pd.DataFrame) -> Array:
     logs, logged_layer = groups(hole_keys(strata)), labels(strata, "layer")
     firsts = np.array([own[0] for own in logs.values()])
     level, logged_level = numbers(table, "ground_level"), numbers(strata, "ground_level")
-    points = in_metres(np.vstack([_positions(strata)[firsts], _positions(table)]))
+    points = in_metres(np.vstack([positions(strata)[firsts], positions(table)]))
     for hole, at in groups(hole_keys(table)).items():
         own, shift = logs.get(hole), 0.0
         if own is None:
@@ -43,7 +43,8 @@ def stratum_of(table: pd.DataFrame, strata: pd.DataFrame) -> Array:
     return found
 
 
-def _positions(table: pd.DataFrame) -> Array:
+def positions(table: pd.DataFrame) -> Array:
+    """Each row's easting and northing; NaN where they are not known."""
     points = np.column_stack([numbers(table, "easting"), numbers(table, "northing")])
     # A file with no survey writes zeros.
     points[~points.any(axis=1)] = np.nan

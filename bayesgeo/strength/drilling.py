@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from bayesgeo.soil.degrees import distances
 from bayesgeo.soil.quantities import Array
 from bayesgeo.strength.site import SiteStrength
 
@@ -45,7 +46,7 @@ def next_boreholes(site: SiteStrength, number: int) -> pd.DataFrame:
 
 def _pairs(position: Array) -> tuple[Array, Array]:
     """Neighbouring holes whose midpoints are spread evenly over the site: each is the furthest from those before it."""
-    apart = np.hypot(*(position[:, None, k] - position[:, k] for k in (0, 1)))
+    apart = distances(position, position)
     nearest = np.argsort(apart, axis=1)[:, 1 : _NEIGHBOURS + 1]
     pairs = np.column_stack([np.repeat(np.arange(len(position)), nearest.shape[1]), nearest.ravel()])
     pairs = np.unique(np.sort(pairs, axis=1), axis=0)

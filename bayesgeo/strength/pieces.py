@@ -9,7 +9,7 @@ import pandas as pd
 from bayesgeo.model.holes import Holes
 from bayesgeo.soil.log_words import firmness_step
 from bayesgeo.soil.quantities import Array
-from bayesgeo.soil.strata import hole_keys, stratum_of
+from bayesgeo.soil.strata import hole_keys, positions, stratum_of
 from bayesgeo.soil.table import labels, numbers
 
 _TEXT, _NUMBERS = ("site", "location", "cone_location", "layer", "soil"), ("easting", "northing", "ground_level")
@@ -81,7 +81,7 @@ def _numbered(pieces: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     every = pd.concat([each[[*_TEXT, *_NUMBERS]] for each in (pieces, rows)], ignore_index=True)
     every = every.assign(key=hole_keys(every), cone_location=every["cone_location"].replace("", None))
     holes = every.groupby("key")[["site", "location", "cone_location", *_NUMBERS]].first()
-    holes.loc[(holes["easting"] == 0) & (holes["northing"] == 0), ["easting", "northing"]] = np.nan
+    holes[["easting", "northing"]] = positions(holes)
     holes["hole"] = 0
     for _, own in holes.groupby("site"):
         holes.loc[own.index, "hole"] = Holes.of(own).numbers()

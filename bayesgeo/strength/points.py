@@ -39,6 +39,7 @@ class Likely:
         piece, weight, distance = np.full(shape, -1), np.zeros(shape), np.full(len(depth), np.nan)
         logs = terrain.pieces.groupby("location", sort=False).indices
         firsts, position = np.array([own[0] for own in logs.values()], dtype=int), position.copy()
+        bases = [terrain.base[own].max() for own in logs.values()]
         places = pd.DataFrame({"name": location, "east": position[:, 0], "north": position[:, 1]})
         for at in places.groupby(list(places), dropna=False).indices.values():
             if (name := location[at[0]]) and name in logs:
@@ -50,16 +51,17 @@ class Likely:
                 order, apart = np.argsort(np.arange(len(firsts)) * 0.618 % 1), np.full(len(firsts), np.nan)
             else:
                 order = np.argsort(apart, kind="stable")[: np.isfinite(apart).sum()]
-            found = np.zeros(len(at), dtype=int)
+            found, shallowest = np.zeros(len(at), dtype=int), depth[at].min()
             for k in order:
+                if bases[k] < shallowest - 1e-9:
+                    continue
                 own = _piece_at(terrain, logs[names[firsts[k]]], depth[at])
                 new = (own >= 0) & (found < _NEIGHBOURS)
                 piece[at[new], found[new]] = own[new]
                 weight[at[new], found[new]] = np.nan_to_num(1 / max(apart[k], _IN_THE_HOLE) ** 2, nan=1)
                 distance[at[new & (found == 0)]] = apart[k]
                 found = np.where(new & (apart[k] <= _IN_THE_HOLE), _NEIGHBOURS, found + new)
-                if (found == _NEIGHBOURS).all():
-                    break
+                shallowest = depth[at][found < _NEIGHBOURS].min(initial=np.inf)
         return cls(piece, weight / np.maximum(weight.sum(axis=1, keepdims=True), 1e-300), depth, position, distance)
 
     def likeliest(self, names: Array) -> Array:

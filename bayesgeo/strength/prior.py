@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from bayesgeo.files import shipped
+from bayesgeo.soil.degrees import distances
 from bayesgeo.soil.quantities import Array
 from bayesgeo.strength.spots import CONE, KINDS, SPT, Spots
 
@@ -97,7 +98,7 @@ class FieldPrior:
     def nearness(self, one: Spots, other: Spots) -> dict[str, Array]:
         """Eq 53, at an sd of 1: a field in plan alone, and one in plan and depth. Each deposit has its own."""
         placed = [np.isfinite(spots.position).all(axis=1) for spots in (one, other)]
-        apart = np.hypot(*(one.position[:, None, k] - other.position[:, k] for k in (0, 1)))
+        apart = distances(one.position, other.position)
         if not (placed[0].all() and placed[1].all()):
             apart[np.isnan(apart)] = np.inf
             apart[np.ix_(~placed[0], ~placed[1])] = UNPLACED * (one.hole[~placed[0], None] != other.hole[~placed[1]])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.model.terms import UNSTATED
-from bayesgeo.soil.degrees import could_be_degrees, in_metres, longitude_first, projected
+from bayesgeo.soil.degrees import could_be_degrees, distances, in_metres, longitude_first, projected
 from bayesgeo.soil.quantities import TESTS, Array
 
 SPT, CONE = "spt", "cone"
@@ -86,7 +86,7 @@ class Terrain:
         if len(points := points[np.isfinite(points).all(axis=1)]) < 2:
             return 0.0
         some = points[:: 1 + len(points) // 200]
-        return float(np.median(np.partition(np.hypot(*(some[:, None] - points).T), 1, axis=0)[1]))
+        return float(np.median(np.partition(distances(points, some), 1, axis=0)[1]))
 
     def in_metres(self, coordinates: Array) -> Array:
         """Other points, given as the files give the holes."""
