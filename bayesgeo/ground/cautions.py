@@ -89,7 +89,7 @@ def of_site(estimates: Sequence[Estimate], ground: Ground) -> Iterator[Note]:
     yield from _shared(estimates)
     yield from far_apart(ground)
     yield from _weak_in_sand(estimates, ground)
-    if silty := [x for x in ground.layers if (labels(x.rows, "soil") == "silt").mean() > 0.3]:
+    if silty := [x for x in ground.layers if (labels(x.rows, "soil") == "silt").sum() > 0.3 * len(x.rows)]:
         words = f"Much of {listing(x.name for x in silty)} is logged as silt. The correlations are for clay."
         yield Note(words, kind="guessed-soil", place=Place(layers=tuple(x.key for x in silty)))
     if untested := [x for x in estimates if x.quantity == "eu50" and not x.tests and not x.withheld]:

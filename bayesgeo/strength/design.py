@@ -31,7 +31,7 @@ def field_design(
 
     rows, columns, lines = [], [], {}
     for case, others in zip(brief.cases, beside, strict=True):
-        own = hole.on(case.side)
+        own = hole.on(case)
         value, cautious = _single(own, length, case.level), own.quantile(at, length, case.level)
         profile = {"layer": common["layer"], "side": case.side, "depth": at, "best": median, "characteristic": cautious}
         depths, limits = limits_of_mean(profile, hole.depth, hole.thickness) if case.kind == "mean" else (at, cautious)
@@ -47,7 +47,7 @@ def field_design(
             "caution": "",
         }
         if len(weak):
-            row["without_wild"] = _single(replace(hole, field=hole.field.without(weak)), length, case.level)
+            row["without_wild"] = _single(replace(own, field=own.field.without(weak)), length, case.level)
         rows.append(row)
         columns.append(with_line(profile, "su", line, brief.factor))
     lines["best"] = _best_line(hole, median, sloping)

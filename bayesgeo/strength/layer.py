@@ -60,8 +60,12 @@ class NextHole:
         """For best and high values: see `SiteStrength.likeliest`."""
         return self if self.likeliest_field is self.field else replace(self, field=self.likeliest_field)
 
-    def on(self, side: str) -> "NextHole":
-        return self if side == "low" else self.likeliest
+    def on(self, case: Case) -> "NextHole":
+        """For that side's value. A strong test may count for less in the likeliest field, which may then be lower."""
+        if case.side == "high":
+            return self.likeliest
+        centre = np.array([self.centre])
+        return min((self, self.likeliest), key=lambda each: each.quantile(centre, length_of(case), case.level)[0])
 
     @cached_property
     def levels(self) -> Array:

@@ -97,11 +97,10 @@ def strength_at(site: SiteStrength, likely: Likely, layer: Array, probability: f
         return mixture_quantiles(weight, found[field][0], np.sqrt(found[field][1]), np.array([level]))[:, 0]
 
     best = quantile(site.likeliest, likely.weight * (own_layer == layer[:, None]), 0.5)
-    low, high = (
-        quantile(site.field, likely.weight, probability),
-        quantile(site.likeliest, likely.weight, 1 - probability),
+    low = np.min(
+        [*(quantile(x, likely.weight, probability) for x in found), _held_by_tests(site, likely, layer)], axis=0
     )
-    low = np.minimum(low, _held_by_tests(site, likely, layer))
+    high = quantile(site.likeliest, likely.weight, 1 - probability)
     return np.exp(np.column_stack([best, np.minimum(low, best), np.maximum(high, best)]))
 
 

@@ -129,7 +129,8 @@ def test_a_stray_point_in_degrees_moves_no_other():
     points = pd.DataFrame({"easting": [10.7 + 1020 / 55_800, 10.7 + 1420 / 55_800, 60], "northing": [60, 60, 10.7]})
     with pytest.warns(bg.DataWarning, match="1 point anywhere near"):
         found = result.at(points.assign(depth=5))
-    assert found["best"].tolist()[:2] == pytest.approx([30, 60], rel=0.15)
+    in_metres = strengths(table, as_logged=True).at({"easting": [1020, 1420], "northing": 2000, "depth": 5})
+    assert found["best"].tolist()[:2] == pytest.approx(in_metres["best"].tolist(), rel=0.01)
 
 
 def test_a_weak_hole_is_named_and_gets_no_low_value_above_its_tests():
