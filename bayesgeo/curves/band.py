@@ -110,7 +110,9 @@ class CurveBand(Derived):
         found = np.full((4, size, len(self)), np.nan)
         for drawn in self._grounds(size, seed):
             sigma_p, cc, cr = np.exp([drawn.theta[0], *janbu.log_indices(drawn.theta, drawn.e0)])
-            found[:, :, drawn.rows] = sigma_p, np.log(10) * (1 + drawn.e0) / cc, cc, cr
+            # In a far draw of very soft clay, cc underflows. No quantile reaches so far.
+            with np.errstate(divide="ignore", over="ignore"):
+                found[:, :, drawn.rows] = sigma_p, np.log(10) * (1 + drawn.e0) / cc, cc, cr
         return dict(zip(("sigma_p", "modulus_number", "cc", "cr"), found, strict=True))
 
     def along_cr(self, size: int, seed: int) -> Array:

@@ -57,7 +57,8 @@ class FieldPrior:
         ground |= {"no words": wordless, "depth with no words": wordless * trend}
         strength = sum(self.means[name] * column for name, column in ground.items())
         of_spt = self.means["spt by depth"] * trend + self.means["spt by step"] * step
-        return self.slope(spots) * strength + self._by_kind[1, spots.kind] + spots.of_kind(SPT) * of_spt
+        own = self._by_kind[1, spots.kind] + spots.of_kind(SPT) * of_spt + spots.shift
+        return self.slope(spots) * strength + own
 
     def shared_terms(self, spots: Spots) -> dict[str, tuple[Array, dict[str, Array]]]:
         """Eq 52 and 54. For each thing that spots may share: which each has, and the column of each of its terms."""

@@ -11,6 +11,7 @@ from scipy.special import ndtr
 
 from bayesgeo.model.terms import UNSTATED
 from bayesgeo.soil.quantities import Array
+from bayesgeo.soil.table import groups
 from bayesgeo.strength.evidence import RODS, Evidence, evidence_of
 from bayesgeo.strength.field import WILD_FACTOR, Field
 from bayesgeo.strength.prior import FieldPrior
@@ -89,7 +90,30 @@ class SiteStrength:
 
     def spots(self, piece: Array, depth: Array) -> Spots:
         """For the reference test."""
-        return self.terrain.spots(piece, depth, self.reference)
+        spots = self.terrain.spots(piece, depth, self.reference)
+        for layer, (kind, shift) in self._scaled_down.items():
+            own = self.terrain.layer[piece] == layer
+            spots.kind[own], spots.shift[own] = KINDS.index(kind), shift
+        return spots
+
+    @cached_property
+    def _scaled_down(self) -> dict[str, tuple[str, float]]:
+        """Each layer that has only tests which read higher than the reference: their type, and ln of the ratio.
+
+        Such a layer needs no margin for the doubt in that ratio: scaled down, it is safe by its own tests already. A
+        type that the user chose, or a consolidated one, is not taken on trust so.
+        """
+        found, evidence = {}, self.evidence
+        layers, kinds = (
+            self.terrain.layer[evidence.spots.piece[evidence.is_test]],
+            evidence.spots.kind[evidence.is_test],
+        )
+        for layer, at in () if self.chosen else groups(layers).items():
+            own = KINDS[np.bincount(kinds[at]).argmax()]
+            if KINDS.index(self.reference) not in kinds[at] and own not in _LESS_FIT:
+                ratio = self.contrast(self.reference, own, layer)[0]
+                found |= {layer: (own, ratio)} if ratio <= 0 else {}
+        return found
 
     def tests_in(self, layer: str) -> tuple[Array, Array]:
         """The rows of its tests that count and are no lower bounds, and each one's strength as the reference test."""

@@ -35,6 +35,8 @@ class Spots:
     unsaid: Array
     # What is measured there, as a position in `KINDS`.
     kind: Array
+    # What is added to that on the log scale, to give it as another type of test.
+    shift: Array
 
     def __len__(self) -> int:
         return len(self.depth)
@@ -77,7 +79,7 @@ class Terrain:
         """At these depths in these pieces. The kind is one name for all, or each one's position in `KINDS`."""
         kinds = np.full(len(piece), KINDS.index(kind)) if isinstance(kind, str) else kind
         numbers = (self._deposit[piece], self._layer[piece], self.hole[piece], piece)
-        return Spots(*numbers, self.position[piece], depth, self._step[piece], self._unsaid[piece], kinds)
+        return Spots(*numbers, self.position[piece], depth, self._step[piece], self._unsaid[piece], kinds, 0.0 * piece)
 
     @cached_property
     def spacing(self) -> float:

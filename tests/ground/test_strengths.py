@@ -225,6 +225,17 @@ def test_the_user_chooses_the_reference(choices):
     assert su["test"] == "ck0uc" and su["best"] == pytest.approx(60, rel=0.12)
 
 
+def test_a_till_with_no_vanes_pays_the_ratio_to_them_and_no_more():
+    soft = along(lambda x, z: 20, [0, 30, 60, 90]).assign(test="vane", layer="Mud")
+    table = pd.concat(
+        [soft, along(lambda x, z: 120, [0, 30, 60]).assign(layer="Till", depth=lambda x: x["depth"] + 10)]
+    )
+    as_vane, as_uu = (strengths(table, reference_test=test).table.iloc[1] for test in (None, "uu"))
+    assert as_vane["test"] == "vane" and 0.6 < as_vane["best"] / as_uu["best"] < 1
+    # Each is printed to two figures.
+    assert as_vane["low"] / as_vane["best"] == pytest.approx(as_uu["low"] / as_uu["best"], rel=0.04)
+
+
 def test_bjerrums_correction():
     table = along(lambda x, z: 30, [0, 30, 60]).assign(test="vane", ip=lambda x: np.where(x.index == 0, 80, np.nan))
     # 1.7 - 0.54 log10(80)
