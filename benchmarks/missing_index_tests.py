@@ -27,7 +27,7 @@ def filled(rows):
 
 
 def characteristic(layer):
-    return Working(layer, Project()).advance("su").found["su"].row["characteristic"]
+    return Working(layer, Project()).advance("su").found["su"].band.characteristic()
 
 
 def main():

@@ -22,7 +22,8 @@ def fold_of(table, samples):
 
 
 def of_layer(layer, priors):
-    found = Working(layer, Project(), priors).advance().found
+    # A project that names a prior takes su from the correlations, as the moduli do; these priors stand in for it.
+    found = Working(layer, Project(prior="literature"), priors).advance().found
     rows = {quantity: each.row for quantity, each in found.items()}
     curve = found["eoed"].tables["Oedometer curves"].set_index("parameter")["best"]
     return {
@@ -34,7 +35,7 @@ def of_layer(layer, priors):
         },
         **{
             f"{q} best / characteristic": rows[q]["best"] / rows[q]["characteristic"]
-            for q in ("su", "eoed", "eu50", "eu_secant")
+            for q in ("eoed", "eu50", "eu_secant")
         },
         **{f"{q} / su": rows[q]["best"] / rows["su"]["best"] for q in ("eu50", "eu_secant")},
         "curve's cc / table's": curve["cc"] / rows["cc"]["best"],
@@ -51,7 +52,7 @@ def main() -> None:
         others = samples[samples["fold"] != k].drop(columns="fold")
         for task in ("su-stiff", "eoed", "eu50", "cc"):
             priors |= priors_for(task, samples, research | RECIPE["investigations"](others), options.keep, k)[0]
-        for layer in ground_model(reading, Project()).layers:
+        for layer in ground_model(reading, Project(as_logged=True)).layers:
             if layer.rows["su"].count() >= 5:
                 results[path.stem, layer.key] = of_layer(layer, priors) | {"fold": k}
     table = pd.DataFrame.from_dict(results, orient="index")
