@@ -64,7 +64,7 @@ def report_writers(assessment: Assessment, folder: Path) -> dict[str, Writer]:
     project = assessment.project
     if not project.files:
         # A table that came from no file is repeated from its tidy copy, which is already converted and selected.
-        kept = {key: value for key, value in project.reading.items() if key in ("layers", "by_level")}
+        kept = {key: value for key, value in project.reading.items() if key in ("layers", "by_level", "layer")}
         project = replace(project, files=[str(folder / "data.csv")], reading=kept)
     step("Writing the report ...")
     with quietly(), briskly():

@@ -258,3 +258,8 @@ def test_the_users_layers_hear_the_logs_and_end_where_they_were_drawn():
     assert result.at({"location": "BH2", "depth": [5.4, 5.5]})["layer"].tolist() == ["Top", "Rest"]
     result = strengths(along(lambda x, z: 20 + z, [0, 30]), split={"all": [3.4]})
     assert result.at({"location": "BH1", "depth": [3.3, 3.4]})["layer"].nunique() == 2
+
+
+def test_the_project_of_a_table_keeps_its_drawn_layer(tmp_path):
+    bg.assess(pd.read_csv(CASES / "soft-over-hard.csv"), layer="Upper clay").write(tmp_path)
+    assert bg.assess(tmp_path / "project.toml").layers["name"].tolist() == ["Upper clay"]
