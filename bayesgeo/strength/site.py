@@ -103,7 +103,7 @@ class SiteStrength:
         Such a layer needs no margin for the doubt in that ratio: scaled down, it is safe by its own tests already. A
         type that the user chose, or a consolidated one, is not taken on trust so.
         """
-        found, evidence = {}, self.evidence
+        found, evidence = dict[str, tuple[str, float]](), self.evidence
         layers, kinds = (
             self.terrain.layer[evidence.spots.piece[evidence.is_test]],
             evidence.spots.kind[evidence.is_test],
