@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -20,6 +20,11 @@ def figure(value: float, digits: int = 3) -> str:
     if not 1e-7 < abs(rounded) < 1e10:
         return f"{rounded:g}"
     return f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"
+
+
+def from_to(ends: Iterable[float], form: str = "{:.1f}") -> str:
+    """'2.0 to 8.0', in the order given; one number if they print alike."""
+    return " to ".join(dict.fromkeys(map(form.format, ends)))
 
 
 def printable(text: object) -> str:

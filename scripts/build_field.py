@@ -18,10 +18,10 @@ import pandas as pd
 from build_populations import INVESTIGATIONS, TC304, found
 
 import bayesgeo as bg
+from bayesgeo.fitting.screening import WILD_FACTOR
 from bayesgeo.ground import Project, ground_model, read_files
 from bayesgeo.pace import briskly
 from bayesgeo.strength.evidence import Evidence, evidence_of
-from bayesgeo.strength.field import WILD_FACTOR
 from bayesgeo.strength.prior import FIELD
 from bayesgeo.strength.training import START, trained
 

@@ -21,7 +21,7 @@ from bayesgeo.soil.quantities import TESTS, Array
 from bayesgeo.soil.table import labels, leaving_out, place, places
 
 # A wild value is over this many times the expected one, or under its reciprocal ...
-_WILD_FACTOR = 4
+WILD_FACTOR = 4
 # ... and is better explained as a slip, which one test in 200 is, to anywhere within a factor of 100.
 _SLIP_DENSITY = 0.005 / (2 * np.log(100))
 # More suspects than this share are scatter, not slips.
@@ -54,7 +54,7 @@ def wild_values(population: Population, site: Site) -> dict[int, float]:
     """The rows of tests that look like slips, each with the value that the other tests suggest."""
     site, scale = site.select(site.bound == 0), site.correlation.scale
     unit = site.correlation.scatter.within / 0.25 if scale.name == "linear" else 1
-    limit = np.log(_WILD_FACTOR) * unit
+    limit = np.log(WILD_FACTOR) * unit
     if len(site) < 3:
         return {}
     off = site.linear @ np.append(-population.regional(site.region)[0], 1)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count
-from bayesgeo.formatting import figure
+from bayesgeo.formatting import figure, from_to
 from bayesgeo.ground.soil import description, soil_classes, unit_weight
 from bayesgeo.notes import Note, Parts, Place
 from bayesgeo.soil.layers import depth_below, not_clay_note
@@ -140,7 +140,7 @@ class Omission:
         depth, su = (x[np.isfinite(x)] for x in (numbers(self.rows, "depth"), numbers(self.rows, "su")))
         words = count(len(self.rows), "reading" if cone_readings(self.rows).all() else "sample")
         if len(depth):
-            words += " at " + " to ".join(dict.fromkeys(f"{z:.1f}" for z in (depth.min(), depth.max()))) + " m"
+            words += " at " + from_to((depth.min(), depth.max())) + " m"
         if len(su):
             words += ", su " + " to ".join(dict.fromkeys(figure(x, 2) for x in (su.min(), su.max()))) + " kPa"
         return words

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from bayesgeo.errors import count, listing
-from bayesgeo.formatting import figure
+from bayesgeo.formatting import figure, from_to
 from bayesgeo.ground.estimates import Estimate
 from bayesgeo.ground.model import Ground
 from bayesgeo.ground.strengths import counted_tests
@@ -83,7 +83,7 @@ def of_strength(su: Estimate) -> Iterator[Note]:
 
 
 def _span(values: Array, form: str = "{:.1f}") -> str:
-    return " to ".join(dict.fromkeys(form.format(end) for end in (values.min(), values.max())))
+    return from_to((values.min(), values.max()), form)
 
 
 def _weak_holes(su: Estimate) -> Iterator[Note]:

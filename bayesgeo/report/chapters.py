@@ -9,7 +9,7 @@ import pandas as pd
 from bayesgeo.curves.band import CurveBand
 from bayesgeo.design.profile import Line, rounded
 from bayesgeo.errors import count, listing
-from bayesgeo.formatting import figure
+from bayesgeo.formatting import figure, from_to
 from bayesgeo.ground import Estimate, Layer, Working, of_the_files
 from bayesgeo.notes import Note, ordered
 from bayesgeo.report import measured, words
@@ -90,7 +90,7 @@ def chapter(number: int, work: Working) -> Chapter:
 
 
 def _span(ends: tuple[float, float] | None, form: str) -> str:
-    return " to ".join(dict.fromkeys(map(form.format, ends))) if ends else ""
+    return from_to(ends or (), form)
 
 
 def value_of(each: Estimate) -> Value:

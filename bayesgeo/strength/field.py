@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.special import erfcx
 
+from bayesgeo.fitting.screening import WILD_FACTOR
 from bayesgeo.soil.quantities import Array
 from bayesgeo.strength.evidence import Evidence
 from bayesgeo.strength.prior import LOCAL, FieldPrior
@@ -20,8 +21,6 @@ _LEAST = 0.08
 # Past so many standard deviations, a measurement may count less and less. On one side alone, the limit is further out,
 # since it would else bias the field.
 _FAR, _FAR_ON_ONE_SIDE = 2.0, 2.5
-# A test this many times from what all else predicts is wild.
-WILD_FACTOR = 4
 # The variance of what is not to count.
 _DEAF = 1e4
 _ROUNDS, _CHUNK = 6, 2000

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from bayesgeo.fitting.screening import WILD_FACTOR
 from bayesgeo.model.terms import UNSTATED
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import groups
 from bayesgeo.strength.evidence import RODS, Evidence, evidence_of
-from bayesgeo.strength.field import WILD_FACTOR, Field
+from bayesgeo.strength.field import Field
 from bayesgeo.strength.prior import FieldPrior
 from bayesgeo.strength.spots import CONE, KINDS, SPT, Spots, Terrain
 
@@ -22,13 +23,13 @@ _USUAL = "uu"
 # The commonest type gives way to one with so many tests, if it reads higher with this probability. A consolidated one
 # gives way to a single test.
 _ENOUGH, _SURE, _CONSOLIDATED = 3, 0.8, ("ciuc", "ck0uc")
+# It gives way only to one that is as fit to design on. A hand vane runs off its scale in stiff clay; and a consolidated
+# test reads high by its nature, so where it reads low it was stopped short, or is of another mode of shear.
+_LESS_FIT = {"lab_vane": 1, "fall_cone": 1, "ciuc": 2, "ck0uc": 2, "ck0ue": 3}
 # Under this N, su is not in proportion to it.
 _FEWEST_BLOWS = 4
 # A piece this thick, in m, is more than a seam.
 _A_BED = 0.5
-# It gives way only to one that is as fit to design on. A hand vane runs off its scale in stiff clay; and a consolidated
-# test reads high by its nature, so where it reads low it was stopped short, or is of another mode of shear.
-_LESS_FIT = {"lab_vane": 1, "fall_cone": 1, "ciuc": 2, "ck0uc": 2, "ck0ue": 3}
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from bayesgeo.correlations.library import correlation
 from bayesgeo.errors import InputError, count
+from bayesgeo.formatting import from_to
 from bayesgeo.notes import Note, Remedy
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.table import is_left_out, labels, not_clay, numbers, tests_of
@@ -31,7 +32,7 @@ def with_bjerrum(table: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
     factor[vanes] = np.minimum(correlation("vane-factor-bjerrum").published({"ip": ip[vanes]}), 1)
     # The sensitivity is the vane's own ratio, so the remoulded strength goes with the intact one.
     corrected = {name: factor * numbers(table, name) for name in ("su", "su_ratio", "sur") if name in table}
-    ends = " to ".join(dict.fromkeys(f"{end:.2f}" for end in (factor[vanes].min(), factor[vanes].max())))
+    ends = from_to((factor[vanes].min(), factor[vanes].max()), "{:.2f}")
     words = f"Bjerrum's correction, of {ends}, is applied to {count(vanes.sum(), 'field vane')}, in the figures too."
     if borrowed:
         words += f" For {borrowed}, the plasticity is that of the site's other layers."

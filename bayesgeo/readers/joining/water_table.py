@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import count, listing
+from bayesgeo.formatting import from_to
 from bayesgeo.notes import Gravity, Note, Parts, Remedy
 from bayesgeo.readers.joining import rows
 from bayesgeo.readers.joining.places import PLACE, Places
@@ -150,7 +151,7 @@ def _where(depth: float) -> str:
 
 
 def _span(depths: pd.Series) -> str:
-    return " to ".join(dict.fromkeys(f"{end:.1f}" for end in (depths.min(), depths.max()))) + " m"
+    return f"{from_to((depths.min(), depths.max()))} m"
 
 
 def _beside_given(holes: pd.DataFrame) -> str:
