@@ -17,6 +17,7 @@ from bayesgeo.version import __version__
 _LATER = {
     "read_logs": "bayesgeo.readers.logs",
     "train": "bayesgeo.fitting.training",
+    "learn": "bayesgeo.archive.learning",
     "compare": "bayesgeo.comparison.groups",
     "rank": "bayesgeo.routes.ranking",
     "characteristic_value": "bayesgeo.design.code",
@@ -27,6 +28,7 @@ _LATER = {
     "assess": "bayesgeo.ground",
 }
 if _typing.TYPE_CHECKING:
+    from bayesgeo.archive.learning import learn
     from bayesgeo.comparison.groups import compare
     from bayesgeo.design.code import characteristic_value
     from bayesgeo.design.testing import more_tests
@@ -64,6 +66,7 @@ __all__ = [
     "datasets",
     "design_values",
     "identities",
+    "learn",
     "load",
     "more_tests",
     "oedometer",

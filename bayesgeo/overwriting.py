@@ -20,8 +20,8 @@ from bayesgeo.notes import Place
 
 # A folder of more is refused by the readers.
 _MOST_FILES = 50_000
-# How a table of tests, and a population, begin when bayesgeo has written them.
-_OURS = re.compile(rb'\xef\xbb\xbf[^\n]*,file,sheet,line\b|\{\s*"kind": "bayesgeo')
+# How a table of tests, a file of priors and an archive's page begin when bayesgeo has written them.
+_OURS = re.compile(rb'\xef\xbb\xbf[^\n]*,file,sheet,line\b|\{\s*"kind": "bayesgeo|<!doctype html>\s*<!-- bayesgeo')
 _KEY = "inputs"
 
 
@@ -60,7 +60,7 @@ def check_not_input(outputs: Iterable[Path], inputs: Iterable[Path], earlier_run
             raise _refusal(output, f"is also the input{named}")
     for folder in (given for given in inputs if not earlier_run and given.is_dir()):
         for path in islice(_files_in(folder), _MOST_FILES):
-            if (output := existing.get(_identity(path))) and not _is_ours(output):
+            if (output := existing.get(_identity(path))) and not is_ours(output):
                 raise _refusal(output, f"is one of the files of the input folder {folder.resolve().name}")
 
 
@@ -125,7 +125,7 @@ def _files_in(folder: Path) -> Iterator[Path]:
         yield from (Path(root, name) for name in files)
 
 
-def _is_ours(path: Path) -> bool:
+def is_ours(path: Path) -> bool:
     try:
         # Opening a pipe would wait for ever.
         if not path.is_file():

@@ -21,7 +21,7 @@ from bayesgeo.routes.ranker import Priors
 
 SCRIPTS = Path(__file__).resolve().parents[1] / "scripts"
 sys.path.insert(0, str(SCRIPTS))
-RECIPE = runpy.run_path(str(SCRIPTS / "consolidation_tests.py"))
+RECIPE = runpy.run_path(str(SCRIPTS / "build_populations.py")) | runpy.run_path(str(SCRIPTS / "consolidation_tests.py"))
 FOLDS = 5
 # The files that belong to another's scheme.
 SCHEMES = {

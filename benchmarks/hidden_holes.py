@@ -4,6 +4,7 @@ The investigations are dealt into five folds, with those of one scheme together.
 the fold that is scored, and the correlations have their literature priors, so nothing has seen the scored tests.
 """
 
+import json
 import re
 import sys
 from functools import partial
@@ -15,7 +16,7 @@ from folds import arguments
 
 from bayesgeo.ground import Project, Working, assessed, ground_model, read_files
 from bayesgeo.pace import briskly
-from bayesgeo.strength.prior import FIELD, read_prior
+from bayesgeo.strength.prior import FIELD, field_prior_from
 from bayesgeo.strength.training import trained
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "scripts"))
@@ -36,10 +37,10 @@ def folds_of(names):
 def prior_without(fold, folds, evidence, kept):
     path = kept and kept / f"{FIELD}.{fold}.json"
     if path and path.exists():
-        return read_prior(path)
+        return field_prior_from(json.loads(path.read_text("utf-8")))
     prior = trained([site for name, own in evidence.items() if folds[name] != fold for site in own])
     if path:
-        path.write_text(prior.text(), encoding="utf-8")
+        path.write_text(json.dumps(prior.document), encoding="utf-8")
     return prior
 
 

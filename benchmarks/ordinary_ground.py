@@ -6,6 +6,7 @@ correlation with too few sites there, or only one region, has its literature pri
 With the task eu50, Fukui's UU tests are scored too, against the yardstick of regression.py trained on the same tests.
 """
 
+import json
 import runpy
 import time
 from pathlib import Path
@@ -17,44 +18,46 @@ from folds import arguments
 from regression import Regression, scores, summarised
 
 import bayesgeo as bg
-from bayesgeo.curves.prior import CURVE, read_prior
-from bayesgeo.joint import prior as joint_prior
-from bayesgeo.joint.prior import JOINT
+from bayesgeo.archive.material import Material
+from bayesgeo.archive.teaching import nothing_yet, taught
+from bayesgeo.curves.prior import CURVE, curve_prior_from
+from bayesgeo.joint.prior import JOINT, joint_prior_from
+from bayesgeo.model.priors import LITERATURE
 from bayesgeo.routes.candidates import candidates_for
 from bayesgeo.soil.quantities import QUANTITIES
 
 HERE = Path(__file__).resolve().parent
 RECIPE = runpy.run_path(str(HERE.parent / "scripts" / "build_populations.py"))
 OTHER_PRIORS = {
-    CURVE: (read_prior, RECIPE["curve_prior"]),
-    JOINT: (joint_prior.read_prior, runpy.run_path(str(HERE.parent / "scripts" / "build_joint.py"))["joint_prior"]),
+    CURVE: (curve_prior_from, RECIPE["curve_tables"]),
+    JOINT: (joint_prior_from, runpy.run_path(str(HERE.parent / "scripts" / "build_joint.py"))["joint_tables"]),
 }
 TARGETED = ["su-stiff", "su-soft", "cc", "cr", "sigma_p"]
 
 
 def kept_or_trained(name, tables, kept, label):
     """The prior of the oedometer curve, or of the joint ground."""
-    path, (read, train) = kept and kept / f"{name}.{label}.json", OTHER_PRIORS[name]
+    path, (parse, chosen) = kept and kept / f"{name}.{label}.json", OTHER_PRIORS[name]
     if path and path.exists():
-        return read(path)
-    prior = train(tables)
+        return parse(json.loads(path.read_text("utf-8")))
+    document = taught(nothing_yet("world"), Material({name: chosen(tables)}), LITERATURE).documents[name]["prior"]
     if path:
-        path.write_text(prior.text(), encoding="utf-8")
-    return prior
+        path.write_text(json.dumps(document), encoding="utf-8")
+    return parse(document)
 
 
-def priors_for(task, samples, tables, kept, label):
+def priors_for(task, samples, tables, kept, label, regions=2):
     """A prior for each correlation that the task's columns can feed, and the longest that one took to train.
 
     Where rows lack su, a chain estimates it, so its correlations are trained too; and so are those of the indices that
-    an oedometer curve is centred on.
+    an oedometer curve is centred on. One with fewer `regions` has its literature prior.
     """
     (quantity, _, inputs), rows = ground.TASKS[task], ground.rows_of(task, samples)
     priors, longest = {JOINT: kept_or_trained(JOINT, tables, kept, label)}, 0.0
     if "eoed_stress" in inputs:
         priors[CURVE] = kept_or_trained(CURVE, tables, kept, label)
         for index in ("sigma_p", "cc"):
-            priors |= priors_for(index, samples, tables, kept, label)[0]
+            priors |= priors_for(index, samples, tables, kept, label, regions)[0]
     links = ["su"] if quantity != "su" and "su" in inputs and rows["su"].isna().any() else []
     for each in (each for name in (quantity, *links) for each in candidates_for(name, (), rows, links or ["su"])[0]):
         path = kept and kept / f"{each.id}.{label}.json"
@@ -62,7 +65,7 @@ def priors_for(task, samples, tables, kept, label):
             priors[each.id] = bg.load(path)
             continue
         table = RECIPE["training_table"](each, tables)[0]
-        if table["site"].nunique() < 5 or len(set(table["region"]) - {""}) < 2:
+        if table["site"].nunique() < 5 or len(set(table["region"]) - {""}) < regions:
             priors[each.id] = "literature"
             continue
         start, priors[each.id] = time.perf_counter(), bg.train(each, table)
@@ -127,6 +130,7 @@ def main() -> None:
         __doc__,
         alone="train on the ordinary investigations alone, as the yardstick is",
         abroad="leave out all the investigations of the scored site's country, not only its fold",
+        narrow="with --abroad, also train the correlations that then have only one region left",
     )
     samples = RECIPE["samples_in"](options.data)
     fold = samples.pop("fold")
@@ -135,14 +139,15 @@ def main() -> None:
     compression, uu = RECIPE["compression_tests"](options.data), []
     moduli = pd.concat([samples.assign(fold=fold), compression], ignore_index=True)
     if options.abroad:
-        compression, moduli = (table.assign(fold=table["region"]) for table in (compression, moduli))
+        compression = compression.assign(fold=compression["region"])
     for task in options.tasks or ground.TASKS:
         parts, longest = [], 0.0
         for k in sorted(set(fold[ground.rows_of(task, samples).index])):
             tables = research | tables_without(k, samples.assign(fold=fold), compression)
-            priors, seconds = priors_for(task, samples, tables, options.keep, f"{k}{'-alone' if options.alone else ''}")
+            label = "-".join([str(k), *(flag for flag in ("alone", "narrow") if getattr(options, flag))])
+            priors, seconds = priors_for(task, samples, tables, options.keep, label, 1 if options.narrow else 2)
             parts.append(scored(task, samples[fold == k], priors))
-            if task == "eu50":
+            if task == "eu50" and not options.abroad:
                 uu += scored_uu(moduli[moduli["fold"] == k], moduli[moduli["fold"] != k], priors)
             longest = max(longest, seconds)
         summaries[task] = ground.summarise(pd.concat([part for part in parts if len(part)]))

@@ -1,9 +1,9 @@
-"""Rebuild models/populations from the published data: python scripts/build_populations.py FOLDER [ID ...]
+"""The public tables that the shipped populations and the oedometer curve learn from. build_priors.py runs it.
 
 Somewhere in FOLDER are CLAY_10_7490.xlsx, CLAY_Cc_6_6203.csv and FI-CLAY-oedo14-282.xlsx as ISSMGE TC304 publishes
 them; samples.csv and load-steps.csv, the tables of ordinary ground investigations that docs/validation.md describes;
 a folder ags, with the files of some of those investigations; and fukui-specimens.csv, with the compression tests of the
-Japanese ones. The ID oedometer-curve is the prior of the curves.
+Japanese ones.
 
 The cleaning, beyond what `bayesgeo.read` does to any file:
 
@@ -26,8 +26,6 @@ The cleaning, beyond what `bayesgeo.read` does to any file:
 """
 
 import argparse
-import re
-import time
 import warnings
 from pathlib import Path
 
@@ -35,21 +33,15 @@ import numpy as np
 import pandas as pd
 
 import bayesgeo as bg
+from bayesgeo.archive import material
 from bayesgeo.correlations.definition import Correlation
-from bayesgeo.curves import training
-from bayesgeo.curves.prior import CURVE, CurvePrior
 from bayesgeo.curves.specimens import Specimens
-from bayesgeo.model import overlap
-from bayesgeo.model.observations import observe
-from bayesgeo.model.priors import PriorLike
 from bayesgeo.readers.oedometer import values_of
-from bayesgeo.routes.candidates import SENSITIVE
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.steps import Steps
-from bayesgeo.soil.table import labels
 
 OUT = Path(__file__).resolve().parents[1] / "models" / "populations"
-LEAST_SITES, MOST_SPECIMENS = 8, 5
+MOST_SPECIMENS = 5
 # A population learned from one region goes by its name. These keep the names that earlier releases gave them.
 REGIONAL = {"eu50-plasticity": "Norway"}
 # These are learned from more files, by consolidation_tests.py.
@@ -184,39 +176,21 @@ def databases(folder: Path) -> dict[str, pd.DataFrame]:
     return cleaned
 
 
+def tables_for(correlation: Correlation, tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Those that one correlation learns from."""
+    own = {source: table for source, table in tables.items() if source != COMPRESSION or correlation.output == "eu50"}
+    if "qt" in correlation.inputs:
+        return {k: x.assign(site=x["site"].str.replace(r"(?<=\d)\.\d+ ", " ", regex=True)) for k, x in own.items()}
+    return own
+
+
 def training_table(correlation: Correlation, tables: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, list[str]]:
     """The tests of one correlation, each once, and their sources."""
-    parts, sources, seen = [], [], set[str]()
-    for source, table in tables.items():
-        if source == COMPRESSION and correlation.output != "eu50":
-            continue
-        table = table.assign(**{name: np.nan for name in correlation.inputs if name not in table})
-        if "qt" in correlation.inputs:
-            table = table.assign(site=table["site"].str.replace(r"(?<=\d)\.\d+ ", " ", regex=True))
-        if correlation.states_stress:
-            table = table[np.isfinite(Columns(table)["eoed_stress"])]
-        if correlation.state == "normally consolidated":
-            table = table[Columns(table)["ocr"] <= 1.3]
-        elif correlation.state == "sensitive":
-            table = table[Columns(table)["st"] > SENSITIVE]
-        elif correlation.state in ("remoulded", "reconstituted") and correlation.output != "sur":
-            table = table[labels(table, "state") == "remoulded"]
-        try:
-            observations = observe(correlation, table)
-        except bg.InputError:
-            continue
-        keys = {site: overlap.keys(observations, rows) for site, (_, rows) in observations.by_site().items()}
-        fresh = [site for site, own in keys.items() if np.mean([key in seen for key in own]) < 0.5]
-        seen.update(key for own in keys.values() for key in own)
-        if fresh:
-            used = table.iloc[observations.used]
-            parts.append(used[used["site"].isin(fresh)])
-            sources.append(source)
-    return (pd.concat(parts, ignore_index=True) if parts else pd.DataFrame({"site": []})), sources
+    return material.training_table(correlation, tables_for(correlation, tables))
 
 
-def curve_prior(tables: dict[str, pd.DataFrame]) -> CurvePrior:
-    """The prior of the oedometer curves. Where two sources share a site, the earlier keeps it."""
+def curve_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Those of the oedometer curve. Where two sources share a site, the earlier keeps it."""
     parts, seen = {}, set[str]()
     for source, table in tables.items():
         if source == COMPRESSION:
@@ -240,52 +214,19 @@ def curve_prior(tables: dict[str, pd.DataFrame]) -> CurvePrior:
             table = whole[whole["site"].isin(table["site"])]
         if len(table):
             parts[source] = table
-    return training.train(pd.concat(parts.values(), ignore_index=True), list(parts))
+    return parts
 
 
-def build(name: str, table: pd.DataFrame, sources: list[str], prior: PriorLike = "literature") -> None:
-    regions = sorted(set(table["region"]) - {""})
-    label, start = "world" if len(regions) > 1 else regions[0].lower().replace(" ", "-"), time.perf_counter()
-    population = bg.train(name, table, prior, name=label, sources=sources)
-    if population.notes:
-        print(f"{name} is not saved. {population.notes[0]}", flush=True)
-        return
-    path = OUT / f"{name}.{label}.json"
-    population.save(path)
-    # Seven figures are far more than is known, and halve the package.
-    head, mark, model = path.read_text("utf-8").partition('\n "correlation": {')
-    head = re.sub(r"(?<=[ \[])-?\d+\.\d{8,}(e-?\d+)?", lambda number: f"{float(number[0]):.7g}", head)
-    path.write_text(head + mark + model, encoding="utf-8")
-    kinds = [kind.home for kind in bg.load(path).kinds]
-    print(f"{name}: {population.description}, kinds {kinds}, {time.perf_counter() - start:.0f} s", flush=True)
+def public_tables(folder: Path) -> dict[str, pd.DataFrame]:
+    """By their credits."""
+    return databases(folder) | investigations(samples_in(folder)) | {COMPRESSION: compression_tests(folder)}
 
 
-def asked(description: str | None) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """The tables in the folder that the command line names, and the ids that it names, or else all."""
+def asked(description: str | None) -> tuple[Path, list[str]]:
+    """The folder and the ids that the command line names."""
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("ids", nargs="*")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", bg.DataWarning)
-    tables = databases(arguments.folder) | investigations(samples_in(arguments.folder))
-    tables[COMPRESSION] = compression_tests(arguments.folder)
-    return tables, arguments.ids or list(bg.catalogue().index)
-
-
-def main() -> None:
-    tables, names = asked(__doc__)
-    if CURVE in names or len(names) == len(bg.catalogue()):
-        prior = curve_prior(tables)
-        (OUT.parent / f"{CURVE}.json").write_text(prior.text(), encoding="utf-8")
-        print(f"{CURVE}: {prior.specimens} specimens at {prior.sites} sites", flush=True)
-    for name in (name for name in names if name not in (CURVE, *OF_CONSOLIDATION, *OF_FRICTION)):
-        table, sources = training_table(bg.correlation(name), tables)
-        if table["site"].nunique() >= LEAST_SITES:
-            build(name, table, sources)
-        if name in REGIONAL:
-            own = {source: rows[rows["region"] == REGIONAL[name]] for source, rows in tables.items()}
-            build(name, *training_table(bg.correlation(name), own))
-
-
-if __name__ == "__main__":
-    main()
+    return arguments.folder, arguments.ids

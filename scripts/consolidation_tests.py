@@ -1,4 +1,4 @@
-"""Rebuild the populations of cv and creep: python scripts/consolidation_tests.py FOLDER [ID ...]
+"""What the populations of cv and creep learn from. build_priors.py runs it.
 
 FOLDER is as for build_populations.py, with a folder more-ags too. A test is one specimen of clay or silt.
 
@@ -7,12 +7,10 @@ FOLDER is as for build_populations.py, with a folder more-ags too. A test is one
 - Finnish tests give their least cv, and their greatest creep, which is a strain.
 """
 
-import argparse
-import warnings
 from pathlib import Path
 
 import pandas as pd
-from build_populations import INVESTIGATIONS, OF_CONSOLIDATION, build, databases, found, samples_in, training_table
+from build_populations import INVESTIGATIONS, databases, found, samples_in
 
 import bayesgeo as bg
 from bayesgeo.soil.table import not_clay
@@ -45,18 +43,3 @@ def sources(folder: Path) -> dict[str, pd.DataFrame]:
         source: table.query("(cv > 0 or c_alpha > 0) and w > 0").filter([*KEPT, "cv", "c_alpha"])
         for source, table in tables.items()
     }
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("ids", nargs="*")
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore", bg.DataWarning)
-    tables = sources(arguments.folder)
-    for name in arguments.ids or OF_CONSOLIDATION:
-        build(name, *training_table(bg.correlation(name), tables))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,4 +1,4 @@
-"""Rebuild the populations of phi: python scripts/effective_tests.py FOLDER
+"""What the populations of phi learn from. build_priors.py runs it.
 
 FOLDER is as for consolidation_tests.py. A test is the envelope of an intact specimen of clay or silt in the AGS files,
 as its secant angle at the usual top of its layer's tests, and at 200 kPa or more. A site is a layer of a project.
@@ -7,14 +7,12 @@ Nearly all are of lean clay, so a baseline trained on them would be unsafe for a
 are first spread over the plasticities that the layers of all the public investigations have.
 """
 
-import argparse
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from build_populations import INVESTIGATIONS, build, found
+from build_populations import found
 
 import bayesgeo as bg
 from bayesgeo.effective.envelope import CORRELATIONS, as_secants, tested_to
@@ -85,16 +83,3 @@ def start(name: str) -> Population:
     kept = np.where(np.isin(prior.terms, ["depth:crust", "depth:drift"]), 0.05, 1)
     spread = replace(prior.site_spread, median=prior.site_spread.median * kept)
     return replace(prior, covariance=prior.covariance * np.outer(kept, kept), site_spread=spread)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
-    warnings.simplefilter("ignore", bg.DataWarning)
-    for name, table in training_tables(british_layers(folder), folder).items():
-        build(name, table, [INVESTIGATIONS["UK"]], start(name))
-
-
-if __name__ == "__main__":
-    main()

@@ -14,11 +14,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from build_populations import LEAST_SITES, asked, training_table
+from build_populations import asked, public_tables, training_table
 from scipy.optimize import minimize
 from scipy.special import softmax
 
 import bayesgeo as bg
+from bayesgeo.archive.teaching import LEAST_SITES
 from bayesgeo.engines import marginal
 from bayesgeo.engines.pooling import Pool
 from bayesgeo.fitting.calibration import prepare
@@ -72,8 +73,9 @@ def for_the_file(pool: Pool) -> dict[str, tuple[float, float]]:
 
 
 def main() -> None:
-    (tables, names), own, common = asked(__doc__), [], []
-    for each in map(bg.correlation, names):
+    folder, names = asked(__doc__)
+    tables, own, common = public_tables(folder), [], []
+    for each in map(bg.correlation, names or bg.catalogue().index):
         table = training_table(each, tables)[0]
         if table["site"].nunique() < LEAST_SITES or not each.linear:
             continue

@@ -15,6 +15,7 @@ from bayesgeo.comparison.groups import Comparison
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.design.values import Design
 from bayesgeo.ground import Assessment
+from bayesgeo.model.archive import ArchivePriors
 from bayesgeo.model.population import Population
 from bayesgeo.moduli.oedometer import Oedometer
 from bayesgeo.moduli.settlement import Settlement
@@ -38,6 +39,7 @@ RESULTS: dict[str, tuple[type, str]] = {
     ),
     "band": (Band, "quantile draws characteristic probability_below to_frame plot rows quantity marks basis route"),
     "population": (Population, "name sites tests sources save"),
+    "priors": (ArchivePriors, "name projects table investigations groups pairs save write_page"),
     "design": (Design, "table profile distributions draws plot write"),
     "comparison": (Comparison, "groups pairs variance placement fit prior plot plot_bands"),
     "ranking": (Ranking, "table left_out verdict fits predict plot"),
@@ -49,7 +51,7 @@ RESULTS: dict[str, tuple[type, str]] = {
 # In the order of a job.
 _FUNCTIONS = (
     "read read_logs assess calibrate design_values more_tests characteristic_value oedometer stiffness rank compare "
-    "train load catalogue correlation datasets dataset"
+    "learn train load catalogue correlation datasets dataset"
 )
 _OPENING = """\
 # Commands and API

@@ -49,7 +49,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(["length", "load", "strain"], number),
     **dict.fromkeys(["cone_unit_weight", "one_site", "separate_sites", "strict", "keep_wild"], bool),
     **dict.fromkeys(["as_logged", "clay_only", "by_area", "bjerrum"], bool),
-    **dict.fromkeys(["encoding", "decimal", "prior", "kind", "reference_test"], str.strip),
+    **dict.fromkeys(["encoding", "decimal", "kind", "reference_test"], str.strip),
     "at": lambda text: [name for name in text.split(";") if name.strip()],
     **{"depth": span, "stress": span, "probability": _share, "merge_alike": lambda text: text != "no"},
 }

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from importlib.util import find_spec
 from itertools import chain
 from pathlib import Path
@@ -20,11 +21,13 @@ from bayesgeo.app.workspace import Workspace
 from bayesgeo.errors import InputError, count
 from bayesgeo.formatting import only_inform
 from bayesgeo.ground import Section
+from bayesgeo.model.archive import archive_of
 from bayesgeo.notes import folded
 from bayesgeo.readers.delivery import MOST_FILES
 from bayesgeo.readers.grids import MAX_BYTES
 from bayesgeo.report.folder import PAGE
 from bayesgeo.report.page import typeset
+from bayesgeo.report.region import region_page
 from bayesgeo.version import __version__
 
 _WRITTEN = {PAGE: f"{uploads.REPORT}/{PAGE}", "results.xlsx": f"{uploads.REPORT}/results.xlsx", ARCHIVE: ARCHIVE}
@@ -46,6 +49,7 @@ def application(workspace: Workspace, quit: Callable[[], None]) -> Flask:
     plotly = find_spec("plotly")
     assert plotly and plotly.origin
     static = {path.name: path for path in Path(__file__).with_name("static").iterdir()}
+    page_of = lru_cache(maxsize=1)(region_page)
     static["plotly.js"] = Path(plotly.origin).with_name("package_data") / "plotly.min.js"
 
     @app.get("/")
@@ -77,6 +81,8 @@ def application(workspace: Workspace, quit: Callable[[], None]) -> Flask:
         if name == "project.toml" and run.project.files:
             content = io.BytesIO(run.project.text(workspace.data).encode())
             return send_file(content, "application/toml", as_attachment=True, download_name=name)
+        if name == "region.html" and (archive := archive_of(workspace.priors)):
+            return Response(page_of(archive), mimetype=_TYPES[".html"])
         if name not in _WRITTEN or not run.written:
             abort(404, "That file is not written for the present choices. Go back, and open Take away again.")
         return send_file(workspace.folder / _WRITTEN[name], _TYPES.get(Path(name).suffix), "open" not in request.args)
@@ -101,6 +107,12 @@ def _actions(workspace: Workspace, form: MultiDict[str, str]) -> dict[str, Calla
     def choose(change: Callable[..., Any], *given: Any) -> Callable[[], None]:
         return lambda: workspace.choose(lambda project: change(project, *given))
 
+    def set_value() -> None:
+        if name == "prior":
+            workspace.start_from(value)
+        else:
+            (workspace.try_out if name in _TRIED else workspace.choose)(lambda x: choices.with_value(x, name, value))
+
     name, key, value, layer, other = map(text, ("name", "key", "value", "layer", "other"))
     return {
         "example": workspace.open_example,
@@ -110,9 +122,7 @@ def _actions(workspace: Workspace, form: MultiDict[str, str]) -> dict[str, Calla
         "cancel": workspace.worker.cancel,
         "resume": workspace.resume,
         "write": lambda: workspace.resume(to_write=True),
-        "set": lambda: (workspace.try_out if name in _TRIED else workspace.choose)(
-            lambda project: choices.with_value(project, name, value)
-        ),
+        "set": set_value,
         "factor": choose(choices.with_factor, name, value),
         "area": lambda: workspace.try_out(lambda project: choices.with_area(project, key, value)),
         "own": lambda: workspace.try_out(lambda project: choices.with_own_value(project, layer, name, _typed(value))),

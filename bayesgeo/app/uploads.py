@@ -18,6 +18,8 @@ from bayesgeo.correlations.library import is_file, model_files
 from bayesgeo.errors import InputError, listing
 from bayesgeo.files import read_toml
 from bayesgeo.ground import Project, read_project
+from bayesgeo.model.archive import archive_of, is_archive_file
+from bayesgeo.model.priors import LITERATURE
 from bayesgeo.notes import Place
 from bayesgeo.readers.delivery import MOST_FILES, ZIP_FAULTS
 from bayesgeo.readers.grids import MAX_BYTES, MAX_UNPACKED
@@ -157,7 +159,15 @@ def sorted_out(paths: Mapping[str, Path]) -> tuple[list[str], list[str], Path | 
         raise InputError(f"{listing(found)} are all taken for project files. Drop one.")
     if models and not found:
         raise InputError(f"{models[0]}: is a correlation. Drop it together with a project file that names it.")
-    return [name for name in paths if name not in tomls], models, paths[found[0]] if found else None
+    data = [name for name, path in paths.items() if name not in tomls and not is_archive_file(path)]
+    return data, models, paths[found[0]] if found else None
+
+
+def priors_among(paths: Mapping[str, Path]) -> str:
+    """The name of the file of an archive's priors, once it is known to be whole; '' with none."""
+    if len(found := [name for name, path in paths.items() if is_archive_file(path)]) > 1:
+        raise InputError(f"{listing(found)} are all priors of an archive. Drop one.")
+    return found[0] if found and archive_of(paths[found[0]]) else ""
 
 
 def opened(path: Path, models: Iterable[str]) -> Project:
@@ -167,6 +177,8 @@ def opened(path: Path, models: Iterable[str]) -> Project:
         name = checked_name(ntpath.basename(written.rstrip("/\\")))
         if is_file(name) and name not in models:
             raise InputError(f"it names the correlation {name}. Drop that file together with it.")
+        if name.lower().endswith(".json") and not (path.parent / name).exists():
+            raise InputError(f"it names the priors {name}. Drop that file together with it.")
         return str(path.parent / name)
 
     project = read_project(path, beside)
@@ -181,7 +193,8 @@ def moved(project: Project, folder: Path) -> Project:
         return [str(folder / Path(name).name) if every or is_file(name) else name for name in names]
 
     correlations = {quantity: there(names, False) for quantity, names in project.correlations.items()}
-    return replace(project, files=there(project.files, True), correlations=correlations)
+    prior = there([str(project.prior)], True)[0] if project.prior not in (None, LITERATURE) else project.prior
+    return replace(project, files=there(project.files, True), correlations=correlations, prior=prior)
 
 
 def pack(folder: Path, path: Path) -> None:

@@ -11,8 +11,15 @@ from bayesgeo.app.worker import Run, Worker
 from bayesgeo.datasets import dataset_files
 from bayesgeo.errors import InputError, listing
 from bayesgeo.ground import Ground, Project, Section, ground_model
+from bayesgeo.model.priors import LITERATURE
 
 _UNDONE, _PATIENCE = 200, 60
+# What the page sends, to start from the priors that were dropped.
+OWN_PRIORS = "archive"
+
+
+def _without_priors(project: Project) -> Project:
+    return project if project.prior == LITERATURE else replace(project, prior=None)
 
 
 class Workspace:
@@ -23,6 +30,8 @@ class Workspace:
         self.data.mkdir()
         self.is_example, self._history, self._lock = False, list[Project](), threading.RLock()
         self._renamed: dict[str, str] = {}
+        # The file of an archive's priors that was dropped, whether or not the project starts from it.
+        self.priors: Path | None = None
 
     @property
     def project(self) -> Project:
@@ -38,15 +47,16 @@ class Workspace:
     def add(self, dropped: Iterable[tuple[str, IO[bytes]]]) -> str:
         """Take in files, a project or both, and say what else that changed."""
         with self._lock, uploads.received(dropped, self.folder) as paths:
-            data, models, project_file = uploads.sorted_out(paths)
+            (data, models, project_file), priors = uploads.sorted_out(paths), uploads.priors_among(paths)
             project = uploads.with_dropped_folders(uploads.opened(project_file, models), data) if project_file else None
             before = uploads.with_dropped_folders(self.project, data).files
-            named = [] if self.is_example else [Path(name).name for name in before]
+            closes_example = self.is_example and bool(data or project or not priors)
+            named = [] if closes_example else [Path(name).name for name in before]
             present = [name for name in named if (self.data / name).exists()]
-            uploads.check_distinct({*([] if project else named), *data})
-            said = {"The example is closed.": self.is_example}
-            if self.is_example:
-                self.clear()
+            uploads.check_distinct({*([] if project else named), *data, priors or (self.priors or Path()).name})
+            said = {"The example is closed.": closes_example}
+            if closes_example:
+                self._close_site()
             if project:
                 wanted, self._history = [Path(name).name for name in project.files], []
                 unused = [name for name in dict.fromkeys([*data, *present]) if name not in wanted]
@@ -58,8 +68,12 @@ class Workspace:
                 again = [name for name in data if name in present]
                 said[f"Replaced {listing(again)}. Your choices are kept."] = bool(again)
                 said["If rows have moved, check those left out."] = bool(again) and "leave_out" in project.reading
-            for name in (*data, *models):
+            for name in filter(None, (*data, *models, priors)):
                 paths[name].replace(self.data / name)
+            if priors:
+                self._use_priors(self.data / priors)
+                project = project if project_file else replace(project, prior=priors)
+                said[f"The values start from the priors in {priors}."] = project.prior not in (None, LITERATURE)
             self._use_files(uploads.moved(project, self.data))
         return " ".join(words for words, holds in said.items() if holds)
 
@@ -74,19 +88,38 @@ class Workspace:
     def remove(self, name: str) -> None:
         """With the choices that name it; and with the last file, all of them, which were for that site."""
         with self._lock:
-            if files := [path for path in self.project.files if Path(path).name != name]:
+            if self.priors and name == self.priors.name:
+                self._use_priors(None)
+                self._use_files(_without_priors(self.project))
+            elif files := [path for path in self.project.files if Path(path).name != name]:
                 self._use_files(replace(choices.without_place(self.project, name), files=files))
             else:
-                self.clear()
+                self._close_site()
 
     def clear(self) -> None:
         with self._lock:
-            self.is_example, self._history = False, []
-            self._use_files(Project())
+            self.priors = None
+            self._close_site()
+
+    def _close_site(self) -> None:
+        """The priors are no site's, and stay."""
+        self.is_example, self._history = False, []
+        self._use_files(Project(prior=str(self.priors) if self.priors else None))
+
+    def _use_priors(self, path: Path | None) -> None:
+        """No undoing brings back those that this takes the place of."""
+        self.priors, self._history = path, [_without_priors(each) for each in self._history]
+
+    def start_from(self, choice: str) -> None:
+        """One of three words, and never a path: only the file that was dropped may be read."""
+        offered = {"": None, LITERATURE: LITERATURE} | ({OWN_PRIORS: str(self.priors)} if self.priors else {})
+        if choice not in offered:
+            raise InputError(f"The values cannot start from {choice[:40]!r}. Drop the file of your priors first.")
+        self.choose(lambda project: replace(project, prior=offered[choice]))
 
     def _use_files(self, project: Project) -> None:
         self.worker.start(Run(project), new_files=True)
-        used = {*project.files, *(name for names in project.correlations.values() for name in names)}
+        used = {str(self.priors), *project.files, *(name for names in project.correlations.values() for name in names)}
         for path in self.data.iterdir():
             # A model file may extend another.
             if str(path) not in used and not (project.correlations and path.suffix.lower() == ".toml"):

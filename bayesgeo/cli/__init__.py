@@ -18,7 +18,7 @@ from bayesgeo.progress import shown
 from bayesgeo.version import __version__
 
 COMMANDS = (
-    *("list", "show", "inspect", "calibrate", "predict", "train", "design", "compare", "rank"),
+    *("list", "show", "inspect", "calibrate", "predict", "train", "learn", "design", "compare", "rank"),
     *("oedometer", "stiffness", "report", "app", "demo"),
 )
 

@@ -38,7 +38,7 @@ output_options = _stack(
     click.option("--json", "as_json", is_flag=True, help="Print JSON for a program, not tables."), notes_option
 )
 prior_option = click.option(
-    "--prior", help="literature, world, or a population's name or file. By default world, where one ships."
+    "--prior", help="literature, world, a region, or a file from `learn` or `train`. [world, where one ships]"
 )
 test_option = click.option(
     "--test", type=click.Choice(list(TESTS), False), help="The type of su or eu50 test to predict."

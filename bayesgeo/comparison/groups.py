@@ -48,6 +48,8 @@ class Comparison(Displayed):
     notes: tuple[Note, ...]
     # What is known of every group; `prior` gives it for one.
     population: Population
+    # An archive's, where it stands among the regions.
+    archive: Population | None = None
 
     def prior(self, group: str) -> Population:
         """The prior for a new site in this group, for `calibrate`.
@@ -66,6 +68,8 @@ class Comparison(Displayed):
             raise InputError(
                 f"There is no group {group!r}.{suggest(group, names)} There are {listing(names)}.", kind="unknown-name"
             )
+        if self.archive and group == self.archive.name:
+            return self.archive
         return replace(self.population, name=group, home=group)
 
     def plot(self, ax: Any = None) -> Any:
@@ -207,7 +211,8 @@ def _among_groups(fit: Fit, margin: float, rng: np.random.Generator, notes: list
 def _among_regions(
     chosen: Correlation, table: pd.DataFrame, prior: PriorLike, margin: float, seed: int, keep_wild: bool
 ) -> Comparison:
-    population = resolve(chosen, prior)[0].whole
+    given = resolve(chosen, prior)[0]
+    population = replace(given.world, name=given.start, likeness=None) if given.start and given.kinds else given.whole
     regions = named_regions(population)
     if len(regions) < 2:
         raise InputError(
@@ -232,6 +237,10 @@ def _among_regions(
         )
         for name, terms in contrasts.regional_terms(population, regions, generator(seed)).items()
     ]
+    if given.start:
+        terms = contrasts.regional_terms(given.whole, [""], generator(seed))[""]
+        shifts, scatter = folded(given.whole, [], population.test or UNSTATED, terms), float(np.exp(given.log_scatter))
+        groups.append(Group(given.name, shifts, inputs, scatter, given.sites, given.tests))
     design = np.zeros((1, len(population.terms)))
     design[0, : len(chosen.coefficients)] = chosen.slopes(inputs)
     return Comparison(
@@ -242,4 +251,5 @@ def _among_regions(
         fit,
         fit.notes if fit.sites else (),
         population,
+        given if given.start else None,
     )

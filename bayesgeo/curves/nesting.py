@@ -7,8 +7,12 @@ import numpy as np
 
 from bayesgeo.soil.quantities import Array
 
-# How many of a level's nodes its judged covariance counts as; and the share of a step of scoring that is taken.
-_WORTH, _DAMPING = 10, 0.4
+# How many of a level's nodes its judged covariance counts as, and a shipped one in a new region.
+JUDGED_WORTH, SHIPPED_WORTH = 10, 25
+# The share of a step of scoring that is taken.
+_DAMPING = 0.4
+# A covariance that was saved is rounded, and must still have an inverse.
+ROUNDING = 1e-5
 
 
 @dataclass(frozen=True)
@@ -64,13 +68,13 @@ def products(information: Array, design: Array, covariances: Sequence[Array], pa
     return result
 
 
-def scored(level: Level, covariance: Array, judged: Array) -> Array:
+def scored(level: Level, covariance: Array, judged: Array, worth: float = JUDGED_WORTH) -> Array:
     """A level's covariance after one damped step of Fisher's scoring, which keeps it positive."""
     size, inverse = len(covariance), np.linalg.inv(covariance)
     information, gradient = level.information[:, :size, :size], level.gradient[:, :size]
     score = gradient.T @ gradient - information.sum(axis=0)
-    score += _WORTH * inverse @ (judged - covariance) @ inverse
+    score += worth * inverse @ (judged - covariance) @ inverse
     curvature = np.einsum("nij,nkl->ikjl", information, information, optimize=True).reshape(size**2, -1)
-    step = np.linalg.solve(curvature + _WORTH * np.kron(inverse, inverse), score.ravel()).reshape(size, size)
+    step = np.linalg.solve(curvature + worth * np.kron(inverse, inverse), score.ravel()).reshape(size, size)
     relative = np.linalg.eigvals(inverse @ step).real
     return covariance + min(_DAMPING, 0.5 / np.abs(relative).max()) * (step + step.T) / 2

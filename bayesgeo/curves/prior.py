@@ -4,7 +4,6 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from bayesgeo.soil.identities import VOIDS_PER_WATER
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import groups, labels
 
-# The key under which a mapping of priors may hold another one than the shipped, as the benchmarks need.
+# The key under which a mapping of priors may hold another one than the shipped.
 CURVE = "oedometer-curve"
 # The share of a measurement's variance that lies within a site: in the public investigations, 0.22 for w
 # and 0.45 for su.
@@ -125,22 +124,22 @@ class CurvePrior:
         strain = (low + high) / 3 * np.exp(-log_modulus)
         return np.sqrt(self.misfit**2 + self.seating**2 / (strain**2 + (self.seating / _WORST_MISFIT) ** 2))
 
-    def text(self) -> str:
-        """As JSON, for the package's own file."""
-        return prior_text(vars(self))
+    @property
+    def document(self) -> dict[str, Any]:
+        """The reverse of `curve_prior_from`."""
+        return prior_document(vars(self))
 
 
-def prior_text(fields: Mapping[str, Any]) -> str:
-    """A prior's fields as JSON, with those of its bare `predictors` last."""
-    content = dict(fields)
+def prior_document(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """A prior's fields as plain lists, with those of its bare `predictors` last."""
+    content = {key: value for key, value in fields.items() if value is not None}
     own = content.pop("predictors")
     content |= {"names": own.names, "centre": own.centre, "unit": own.unit, **vars(own.joint)}
-    lines = (f' "{key}": {json.dumps(_plain(value), ensure_ascii=False)}' for key, value in content.items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    return {key: _plain(value) for key, value in content.items()}
 
 
 def read_predictors(content: dict[str, Any]) -> Predictors:
-    """Take them out of what `prior_text` wrote."""
+    """Take them out of what `prior_document` gave."""
     centre, unit, mean, covariance = (np.array(content.pop(key)) for key in ("centre", "unit", "mean", "covariance"))
     return Predictors.bare(tuple(content.pop("names")), centre, unit, Joint(mean, covariance))
 
@@ -156,14 +155,12 @@ def with_water(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(w=np.where(lacking, columns["e0"] / VOIDS_PER_WATER, columns["w"])) if lacking.any() else table
 
 
-def read_prior(path: Path) -> CurvePrior:
-    """The reverse of `CurvePrior.text`."""
-    content = json.loads(path.read_text("utf-8"))
-    content |= {key: np.array(content[key]) for key in ("slopes", "effects", "levels", "doubt")}
+def curve_prior_from(document: Mapping[str, Any]) -> CurvePrior:
+    content = {**document, **{key: np.array(document[key]) for key in ("slopes", "effects", "levels", "doubt")}}
     predictors = read_predictors(content)
-    return CurvePrior(predictors, **content | {"sources": tuple(content["sources"])})
+    return CurvePrior(predictors, sources=tuple(content.pop("sources")), **content)
 
 
 @cache
 def shipped_prior() -> CurvePrior:
-    return read_prior(shipped("models") / f"{CURVE}.json")
+    return curve_prior_from(json.loads((shipped("models") / f"{CURVE}.json").read_text("utf-8")))

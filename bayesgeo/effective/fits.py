@@ -9,8 +9,9 @@ from bayesgeo.correlations.library import correlation
 from bayesgeo.errors import quietly
 from bayesgeo.model.priors import shipped_populations
 from bayesgeo.results.band import Band
+from bayesgeo.routes.priors import Priors
 from bayesgeo.routes.ranked import Question, Ranked
-from bayesgeo.routes.ranker import Priors, Ranker
+from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import not_clay, numbers

@@ -59,7 +59,8 @@ def calibrate(
     Args:
         correlation: An id of the `catalogue`, the path of a model file, or a correlation.
         data: A table of tests in the package's names and units (m, kPa, %), such as `read` gives.
-        prior: "literature", "world", a population, or the path of one. By default "world", where one ships.
+        prior: "literature", "world", the priors from `learn`, a population, or the path of either. By default "world",
+            where one ships.
         engine: "auto" for the quickest that applies, or "pymc" to force the sampler.
         seed: A whole number from 0 up. The same seed gives the same answer.
         keep_wild: Whether to keep a wild value on the favourable side, which is otherwise left out as a slip.

@@ -50,15 +50,24 @@ def piloted(prior: Population, observations: Observations, sites: Sequence[Site]
     scaled = _rescaled(prior, np.exp(level), len(sites))
     variation = {**prior.variation, **_together(prior, added, terms[size:], weight)}
     result = replace(scaled, scatter_factors=factors, tail_chances=_tail_chances(prior, missed), variation=variation)
+    return with_effects(result, observations, sites, terms, np.exp(prior.log_scatter + level))
+
+
+def with_effects(
+    prior: Population, observations: Observations, sites: Sequence[Site], terms: Array, scatter: float
+) -> Population:
+    """With the k of Eq 30 that these terms and this typical scatter give, over the sites' tests."""
     if not (predictors := prior.predictors):
-        return result
+        return prior
+    rows, added = np.concatenate([site.rows for site in sites]), np.vstack([site.added for site in sites])
+    weight = site_weights(observations.site[rows])
     variables = predictors.variables(observations.columns, formula_columns(prior.correlation, observations.inputs))
     filled, shared = predictors.filled(variables[rows])[0], len(predictors.terms)
     curve, root = added[:, added.shape[1] - shared :] @ terms[len(terms) - shared :], np.sqrt(weight)
     slopes = np.linalg.lstsq(np.column_stack([root, filled * root[:, None]]), curve * root, rcond=1e-6)[0][1:]
     # A missing depth is allowed for with the depth terms.
     slopes[0] = 0
-    return replace(result, predictors=replace(predictors, effects=slopes / np.exp(prior.log_scatter + level)))
+    return replace(prior, predictors=replace(predictors, effects=slopes / scatter))
 
 
 def _together(prior: Population, added: Array, terms: Array, weight: Array) -> dict[str, tuple[float, float]]:

@@ -13,7 +13,7 @@ from bayesgeo.formatting import figure
 from bayesgeo.model import overlap, tails
 from bayesgeo.model.observations import SAME_SAMPLE, WILD, Observations
 from bayesgeo.model.population import Population
-from bayesgeo.model.provenance import region_notes, unfamiliar_soil
+from bayesgeo.model.provenance import archive_notes, region_notes, unfamiliar_soil
 from bayesgeo.model.sites import Site
 from bayesgeo.notes import CHOOSE, TO_READ, Note, Parts, Place, Remedy
 from bayesgeo.results.forecast import Forecast, NewRows
@@ -181,6 +181,7 @@ def _against_prior(prior: Population, observations: Observations, sites: Sequenc
         found = [overlap.seen(prior.provenance.fingerprints, overlap.keys(observations, site.rows)) for site in sites]
         if twice := [site for site, hits in zip(sites, found, strict=True) if hits.sum() >= max(3, 0.6 * len(hits))]:
             yield _trained_on(prior, twice)
+    yield from archive_notes(prior)
     yield from region_notes(prior, [site.region for site in sites if site.region])
     for site in sites:
         soil = {name: observations.known(name)[site.rows] for name in prior.provenance.ranges}

@@ -10,6 +10,7 @@ from bayesgeo.correlations.library import CorrelationLike
 from bayesgeo.correlations.library import correlation as find_correlation
 from bayesgeo.engines.pooling import Pool
 from bayesgeo.errors import InputError, count, warn
+from bayesgeo.fitting.abroad import with_new_region
 from bayesgeo.fitting.beyond import with_beyond, with_depth_unknown
 from bayesgeo.fitting.calibration import Prepared, generator, prepare
 from bayesgeo.fitting.extending import extended, narrowed, untrained
@@ -72,6 +73,7 @@ def train(
             f"{count(len(sites), 'such site')}. Name each row's site in a `site` column; for one site, use calibrate.",
             kind="too-few-tests",
         )
+    population = _as_one_world(population)
     start = population if population.sites else suited(extended(population, observations), observations)
     prepared = prepare(start.whole, observations, keep_wild)
     learned, failures = _learned(prepared, [sources] if isinstance(sources, str) else sources, rng)
@@ -79,6 +81,7 @@ def train(
         learned = with_beyond(learned, sites_of(learned, prepared.observations))
     if learned.predictors and (population.kinds or not population.sites):
         learned = _with_kinds(learned, start, prepared, rng, failures)
+    learned = with_new_region(learned)
 
     keys = [set(overlap.keys(observations, rows)) for _, rows in sites.values()]
     times = Counter(key for own in keys for key in own)
@@ -91,6 +94,12 @@ def train(
     warn(notes + prepared.notes + failures)
     inputs = (*inputs_of(table), *files_behind(chosen, prior))
     return replace(learned, name=name, notes=(*population.notes, *failures), inputs=inputs)
+
+
+def _as_one_world(population: Population) -> Population:
+    """With only the kinds that are a region's. An archive's has the shipped ones behind it, which are not its own."""
+    kinds = () if population.start else population.regional_kinds
+    return replace(population, kinds=kinds, chances=(), likeness=population.likeness if kinds else None)
 
 
 def _learned(prepared: Prepared, sources: Sequence[str], rng: np.random.Generator) -> tuple[Population, list[Note]]:

@@ -19,9 +19,11 @@ from bayesgeo.ground.model import Ground, ground_model
 from bayesgeo.ground.points import profiles_at, values_at
 from bayesgeo.ground.project import Project, read_project
 from bayesgeo.ground.remarks import cautions
+from bayesgeo.ground.remarks.archive import of_archive
 from bayesgeo.ground.remarks.strength import of_test_types
 from bayesgeo.ground.selection import read_files
 from bayesgeo.ground.working import Working
+from bayesgeo.model.archive import ArchivePriors
 from bayesgeo.notes import INSPECT, Note, Place, Remedy, joined, ordered
 from bayesgeo.overwriting import absolute, inputs_of
 from bayesgeo.pace import briskly
@@ -190,7 +192,7 @@ def assess(
     reference_test: str | None = None,
     bjerrum: bool | None = None,
     at: Names | None = None,
-    prior: Literal["literature"] | None = None,
+    prior: str | Path | ArchivePriors | None = None,
     kind: Literal["mean", "point", "length"] | None = None,
     length: float | None = None,
     probability: float | None = None,
@@ -248,7 +250,7 @@ def assess(
             that reads highest.
         bjerrum: Whether to apply Bjerrum's correction to field vanes, as for an embankment on soft clay.
         at: Holes, or positions written "EASTING, NORTHING", at which the report is to give su against depth.
-        prior: "literature", to use no learned prior.
+        prior: The priors from `learn`, or their file; or "literature", to use no learned prior.
         kind: What governs the limit state: the layer's "mean", which is the default; a "point"; or the average over a
             "length".
         length: The length to average over, in m.
@@ -318,7 +320,8 @@ def project_of(sources: Sequence[Source], choices: Mapping[str, Any]) -> tuple[P
         project = Project(files=[str(path) for path in paths] if only_paths else ()).changed(choices)
     models = [path for names in project.correlations.values() for name in names for path in correlation(name).files]
     tables = [source for source in sources if isinstance(source, pd.DataFrame)]
-    return project, absolute([*paths, *project.files, *models, *inputs_of(*tables)])
+    priors = [project.archive.path] if project.archive and project.archive.path else []
+    return project, absolute([*paths, *project.files, *models, *priors, *inputs_of(*tables)])
 
 
 def assessed(project: Project, reading: Reading, ground: Ground, finished: Sequence[Working]) -> Assessment:
@@ -341,7 +344,7 @@ def assessed(project: Project, reading: Reading, ground: Ground, finished: Seque
     profiles, beyond = profiles_at(ground, works, project.probability)
     loose = cautions.of_loose_beds({work.layer: work.cautions for work in works})
     estimates = [each for work in works for each in work.found.values()]
-    general = ordered([*cautions.of_site(estimates, ground), *loose, *beyond])
+    general = ordered([*cautions.of_site(estimates, ground), *loose, *beyond, *of_archive(project, reading, estimates)])
     doubtful = [Note(f"No values for {each.name}. ", each.reason) for each in ground.omissions if each.doubtful]
     own = [note.in_layer(work.layer.key, work.layer.name) for work in works for note in work.cautions]
 

@@ -211,7 +211,11 @@ class Estimate:
     @property
     def placement(self) -> str:
         """Where the layer stands among the sites that the prior was learned from."""
-        return place(self.fit).sentence if self.fit.sites and self.fit.prior.name == "world" else ""
+        return (
+            place(self.fit).sentence
+            if self.fit.sites and "world" in (self.fit.prior.name, self.fit.prior.start)
+            else ""
+        )
 
 
 def estimate(bands: Bands, quantity: str, earlier: Mapping[str, Estimate]) -> Estimate:

@@ -18,7 +18,7 @@ from bayesgeo.ground.others.column import whole_column, with_own_values
 from bayesgeo.ground.others.layers import clay_called
 from bayesgeo.ground.project import Project
 from bayesgeo.ground.selection import chosen_layers, chosen_places, chosen_strata, drawn_names
-from bayesgeo.joint import prior as joint_prior
+from bayesgeo.joint.prior import JointPrior, joint_among
 from bayesgeo.joint.screening import reconciled
 from bayesgeo.joint.site import Hint, JointSite
 from bayesgeo.notes import CHOOSE, Note, Place, Remedy
@@ -33,7 +33,7 @@ from bayesgeo.soil.strata import hole_keys
 from bayesgeo.soil.table import is_left_out, labels, numbers
 from bayesgeo.soil.thinning import thinned
 from bayesgeo.strength.pieces import pieces_of, within_spans
-from bayesgeo.strength.prior import FieldPrior, shipped_prior
+from bayesgeo.strength.prior import FIELD, FieldPrior, field_prior_from, shipped_prior
 from bayesgeo.strength.site import SiteStrength
 from bayesgeo.strength.spots import Terrain
 from bayesgeo.strength.vanes import with_bjerrum
@@ -95,7 +95,7 @@ class Ground:
 
 
 def ground_model(reading: Reading, project: Project, prior: FieldPrior | None = None) -> Ground:
-    """Draw the layers, and set aside what is not logged. `prior` stands in for the field's shipped one."""
+    """Draw the layers, and set aside what is not logged. `prior` stands in for the field's own."""
     wanted = drawn_names(reading, project)
     project = project.with_reading("layer", None) if wanted else project
     options = project.options
@@ -111,7 +111,8 @@ def ground_model(reading: Reading, project: Project, prior: FieldPrior | None = 
     layers, omissions = _sorted_out(table, strata, layering, areas, set(table["layer"][as_clay]))
 
     keyed, unread = _keyed(table, strata, layers), _unread_values(reading)
-    strengths = _strengths_of(*keyed, layers, layering, prior or shipped_prior())
+    prior = prior or (project.archive.other(FIELD, field_prior_from) if project.archive else None) or shipped_prior()
+    strengths = _strengths_of(*keyed, layers, layering, prior)
     layers = [replace(layer, unread=unread, site=strengths[layer.site_name]) for layer in layers]
     column = layers
     if not project.clay_only:
@@ -214,11 +215,12 @@ def _strengths_of(
     table: pd.DataFrame, strata: pd.DataFrame, layers: Sequence[Layer], layering: Layering, prior: FieldPrior
 ) -> dict[str, SiteStrength]:
     deposits, found = {x.key: layering.parents.get(x.label, x.label) or x.key for x in layers}, {}
+    project, joint = layering.project, joint_among(layering.project.priors)
     for site in dict.fromkeys(layer.site_name for layer in layers):
         rows, logs = (each[labels(each, "site") == site] for each in (table, strata))
         pieces, piece = pieces_of(rows, logs, _cuts(layering), layering.datum)
-        project = layering.project
-        hints = {x.key: hint for x in layers if x.site_name == site and project.uses_field and (hint := _hint(x))}
+        own = [layer for layer in layers if layer.site_name == site and project.uses_field]
+        hints = {layer.key: hint for layer in own if (hint := _hint(layer, joint))}
         terrain = Terrain(pieces, deposits)
         found[site] = SiteStrength(rows, piece, terrain, prior, project.keep_wild, project.reference_test, hints)
     return found
@@ -230,9 +232,8 @@ def _cuts(layering: Layering) -> list[float]:
     return cuts + [x if datum is None else datum - x for own in layering.origins.values() for x in own.cuts]
 
 
-def _hint(layer: Layer) -> Hint | None:
+def _hint(layer: Layer, prior: JointPrior) -> Hint | None:
     """What its oedometers, and its other tests that are no strengths, say of su."""
-    prior = joint_prior.shipped_prior()
     if layer.rows.empty or not JointSite(prior, layer.rows).sources("su"):
         return None
     return JointSite(prior, reconciled(thinned(layer.rows, _STANDING), prior)[0]).hint()

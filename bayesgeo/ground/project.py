@@ -13,10 +13,13 @@ from bayesgeo.errors import InputError, is_number, listing, suggest
 from bayesgeo.files import read_toml
 from bayesgeo.fitting.calibration import generator
 from bayesgeo.ground.stated import own_values
+from bayesgeo.model.archive import ArchivePriors, archive_of
+from bayesgeo.model.priors import LITERATURE
 from bayesgeo.moduli.secant import Strain
 from bayesgeo.notes import Place, job
 from bayesgeo.readers.options import Options, as_texts
 from bayesgeo.results.averages import Case
+from bayesgeo.routes.priors import Priors, by_id
 from bayesgeo.soil.quantities import QUANTITIES
 from bayesgeo.soil.table import check_test
 
@@ -49,7 +52,8 @@ class Project:
     reference_test: str | None = None
     bjerrum: bool = False
     at: Sequence[str] = ()
-    prior: str | None = None
+    # "literature"; or an archive's priors, or the path of their file.
+    prior: str | ArchivePriors | None = None
     kind: str = "mean"
     length: float | None = None
     probability: float = 0.05
@@ -79,7 +83,16 @@ class Project:
     @property
     def uses_field(self) -> bool:
         """Whether su may come from the site's field, which has a learned prior and is no correlation that was named."""
-        return not self.prior and "su" not in self.named_for("clay")
+        return self.prior != LITERATURE and "su" not in self.named_for("clay")
+
+    @property
+    def archive(self) -> ArchivePriors | None:
+        return archive_of(self.prior) if self.prior != LITERATURE else None
+
+    @property
+    def priors(self) -> Priors:
+        """As a `Ranker` takes them."""
+        return by_id(self.archive or self.prior)
 
     def named_for(self, family: str) -> dict[str, list[str]]:
         """Those of its `correlations` that are for this family of soils."""
@@ -149,8 +162,7 @@ class Project:
             )
         Strain.of(project.strain)
         generator(project.seed)
-        if project.prior not in (None, "literature"):
-            raise InputError(f"The prior is {project.prior!r}. A report takes 'literature', or none to choose by soil.")
+        project = replace(project, prior=_checked_prior(project.prior))
         for quantity in (*project.correlations, *project.partial_factors):
             if quantity not in QUANTITIES:
                 raise InputError(
@@ -174,8 +186,12 @@ class Project:
                 return str(Path(path).resolve())
 
         chosen = {k: [seen_from(x) if is_file(x) else x for x in names] for k, names in self.correlations.items()}
-        content = asdict(self) | {"files": [seen_from(path) for path in self.files], "correlations": chosen}
-
+        content = asdict(replace(self, prior=None)) | {
+            "files": list(map(seen_from, self.files)),
+            "correlations": chosen,
+        }
+        if isinstance(self.prior, str):
+            content["prior"] = self.prior if self.prior == LITERATURE else seen_from(self.prior)
         for name in _WRITTEN_IF_SET:
             content[name] = None if content[name] == getattr(Project(), name) else content[name]
         return tomli_w.dumps({"format": FORMAT, **{key: value for key, value in content.items() if value is not None}})
@@ -193,6 +209,8 @@ def read_project(path: Path, locate: Callable[[str], str] | None = None) -> Proj
                 quantity: [locate(name) if is_file(name) else name for name in as_texts(names)]
                 for quantity, names in content["correlations"].items()
             }
+        if isinstance(prior := content.get("prior"), str) and prior != LITERATURE:
+            content["prior"] = locate(prior)
         if not content["files"]:
             raise InputError('it names no data. Add files = ["site.ags"].')
         # Before format 3, only clay has layers.
@@ -201,6 +219,21 @@ def read_project(path: Path, locate: Callable[[str], str] | None = None) -> Proj
         return project.changed({"keep_whole": ["all"], "as_logged": True}) if version == 1 else project
     except InputError as error:
         raise InputError(Place(str(path)), error.note) from error
+
+
+def _checked_prior(prior: Any) -> str | ArchivePriors | None:
+    """Priors that are just as their file has them go by its path."""
+    if prior is None or (isinstance(prior, str) and prior == LITERATURE):
+        return prior
+    if archive := archive_of(prior):
+        return str(archive.path) if archive.path and archive_of(archive.path) is archive else archive
+    if isinstance(prior, str | Path) and Path(prior).suffix and not Path(prior).exists():
+        words = "is not there. Give the file that `learn` wrote, or do without the prior."
+        raise InputError(Place(str(prior)), words, kind="unreadable-file")
+    shown = repr(str(prior)) if isinstance(prior, str | Path) else f"a {type(prior).__name__}"
+    raise InputError(
+        f"The prior is {shown}. A report takes 'literature', a file from `learn`, or none to choose by soil."
+    )
 
 
 def _plain(values: Mapping[str, Any]) -> dict[str, float | str]:

@@ -194,13 +194,13 @@ class Working:
         return self.layer.family == "clay" and not self.layer.cause
 
     def _new_ranker(self, prior: Any) -> Ranker:
-        project = self.project
+        project, prior = self.project, prior or self.project.priors
         if self.layer.cause:
             return Ranker(pd.DataFrame())
         if not self._is_clay:
-            return ranker_for(self.layer, self._rows, project, prior or project.prior)
+            return ranker_for(self.layer, self._rows, project, prior)
         rows = reconciled(self._rows, joint_among(prior))[0].copy()
-        return Ranker(rows, prior or project.prior, project.seed, project.keep_wild, project.named_for("clay"))
+        return Ranker(rows, prior, project.seed, project.keep_wild, project.named_for("clay"))
 
     def _has_the_fits_of(self, other: "Working") -> bool:
         # No row of a layer is left out, but the column comes with the first row of the site that is.

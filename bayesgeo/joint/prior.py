@@ -4,12 +4,12 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesgeo.curves.prior import Soil, prior_text, read_predictors
+from bayesgeo.curves.prior import Soil, prior_document, read_predictors
 from bayesgeo.files import shipped
 from bayesgeo.model.predictors import Predictors
 from bayesgeo.soil.blows import RODS, blow_counts
@@ -18,7 +18,7 @@ from bayesgeo.soil.quantities import TESTS, Array
 from bayesgeo.soil.steps import MODULUS_STRESS
 from bayesgeo.soil.table import is_left_out, labels, not_clay, tests_of
 
-# The key under which a mapping of priors may hold another one than the shipped, as the benchmarks need.
+# The key under which a mapping of priors may hold another one than the shipped.
 JOINT = "joint-ground"
 SPT, CONE = "spt_n", "qt"
 PROPERTIES = ("su", SPT, CONE, "sigma_p", "eoed", "eu50", "cc", "cr", "cv", "c_alpha", "sur")
@@ -84,6 +84,8 @@ class JointPrior:
     levels: Array
     sites: int = 0
     sources: tuple[str, ...] = ()
+    # In an archive's: the covariance of the flattened slopes and the offsets, for when more projects are added.
+    doubt: Array | None = None
 
     def expected(self, soil: Soil, site: Soil, table: pd.DataFrame) -> Array:
         """(row, property), from the depth and the index tests alone: the rows' own, and those of their whole `site`."""
@@ -93,22 +95,22 @@ class JointPrior:
         """What one of a `Soil`'s two doubts adds to the covariance of the properties."""
         return self.effects.T @ covariance @ self.effects
 
-    def text(self) -> str:
-        """As JSON, for the package's own file."""
-        return prior_text(vars(self))
+    @property
+    def document(self) -> dict[str, Any]:
+        """The reverse of `joint_prior_from`."""
+        return prior_document(vars(self))
 
 
-def read_prior(path: Path) -> JointPrior:
-    """The reverse of `JointPrior.text`."""
-    content = json.loads(path.read_text("utf-8"))
+def joint_prior_from(document: Mapping[str, Any]) -> JointPrior:
+    content = dict(document)
     predictors = read_predictors(content)
-    content |= {key: np.array(content[key]) for key in ("slopes", "effects", "offsets", "levels")}
-    return JointPrior(predictors, **content | {"sources": tuple(content["sources"])})
+    content |= {key: np.array(content[key]) for key in content.keys() - {"sites", "sources"}}
+    return JointPrior(predictors, sources=tuple(content.pop("sources")), **content)
 
 
 @cache
 def shipped_prior() -> JointPrior:
-    return read_prior(shipped("models") / f"{JOINT}.json")
+    return joint_prior_from(json.loads((shipped("models") / f"{JOINT}.json").read_text("utf-8")))
 
 
 def joint_among(priors: object) -> JointPrior:

@@ -201,6 +201,13 @@ class JointSite:
                 slope = whole[0, 1] / whole[0, 0]
                 yield name, float(means[1] - slope * means[0]), float(np.sqrt(whole[1, 1] - slope * whole[0, 1]))
 
+    def departure(self, quantity: str) -> tuple[float, float] | None:
+        """ln of a property's tests over what the index tests suggest, and its sd among sites; None with no test."""
+        own = AT[quantity]
+        has, means, noise = self._means(self.known & (np.array(PROPERTIES) == quantity))
+        between = self.prior.levels[2] + self.prior.unknown(self.soil.shared[0])
+        return (float(means[0]), float(np.sqrt(between[own, own] + noise[0, 0]))) if len(has) else None
+
     def strength_at_rows(self) -> Array:
         """The su by UU that the strengths, SPTs and cone suggest at each row, in kPa; NaN with none of them."""
         counted = self.known & np.isin(PROPERTIES, ["su", *_IN_SITU])

@@ -9,6 +9,7 @@ from scipy.linalg import block_diag
 
 from bayesgeo.curves import nesting
 from bayesgeo.curves.prior import Soil, with_water
+from bayesgeo.curves.training import REGION_CONSTANT, REGION_SLOPE
 from bayesgeo.fitting.extending import site_weights, standardised
 from bayesgeo.joint.prior import CONDITIONS, PROPERTIES, JointPrior, condition_columns, features_of, measured_values
 from bayesgeo.model.holes import Holes
@@ -28,6 +29,8 @@ _JUDGED = {
 _SHARES, _KEPT = (0.6, 0.35, 1.0), (0.4, 0.7, 1.0)
 # The sd of a constant, and of a condition's offset; and of a slope, over the sd between sites.
 _CONSTANT, _OFFSET, _SLOPE = 3.0, 0.5, 0.7
+# The sd of a new region's offsets.
+_REGION_OFFSET = 0.15
 # A value is its row's own, but for this sd.
 _EXACT = 0.05
 _ROUNDS = 25
@@ -37,21 +40,41 @@ def train(table: pd.DataFrame, sources: Sequence[str] = ()) -> JointPrior:
     """From a tidy table with a `site` column."""
     values = measured_values(table)
     rows = np.flatnonzero(np.isfinite(values).any(axis=1))
+    weight = site_weights(labels(table, "site")[rows])
+    predictors = standardised(_MEASUREMENTS, Columns(with_water(table)), [], rows, weight, 1)
+    one, size, judged = Soil.of(predictors, table[:1]), len(PROPERTIES), _judged_levels()
+    centre = np.zeros((features_of(predictors, one, one).shape[1], size))
+    centre[0] = pd.DataFrame(values[rows]).mean().fillna(0)
+    # Properties that go together between sites have like slopes too, which carries them to ground that lacks one.
+    slopes = [_SLOPE**2 * judged[2]] * (len(centre) - 1)
+    doubt = block_diag(_CONSTANT**2 * np.eye(size), *slopes, _OFFSET**2 * np.eye(len(CONDITIONS)))
+    start = JointPrior(predictors, centre, np.zeros((len(_MEASUREMENTS), size)), np.zeros(len(CONDITIONS)), judged)
+    return replace(_fitted(start, doubt, table), sources=tuple(sources), doubt=None)
+
+
+def added(start: JointPrior, table: pd.DataFrame, seen: int) -> JointPrior:
+    """With more sites of a region, of which the start has `seen` so many."""
+    if start.doubt is None:
+        shares = np.array([REGION_CONSTANT, *[REGION_SLOPE] * (len(start.slopes) - 1)])
+        doubt = block_diag(np.kron(np.diag(shares**2), start.levels[2]), _REGION_OFFSET**2 * np.eye(len(CONDITIONS)))
+    else:
+        doubt = start.doubt + nesting.ROUNDING * np.eye(len(start.doubt))
+    return _fitted(start, doubt, table, nesting.SHIPPED_WORTH + seen)
+
+
+def _fitted(start: JointPrior, doubt: Array, table: pd.DataFrame, worth: int = 0) -> JointPrior:
+    """`doubt` is that of the start's regression. Its covariances, if they were learned, are `worth` so many nodes."""
+    values, predictors, size = measured_values(table), start.predictors, len(PROPERTIES)
+    rows = np.flatnonzero(np.isfinite(values).any(axis=1))
     site, hole = _nodes(table.iloc[rows])
-    predictors = standardised(_MEASUREMENTS, Columns(with_water(table)), [], rows, site_weights(site), 1)
     soil, members = Soil.of_sites(predictors, table), list(groups(labels(table, "site")).values())
     features = np.vstack([features_of(predictors, soil[own], soil[own]) for own in members])
     features, soil, values = features[np.argsort(np.concatenate(members))[rows]], soil[rows], values[rows]
-    size, judged = len(PROPERTIES), _judged_levels()
     design = np.concatenate([np.kron(features[:, None], np.eye(size)), condition_columns(table)[rows]], axis=2)
-    # Properties that go together between sites have like slopes too, which carries them to ground that lacks one.
-    slopes = [_SLOPE**2 * judged[2]] * (features.shape[1] - 1)
-    precision = np.linalg.inv(block_diag(_CONSTANT**2 * np.eye(size), *slopes, _OFFSET**2 * np.eye(len(CONDITIONS))))
-    centre = np.pad(pd.DataFrame(values).mean().fillna(0).to_numpy(), (0, design.shape[2] - size))
+    precision, centre = np.linalg.inv(doubt), np.append(start.slopes, start.offsets)
     information = np.isfinite(values)[:, :, None] * np.eye(size) / _EXACT**2
     of_hole, of_site = (np.unique(numbers, return_index=True)[1] for numbers in (hole, site))
-    parents, coefficients = [hole, site[of_hole], np.zeros(len(of_site), dtype=int)], centre
-    prior = JointPrior(predictors, np.zeros(0), np.zeros((len(_MEASUREMENTS), size)), np.zeros(0), judged)
+    parents, coefficients, prior = [hole, site[of_hole], np.zeros(len(of_site), dtype=int)], centre, start
     for number in range(_ROUNDS):
         own, between, shared = prior.levels
         covariances = [own + prior.unknown(soil.own), between, shared + prior.unknown(soil.shared[of_site])]
@@ -62,14 +85,17 @@ def train(table: pd.DataFrame, sources: Sequence[str] = ()) -> JointPrior:
             curvature = nesting.products(information, design, covariances, parents) + precision
             coefficients = coefficients + np.linalg.solve(curvature, gradient)
             fitted = coefficients[: -len(CONDITIONS)].reshape(-1, size)
-            effects = np.linalg.lstsq(np.column_stack([features[:, 0], soil.values]), features @ fitted)[0][1:]
-            prior = replace(prior, slopes=fitted, effects=effects, offsets=coefficients[-len(CONDITIONS) :])
+            prior = replace(prior, slopes=fitted, offsets=coefficients[-len(CONDITIONS) :])
+            if not worth:
+                effects = np.linalg.lstsq(np.column_stack([features[:, 0], soil.values]), features @ fitted)[0][1:]
+                prior = replace(prior, effects=effects)
         else:
-            levels = [nesting.scored(*each) for each in zip(found, prior.levels, judged, strict=True)]
-            prior = replace(prior, levels=np.array(levels))
+            levels = zip(found, prior.levels, start.levels, strict=True)
+            scored = [nesting.scored(*each, worth or nesting.JUDGED_WORTH) for each in levels]
+            prior = replace(prior, levels=np.array(scored))
     # What the sources' strengths of no stated type are like says nothing of a user's.
     offsets = np.where([condition == ("su", "") for condition in CONDITIONS], 0, prior.offsets)
-    return replace(prior, offsets=offsets, sites=len(of_site), sources=tuple(sources))
+    return replace(prior, offsets=offsets, sites=start.sites + len(of_site), doubt=np.linalg.inv(curvature))
 
 
 def _nodes(table: pd.DataFrame) -> tuple[Array, Array]:

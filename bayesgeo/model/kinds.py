@@ -13,12 +13,12 @@ import numpy as np
 from scipy.special import softmax
 
 from bayesgeo.model.literature import STIFFNESS_KIN
-from bayesgeo.model.population import Likeness, Population, Region, Spread
+from bayesgeo.model.population import NEW_REGION, THE_WORLD, Likeness, Population, Region, Spread
 from bayesgeo.model.predictors import Joint, measured
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.quantities import TESTS, Array
 
-# The chance, before its soil is seen, that a site is of none of the kinds.
+# In a population of format 2: the chance, before its soil is seen, that a site is of none of the kinds.
 _OF_NO_KIND = 0.15
 # What is left of a kind's chance where the site names another region.
 _ELSEWHERE = 0.1
@@ -66,15 +66,34 @@ def suited_to(population: Population, columns: Columns, rows: Array, test: str, 
     """The prior of the site that these rows are from, whose strengths are by `test`. It has no kinds."""
     if not population.kinds:
         return population
-    members, soil = (population, *population.kinds), described(population, columns, rows)
-    if np.isnan(soil).all():
+    if np.isnan(soil := described(population, columns, rows)).all():
         return population.whole
-    chances = np.sqrt([kind.sites for kind in population.kinds])
-    chances *= (1 - _OF_NO_KIND) / chances.sum()
+    weights = weights_of(population, soil, test, region)
+    return population.whole if weights[0] > 1 - _NEGLIGIBLE else blend(population, weights, region)
+
+
+def weights_of(population: Population, soil: Array, test: str, region: str) -> Array:
+    """Eq 31, for the whole and then each kind. `soil` is from `described`."""
+    chances = chances_of(population)
     if region:
-        chances *= [1 if kind.home.casefold() == region.casefold() else _ELSEWHERE for kind in population.kinds]
-    weights = softmax(np.log([_OF_NO_KIND, *chances]) + [_log_likeness(each, soil, test) for each in members])
-    return population.whole if weights[0] > 1 - _NEGLIGIBLE else _blend(members, weights, region)
+        at_home = [kind.home.casefold() == region.casefold() for kind in population.kinds]
+        for k, kind in enumerate(population.kinds):
+            if any(at_home) if kind.name == NEW_REGION else not (at_home[k] or kind.name == THE_WORLD):
+                chances[1 + k] *= _ELSEWHERE
+    return softmax(np.log(chances) + [_log_likeness(each, soil, test) for each in (population, *population.kinds)])
+
+
+def chances_of(population: Population) -> Array:
+    """Of the whole and then each kind, before a site's soil is seen."""
+    if not population.kinds:
+        return np.ones(1)
+    return np.array(population.chances or shared_by_size(population.kinds, _OF_NO_KIND))
+
+
+def shared_by_size(kinds: Sequence[Population], first: float) -> list[float]:
+    """The chance `first`, and the rest shared among the kinds as the roots of their numbers of sites."""
+    roots = np.sqrt([kind.sites for kind in kinds])
+    return [first, *(roots * ((1 - first) / roots.sum())).tolist()]
 
 
 def _log_likeness(population: Population, soil: Array, test: str) -> float:
@@ -88,9 +107,10 @@ def _log_likeness(population: Population, soil: Array, test: str) -> float:
     return result + has_spt * np.log(own.spt) + np.log(own.tests.get(test, 1))
 
 
-def _blend(members: Sequence[Population], weights: Array, region: str) -> Population:
-    """Eq 32: the population with the mixture's means and variances. The first member is the whole."""
-    whole, leading = members[0], members[int(weights.argmax())]
+def blend(whole: Population, weights: Array, region: str) -> Population:
+    """Eq 32: the population with the means and variances of the mixture of the whole and its kinds."""
+    members = (whole, *whole.kinds)
+    leading = members[int(weights.argmax())]
     assert whole.predictors
 
     def mean(of: Callable[[Population], Array | float]) -> Array:
@@ -123,7 +143,10 @@ def _blend(members: Sequence[Population], weights: Array, region: str) -> Popula
         predictors=replace(whole.predictors, joint=joint, effects=weights @ [p.effects for p in predictors]),
         variation={**whole.variation, **leading.variation},
         test=leading.test,
-        leaning={kind.home: float(w) for kind, w in zip(members[1:], weights[1:], strict=True)},
+        leaning={
+            kind.name if kind.name in (NEW_REGION, THE_WORLD) else kind.home: float(weight)
+            for kind, weight in zip(whole.kinds, weights[1:], strict=True)
+        },
     )
 
 

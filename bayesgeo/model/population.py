@@ -16,6 +16,10 @@ from bayesgeo.soil.quantities import QUANTITIES, Array
 
 # How the terms begin that are measured from the middle of a site's tests.
 WITHIN = "within:"
+# The names of two kinds that are no region's: ground of which nothing was seen; and, under an archive, all that was.
+NEW_REGION, THE_WORLD = "a new region", "all the world's sites"
+# Fewer sites than this do not put the widths of the literature to the test.
+_TRYING = 5
 
 
 @dataclass(frozen=True)
@@ -132,7 +136,11 @@ class Population:
     # The ordinary investigations of each region, as populations with the same terms; see `kinds`.
     kinds: tuple["Population", ...] = ()
     likeness: Likeness | None = None
-    # In a blend for one site: the weight that each kind has, by its region.
+    # The chance of the whole and of each kind, before a site's soil is seen. Format 2 has none, and a rule for them.
+    chances: tuple[float, ...] = ()
+    # For an archive's: the name of the prior that it started from, whose sites it does not count as its own.
+    start: str = ""
+    # In a blend for one site: the weight that each kind has, by its region or else its name.
     leaning: Mapping[str, float] = field(default_factory=dict)
     # The files that it was just trained from, which `save` leaves alone. They are not saved.
     inputs: tuple[Path, ...] = ()
@@ -144,19 +152,39 @@ class Population:
     def description(self) -> str:
         """The name, and what it rests on."""
         basis = f" ({count(self.tests, 'test')} at {count(self.sites, 'site')})" if self.sites else ""
+        basis += f", after the {self.start} prior" if self.start else ""
         return f"{self.name}{basis}" + (f", leaning on {self.leans_on}" if self.leans_on else "")
 
     @property
     def leans_on(self) -> str:
         """The kinds of ground that weigh much in a blend, in words."""
-        ordered = sorted(self.leaning.items(), key=lambda item: -item[1])
+        ordered = sorted(self.leaning_by_region.items(), key=lambda item: -item[1])
         heavy = [f"{region or 'no named region'} ({weight:.0%})" for region, weight in ordered if weight >= 0.2]
         return f"investigations of like soil in {listing(heavy)}" if heavy else ""
 
     @property
+    def leaning_by_region(self) -> dict[str, float]:
+        return {region: weight for region, weight in self.leaning.items() if region not in (NEW_REGION, THE_WORLD)}
+
+    @property
     def whole(self) -> "Population":
         """What all its sites say together, whatever a new one is like."""
-        return replace(self, kinds=(), likeness=None) if self.kinds else self
+        return replace(self, kinds=(), likeness=None, chances=()) if self.kinds else self
+
+    @property
+    def regional_kinds(self) -> tuple["Population", ...]:
+        """Those of its kinds that are one region's investigations."""
+        return tuple(kind for kind in self.kinds if kind.name not in (NEW_REGION, THE_WORLD))
+
+    @property
+    def world(self) -> "Population":
+        """The sites whose regions it tells apart: for an archive's, those of the prior that it started from."""
+        return next((kind for kind in self.kinds if kind.name == THE_WORLD), self.whole)
+
+    @property
+    def is_tried(self) -> bool:
+        """Whether its widths are learned, and not mostly a judgement."""
+        return self.sites >= _TRYING or self.start != "literature" if self.start else self.sites > 0
 
     @property
     def by_test(self) -> bool:

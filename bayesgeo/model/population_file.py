@@ -22,7 +22,7 @@ from bayesgeo.notes import Note, Place
 from bayesgeo.soil.quantities import QUANTITIES, Array
 from bayesgeo.version import __version__
 
-KIND, FORMAT = "bayesgeo population", 2
+KIND, FORMAT = "bayesgeo population", 3
 _NUMBERS = ("log_scatter", "log_scatter_doubt", "least_spread", "scatter_floor")
 _ARRAYS = ("mean", "covariance", "stretches", "stretch_chances", "kernel_counts", "tail_chances", "beyond")
 _SPREADS = ("site_spread", "region_spread", "scatter_spread")
@@ -32,6 +32,8 @@ _FORMAT_1: dict[str, Any] = {
     **{"tail_chances": tails.NONE, "beyond": [0, 0]},
     **{"scatter_factors": {}, "predictors": None, "kinds": [], "likeness": None, "leaning": {}},
 }
+# And format 2: no kind for a new region, and no archive.
+_FORMAT_2: dict[str, Any] = {"chances": [], "start": ""}
 # What a file that has been cut short or edited makes the readers raise.
 DAMAGE = (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError, OverflowError)
 
@@ -64,6 +66,8 @@ def _content(population: Population) -> dict[str, Any]:
         **{key: _plain(getattr(population, key)) for key in ("kernels", "predictors", "likeness")},
         "scatter_factors": dict(population.scatter_factors),
         "leaning": dict(population.leaning),
+        "chances": population.chances,
+        "start": population.start,
         "kinds": [_content(kind) for kind in population.kinds],
     }
 
@@ -93,7 +97,7 @@ def from_document(document: Mapping[str, Any], where: str) -> Population:
 
 
 def _population(document: Mapping[str, Any], correlation: Correlation) -> Population:
-    terms = tuple(map(str, document["terms"]))
+    document, terms = {**_FORMAT_2, **document}, tuple(map(str, document["terms"]))
     count, size = len(terms), len(correlation.coefficients)
     first = size + len(correlation.departures) + 1
     stretches, kernels = (len(document["stretches"]),), _kernels(document["kernels"])
@@ -126,6 +130,7 @@ def _population(document: Mapping[str, Any], correlation: Correlation) -> Popula
         float(_array(document["likeness"]["spt"], (), positive=True)),
         {test: float(_array(share, (), positive=True)) for test, share in document["likeness"]["tests"].items()},
     )
+    chances = document["chances"] and _array(document["chances"], (1 + len(document["kinds"]),), positive=True).tolist()
     return Population(
         name=str(document["name"]),
         correlation=correlation,
@@ -154,6 +159,8 @@ def _population(document: Mapping[str, Any], correlation: Correlation) -> Popula
         likeness=likeness,
         kinds=tuple(_population(kind, correlation) for kind in document["kinds"]),
         leaning={region: float(weight) for region, weight in document["leaning"].items()},
+        chances=tuple(chances),
+        start=str(document["start"]),
         **fields,
     )
 

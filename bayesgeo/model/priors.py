@@ -7,13 +7,15 @@ from pathlib import Path
 from bayesgeo.correlations.definition import Correlation
 from bayesgeo.errors import InputError, listing, suggest
 from bayesgeo.files import shipped
+from bayesgeo.model.archive import ArchivePriors, archive_of
 from bayesgeo.model.literature import literature
 from bayesgeo.model.population import Population
 from bayesgeo.model.population_file import read_population
 from bayesgeo.notes import Note
 from bayesgeo.overwriting import absolute
 
-PriorLike = str | Path | Population | None
+LITERATURE = "literature"
+PriorLike = str | Path | Population | ArchivePriors | None
 
 
 def shipped_populations(correlation: Correlation) -> dict[str, Path]:
@@ -29,6 +31,8 @@ def _shipped_files() -> list[tuple[str, str, Path]]:
 
 def resolve(correlation: Correlation, prior: PriorLike) -> tuple[Population, list[Note]]:
     """The population, and any doubts about it. None is `world` where one ships, else the literature."""
+    if archive := archive_of(prior):
+        return _from_archive(correlation, archive)
     names = shipped_populations(correlation) if prior is None or isinstance(prior, str) else {}
     if prior is None:
         # A user's own file may reuse a shipped id for another formula.
@@ -47,7 +51,7 @@ def resolve(correlation: Correlation, prior: PriorLike) -> tuple[Population, lis
         shown = f"prior named {prior!r}" if isinstance(prior, str) else f"use for a {type(prior).__name__} as a prior"
         raise InputError(
             f"{correlation.id} has no {shown}.{suggest(prior, known)} "
-            f"Use {listing([*known, 'a population of your own (.json)'], 'or')}.",
+            f"Use {listing([*known, 'a file from `learn` or `train` (.json)'], 'or')}.",
             kind="unknown-name",
         )
     notes = list(population.notes)
@@ -69,9 +73,18 @@ def resolve(correlation: Correlation, prior: PriorLike) -> tuple[Population, lis
     return population, notes
 
 
+def _from_archive(correlation: Correlation, archive: ArchivePriors) -> tuple[Population, list[Note]]:
+    if correlation.id in archive.populations:
+        return resolve(correlation, archive.populations[correlation.id])
+    population, notes = resolve(correlation, None)
+    words = f"The archive {archive.name} had no test of {correlation.id}, so the {population.name} prior is used."
+    return population, [*notes, Note(words, kind="not-in-archive")]
+
+
 def files_behind(correlation: Correlation, prior: PriorLike) -> tuple[Path, ...]:
     """The user's own model files, and the prior's file if it is named by its path."""
-    named = [prior] if isinstance(prior, str | Path) and Path(prior).is_file() else []
+    path = prior.path if isinstance(prior, ArchivePriors) else prior
+    named = [path] if isinstance(path, str | Path) and Path(path).is_file() else []
     return (*correlation.files, *absolute(named))
 
 

@@ -57,13 +57,26 @@ def region_notes(prior: Population, regions: Sequence[str]) -> list[Note]:
 
 def leaning_notes(prior: Population) -> list[Note]:
     """For a band with no tests: say so if it rests mostly on regions that the site is not known to be in."""
-    if sum(weight for region, weight in prior.leaning.items() if region.casefold() != prior.home.casefold()) < 0.5:
+    if prior.start:
+        return archive_notes(prior)
+    if (
+        sum(weight for name, weight in prior.leaning_by_region.items() if name.casefold() != prior.home.casefold())
+        < 0.5
+    ):
         return []
     words = (
         f"With no tests, the band leans on {prior.leans_on or 'investigations of like soil'}. Elsewhere it may be too "
         "narrow: name the site's country in a region column, or test it."
     )
     return [Note(words, kind="leaning")]
+
+
+def archive_notes(prior: Population) -> list[Note]:
+    """Say so if an archive's own sites have less than half of the say in a blend."""
+    if not prior.start or sum(prior.leaning.values()) < 0.5:
+        return []
+    words = f"This soil is unlike those of {prior.name}, so the band rests mostly on the {prior.start} prior."
+    return [Note(words, kind="unlike-archive")]
 
 
 def unfamiliar_soil(prior: Population, values: dict[str, Array]) -> list[Note]:

@@ -14,7 +14,8 @@ from bayesgeo.joint.screening import reconciled
 from bayesgeo.notes import INSPECT, TO_READ, Note, Place, Remedy, joined
 from bayesgeo.results.averages import FEW_ROWS, FEWER_DRAWS, Case
 from bayesgeo.results.band import Band
-from bayesgeo.routes.ranker import Priors, Ranker
+from bayesgeo.routes.priors import Priors, by_id
+from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.layers import Spans, checked_layers, clay_layers, layer_at
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import Rows, as_table, labels, numbers
@@ -36,8 +37,13 @@ class Layered:
     @classmethod
     def of(cls, data: Rows, layers: Spans | None, prior: Priors, seed: int, keep_wild: bool) -> "Layered":
         generator(seed)
+        prior = by_id(prior)
         if not (prior is None or isinstance(prior, Mapping) or prior == "literature"):
-            raise InputError(f"The prior is {prior!r}. Give 'literature', one for each correlation's id, or none.")
+            raise InputError(
+                f"The prior is {prior!r}. "
+                "Give 'literature', a file from `learn`, one for each correlation's id, or none.",
+                kind="bad-choice",
+            )
         table, spans, notes = as_table(data).copy(), checked_layers(layers or {}), []
         if spans:
             table = table.assign(layer=layer_at(numbers(table, "depth"), spans))

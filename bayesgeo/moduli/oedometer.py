@@ -23,8 +23,9 @@ from bayesgeo.notes import Note
 from bayesgeo.results.band import Band
 from bayesgeo.routes.along_curve import curve_band
 from bayesgeo.routes.candidates import measured, without
+from bayesgeo.routes.priors import Priors
 from bayesgeo.routes.ranked import Question
-from bayesgeo.routes.ranker import Priors, Ranker
+from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import Spans
 from bayesgeo.soil.quantities import QUANTITIES, Array
@@ -164,7 +165,8 @@ def oedometer(
         load: The rise in stress on top of that in the ground, in kPa, or a function of the depth in m; by default 100.
         stress: (from, to) in kPa: one range of effective stress for eoed, in place of a load.
         layers: {name: (top, base)} in m of depth, in place of the table's own layers.
-        prior: "literature", or a dict with a prior for each correlation's id. By default "world", where one ships.
+        prior: "literature", the priors from `learn` or their file, or a dict with a prior for each correlation's id.
+            By default "world", where one ships.
         seed: A whole number from 0 up. The same seed gives the same answer.
         keep_wild: Whether to keep a wild value on the favourable side, which is otherwise left out as a slip.
 

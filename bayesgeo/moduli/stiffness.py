@@ -16,7 +16,8 @@ from bayesgeo.moduli.secant import PER_SHEAR_MODULUS, Reduction, Strain
 from bayesgeo.notes import Note
 from bayesgeo.results.band import Band
 from bayesgeo.routes.candidates import correlations_for, measured
-from bayesgeo.routes.ranker import Priors, Ranker
+from bayesgeo.routes.priors import Priors
+from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.filling import Columns
 from bayesgeo.soil.layers import Spans
 from bayesgeo.soil.quantities import TEST_NAMES
@@ -151,7 +152,8 @@ def stiffness(
         data: A table of tests in the package's names and units (m, kPa, %), such as `read` gives.
         strain: The axial strain, in %; by default 0.1.
         layers: {name: (top, base)} in m of depth, in place of the table's own layers.
-        prior: "literature", or a dict with a prior for each correlation's id. By default "world", where one ships.
+        prior: "literature", the priors from `learn` or their file, or a dict with a prior for each correlation's id.
+            By default "world", where one ships.
         seed: A whole number from 0 up. The same seed gives the same answer.
         shear_strain: In %, in place of the axial strain.
         keep_wild: Whether to keep a wild value on the favourable side, which is otherwise left out as a slip.

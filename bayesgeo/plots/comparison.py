@@ -63,7 +63,10 @@ def plot_group_bands(comparison: Comparison, ax: Any = None) -> Any:
         own = [each.site.name for each in fit.forecasts if own_groups and each.site.region == name]
         alone = comparison.groups["sites"].max() == 1
         rows = path.rows.assign(region=name, site=own[0] if alone else "")
-        bands.draw_band(ax, source, replace(path, rows=rows), colour, style.plain(name))
+        if (archive := comparison.archive) and name == archive.name:
+            bands.draw_band(ax, uncalibrated(fit.correlation, archive.whole), path, colour, style.plain(name))
+        else:
+            bands.draw_band(ax, source, replace(path, rows=rows), colour, style.plain(name))
         if own:
             bands.draw_tests(ax, fit, path, own, color=colour)
     if len(fit.sites) == 1:

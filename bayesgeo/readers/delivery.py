@@ -26,6 +26,7 @@ _REPORT = {"report.html", "results.xlsx", "project.toml", "data.csv"}
 _RESULTS = (
     _REPORT,
     {*_REPORT, "contents.txt"},
+    {*_REPORT, "priors.json"},
     *(set(each.always) for each in (CALIBRATION, RANKING, COMPARISON)),
     {*DESIGN.always, *DESIGN.perhaps},
     {"more-tests.csv", "design.csv"},
@@ -111,7 +112,7 @@ def _in_folder(folder: Path) -> Iterator[File]:
     seen = 0
     for root, folders, names in os.walk(folder, onerror=closed.append):
         ours = ("figures", "fits") if _REPORT.issubset(names) else ()
-        folders[:] = sorted(name for name in folders if not _is_hidden(name) and name not in ours)
+        folders[:] = sorted(name for name in folders if not is_hidden(name) and name not in ours)
         seen += len(names)
         if seen > MOST_FILES:
             raise InputError(
@@ -125,7 +126,7 @@ def _in_folder(folder: Path) -> Iterator[File]:
         yield _refused(_on_disk(Path(error.filename), found=False), unreadable(error.filename, error))
 
 
-def _is_hidden(name: str) -> bool:
+def is_hidden(name: str) -> bool:
     return name.startswith((".", "~$", "__MACOSX")) or name.lower() in ("thumbs.db", "desktop.ini")
 
 
@@ -133,7 +134,7 @@ def _of_the_user(names: Iterable[str]) -> list[str]:
     """One folder's files, in order. Hidden files, Excel's locks and our own results are passed over."""
     every = set(names)
     own = every.difference(*(results for results in _RESULTS if results <= every))
-    return sorted(name for name in own if not _is_hidden(name) and not name.endswith(".nc"))
+    return sorted(name for name in own if not is_hidden(name) and not name.endswith(".nc"))
 
 
 def _refused(file: File, error: InputError) -> File:
@@ -184,7 +185,7 @@ def _opened(file: File, allowance: _Allowance, nested: int = 0) -> list[File]:
     by_folder: dict[tuple[str, ...], dict[str, list[zipfile.ZipInfo]]] = defaultdict(lambda: defaultdict(list))
     for member in members:
         *folders, name = PurePosixPath(member.filename.replace("\\", "/")).parts or ("",)
-        if not any(_is_hidden(folder) for folder in folders if folder != ".."):
+        if not any(is_hidden(folder) for folder in folders if folder != ".."):
             by_folder[tuple(folders)][name].append(member)
     held = [
         File(name, (file.name, *folders)[-1], file.source, partial(_unpacked, archive, member, name), found=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 from bayesgeo.errors import InputError, quietly
 from bayesgeo.files import Writer, csv_writers, write_all
 from bayesgeo.ground import Assessment, Estimate, Project, read_project
+from bayesgeo.model.archive import ArchivePriors
 from bayesgeo.notes import Place
 from bayesgeo.overwriting import Results, check_results, same_file
 from bayesgeo.pace import briskly
@@ -22,7 +23,7 @@ from bayesgeo.results.fit import Fit
 PAGE = "report.html"
 # The names of the figures and fits, so that the next run can remove those which it does not replace, and no others.
 _CONTENTS, _OURS = "contents.txt", re.compile(r"(figures|fits)/[\w-]+\.(png|nc)", re.ASCII)
-_PROJECT = "project.toml"
+_PROJECT, _PRIORS = "project.toml", "priors.json"
 _RESULTS = Results([PAGE, "results.xlsx", "data.csv", "draws.csv"], [_CONTENTS, "figures/*.png", "fits/*.nc"])
 
 
@@ -40,6 +41,8 @@ def write_report(assessment: Assessment, folder: Path) -> Path:
 def check_folder(folder: Path, project: Project, inputs: Sequence[Path]) -> None:
     """Refuse it if an input would be lost. The project file that is run may lie there, and is left as it is."""
     own = folder / _PROJECT
+    if _copies_priors(project) and (folder / _PRIORS).exists() and not (folder / PAGE).exists():
+        raise InputError(Place(str(folder / _PRIORS)), "would be replaced. Write to another place.", kind="unwritable")
     if not _is_input(own, inputs):
         check_results(folder, Results([*_RESULTS.always, _PROJECT], _RESULTS.perhaps), inputs)
     elif _has_choices(own, project):
@@ -47,6 +50,11 @@ def check_folder(folder: Path, project: Project, inputs: Sequence[Path]) -> None
     else:
         words = "is also the input, and this run has other choices. Make them in that file, or write to another place."
         raise InputError(Place(str(own)), words, kind="unwritable")
+
+
+def _copies_priors(project: Project) -> bool:
+    """Priors that are in no file are saved with the report, so that its project file repeats it."""
+    return isinstance(project.prior, ArchivePriors)
 
 
 def _is_input(path: Path, inputs: Sequence[Path]) -> bool:
@@ -67,6 +75,9 @@ def report_writers(assessment: Assessment, folder: Path) -> dict[str, Writer]:
         # A table that came from no file is repeated from its tidy copy, which is already converted and selected.
         kept = {key: value for key, value in project.reading.items() if key in ("layers", "by_level", "layer")}
         project = replace(project, files=[str(folder / "data.csv")], reading=kept)
+    priors: dict[str, Writer] = {}
+    if (archive := project.archive) and _copies_priors(project):
+        project, priors = replace(project, prior=str(folder / _PRIORS)), {_PRIORS: archive.save}
     step("Writing the report ...")
     with quietly(), briskly():
         sheets, pictures = tables.everything(assessment), figures.everything(assessment)
@@ -85,6 +96,7 @@ def report_writers(assessment: Assessment, folder: Path) -> dict[str, Writer]:
         "results.xlsx": lambda path: workbook.write_workbook(sheets, path),
         _PROJECT: partial(_write, project.text(folder).encode()),
         **csv_writers({"data": assessment.reading.table, "draws": draws}),
+        **priors,
         **varying,
         _CONTENTS: partial(_write, "".join(f"{name}\n" for name in varying).encode()),
     }

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
 from bayesgeo.curves.loading import USUAL_LOAD
@@ -27,8 +27,8 @@ _WITH_SUBSCRIPTS = (
 _SYMBOL = re.compile(rf"(?<![\w/.-])(?=(?:{_WITH_SUBSCRIPTS.replace(' ', '|')})(?![\w-]|\.\w))(\w′?)(\w+(?:,field)?)")
 
 
-def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes]) -> str:
-    """Fill the template. Every value is escaped."""
+def template(name: str) -> Template:
+    """One that escapes every value."""
     environment = Environment(
         loader=PackageLoader("bayesgeo.report", "templates"),
         autoescape=True,
@@ -36,6 +36,17 @@ def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: M
         trim_blocks=True,
     )
     environment.filters |= {"cell": _cell, "set": typeset, "spoken": words.spoken, "printed": words.printed}
+    environment.filters["count"] = count
+    return environment.get_template(name)
+
+
+def embedded(picture: bytes) -> str:
+    """A PNG, as the address of an image."""
+    return "data:image/png;base64," + base64.b64encode(picture).decode()
+
+
+def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes]) -> str:
+    """Fill the template."""
     ground, project, data = assessment.ground, assessment.project, assessment.reading.table
     chapters = [chapter(number, work) for number, work in enumerate(assessment.works)]
     soils = [soil for each in ground.omissions if not each.doubtful for soil in not_clay(each.rows) if soil]
@@ -46,7 +57,7 @@ def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: M
     doubts = [note for note in folded(assessment.reading.notes)[0] if note != water]
     first = before_any_value(assessment.reading.notes)
     factored = dict(zip(*(tables["Design values"][name] for name in ("property", "factor")), strict=True))
-    return environment.get_template("report.html.j2").render(
+    return template("report.html.j2").render(
         title=listing(filter(None, dict.fromkeys(labels(data, "site"))), most=3)
         or listing(assessment.checksums, most=2),
         files=listing(assessment.checksums, most=4),
@@ -54,7 +65,7 @@ def page(assessment: Assessment, tables: Mapping[str, pd.DataFrame], pictures: M
         project=project,
         ground=ground,
         chapters=chapters,
-        pictures={name: "data:image/png;base64," + base64.b64encode(x).decode() for name, x in pictures.items()},
+        pictures={name: embedded(x) for name, x in pictures.items()},
         colours=[colours[work.layer.key] for work in assessment.works],
         omitted=[each for each in ground.omissions if each.doubtful and each.key not in in_rows],
         figure_is_apart=len(chapters) > MOST_BESIDE,

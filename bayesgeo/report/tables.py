@@ -128,6 +128,8 @@ def everything(assessment: Assessment) -> Mapping[str, pd.DataFrame]:
     estimates, reading, project, data = assessment.estimates, assessment.reading, assessment.project, _data(assessment)
     record = [("bayesgeo version", __version__), ("seed", str(project.seed))]
     record += [(f"SHA-256 of {name}", checksum) for name, checksum in assessment.checksums.items()]
+    if archive := project.archive:
+        record.append(("priors", archive.description))
     record += [("assumption", text) for text in reading.assumptions] + [("note", text) for text in assessment.notes]
     if left := len(reading.table) - len(data):
         record.append(("note", f"The sheet Data is without the {left:,} cone readings. They are in data.csv."))

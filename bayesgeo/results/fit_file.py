@@ -25,7 +25,7 @@ from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.settled import recalled
 from bayesgeo.version import __version__
 
-KIND, FORMAT = "bayesgeo fit", 2
+KIND, FORMAT = "bayesgeo fit", 3
 _BY_COMPONENT = ("weight", "scatter", "kernel", "stretch")
 
 

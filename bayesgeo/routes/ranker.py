@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,6 +24,7 @@ from bayesgeo.results.fit import Fit
 from bayesgeo.routes import candidates as choosing
 from bayesgeo.routes.candidates import LINKS, measured
 from bayesgeo.routes.combining import Members
+from bayesgeo.routes.priors import Priors
 from bayesgeo.routes.ranked import LAST_RESORT, Question, Ranked
 from bayesgeo.routes.scoring import UNLEARNED, compared_rows, expected_weights, scores
 from bayesgeo.soil.filling import Columns
@@ -32,7 +32,6 @@ from bayesgeo.soil.settled import settled, with_changed
 from bayesgeo.soil.table import family_of, other_soil, tests_of
 from bayesgeo.soil.thinning import thinned
 
-Priors = PriorLike | Mapping[str, Any]
 # Fewer tests than this cannot show that a correlation suits the site.
 _TELLING = 3
 # So many of a layer's cone readings, and as many of its other rows, stand for it in the mean of a modulus.
@@ -110,7 +109,7 @@ class Ranker:
         if members.unreached.any():
             spare = self._spare(ranked.question, rows, {*ranked.fits, *ranked.unranked})
             last = [each for each in ranked.unranked.values() if each[1] <= LAST_RESORT]
-            members.add([*last, *((fit, LAST_RESORT * (1 if fit.prior.sites else UNLEARNED)) for fit in spare)])
+            members.add([*last, *((fit, LAST_RESORT * (1 if fit.prior.is_tried else UNLEARNED)) for fit in spare)])
         return members.stack(ranked.notes, table)
 
     def informed(self, band: Band) -> Band:

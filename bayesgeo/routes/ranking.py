@@ -16,8 +16,9 @@ from bayesgeo.results.fit import Fit
 from bayesgeo.routes import candidates as choosing
 from bayesgeo.routes.along_curve import at_own_stress
 from bayesgeo.routes.candidates import LINKS, measured
+from bayesgeo.routes.priors import Priors, by_id
 from bayesgeo.routes.ranked import Question
-from bayesgeo.routes.ranker import Priors, Ranker
+from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.table import Rows, as_table, labels, with_columns
 
 
@@ -136,7 +137,7 @@ def rank(
         >>> ranking = bg.rank("su", bg.dataset("example-site"))
         >>> band = ranking.predict()
     """
-    table = as_table(data).copy()
+    table, prior = as_table(data).copy(), by_id(prior)
     family = _family_for(quantity, correlations, table)
     if family and not correlations and (soil := labels(table, "soil")).any():
         # Beside rows that are logged, one that is not is taken for clay, as everywhere.

@@ -65,7 +65,7 @@ def expected_weights(fits: Mapping[str, Fit], bands: Callable[[], Mapping[str, B
     """Each correlation's weight before it is scored, from its band's width against the others' at the same rows."""
     if len(fits) == 1:
         return pd.Series(1.0, list(fits))
-    if all(fit.correlation.is_for_sand and not fit.prior.sites for fit in fits.values()):
+    if all(fit.correlation.is_for_sand and not fit.prior.is_tried for fit in fits.values()):
         # The narrowest of these is so only by judgement, and must not hide how far the formulas are apart.
         return pd.Series(1 / len(fits), list(fits))
     widths = np.column_stack([_log_widths(band) for band in bands().values()])
@@ -76,7 +76,7 @@ def expected_weights(fits: Mapping[str, Fit], bands: Callable[[], Mapping[str, B
     own = np.nan_to_num(np.where(np.isnan(own), np.fmax.reduce(own), own))
     # Variants of one formula share one voice.
     family = Counter(frozenset(fit.correlation.inputs) for fit in fits.values())
-    voice = [(1 if fit.prior.sites else UNLEARNED) / family[frozenset(fit.correlation.inputs)] for fit in fits.values()]
+    voice = [(1 if x.prior.is_tried else UNLEARNED) / family[frozenset(x.correlation.inputs)] for x in fits.values()]
     return pd.Series(softmax(_SHARPNESS * own + np.log(voice)), list(fits))
 
 

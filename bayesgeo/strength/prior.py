@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -132,11 +131,12 @@ class FieldPrior:
         for key, felt in self._felt(spots).items():
             yield key, (self.sds[key] * felt) ** 2
 
-    def text(self) -> str:
-        """The reverse of `read_prior`."""
+    @property
+    def document(self) -> dict[str, Any]:
+        """The reverse of `field_prior_from`."""
         tables = ("means", "sds", "shape", "levels", "noises")
         rounded = {name: {key: round(float(x), 4) for key, x in getattr(self, name).items()} for name in tables}
-        return json.dumps(rounded | {"sites": self.sites, "sources": self.sources}, indent=1) + "\n"
+        return rounded | {"sites": self.sites, "sources": self.sources}
 
 
 def _variables(spots: Spots) -> tuple[Array, Array, Array]:
@@ -149,11 +149,10 @@ def _stacked(columns: Mapping[str, Array]) -> Array:
     return np.column_stack(list(columns.values()))
 
 
-def read_prior(path: Path) -> FieldPrior:
-    content = json.loads(path.read_text("utf-8"))
-    return FieldPrior(**content | {"sources": tuple(content["sources"])})
+def field_prior_from(document: Mapping[str, Any]) -> FieldPrior:
+    return FieldPrior(**{**document, "sources": tuple(document["sources"])})
 
 
 @cache
 def shipped_prior() -> FieldPrior:
-    return read_prior(shipped("models") / f"{FIELD}.json")
+    return field_prior_from(json.loads((shipped("models") / f"{FIELD}.json").read_text("utf-8")))

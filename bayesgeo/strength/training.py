@@ -52,7 +52,7 @@ _FREE = [(table, name) for table in _DOUBTS for name in getattr(START, table) if
 _STEP, _ROUNDS = 1e-5, 3
 # The prior is for predicting strength, and SPTs outnumber the tests. So how well it fits the SPTs alone counts only
 # this much, beside how well it fits the tests given the SPTs.
-_SPTS_ALONE = 0.1
+SPTS_ALONE = 0.1
 
 
 def trained(sites: Sequence[Evidence]) -> FieldPrior:
@@ -101,7 +101,7 @@ def _log_density(prior: FieldPrior, moved: Sequence[FieldPrior], site: Evidence,
 
     whole, mean = covariance(prior), prior.mean(spots)
     density, pull, excess = 0.0, np.zeros(len(spots)), np.zeros_like(whole)
-    for weight, at in ((1, np.arange(len(spots))), (_SPTS_ALONE - 1, np.flatnonzero(~site.is_test))):
+    for weight, at in ((1, np.arange(len(spots))), (SPTS_ALONE - 1, np.flatnonzero(~site.is_test))):
         factor, departure = cho_factor(whole[np.ix_(at, at)]), (site.value - mean)[at]
         inverse = cho_solve(factor, np.eye(len(at)))
         own = inverse @ departure

@@ -10,9 +10,10 @@ from flask import render_template
 from bayesgeo.app.messages import Speaker
 from bayesgeo.app.steps import check, layers, values
 from bayesgeo.app.worker import ARCHIVE, Run
-from bayesgeo.app.workspace import Workspace
+from bayesgeo.app.workspace import OWN_PRIORS, Workspace
 from bayesgeo.errors import count, listing
 from bayesgeo.ground import before_any_value
+from bayesgeo.model.archive import archive_of
 from bayesgeo.report import words
 
 STEPS = {"files": "Files", "check": "Check", "layers": "Layers", "values": "Values", "take": "Take away"}
@@ -27,6 +28,7 @@ def view(workspace: Workspace, step: str, asked: Mapping[str, str]) -> dict[str,
     common = {"run": run, "project": run.project, "options": run.project.options, "step": step}
     common |= {"files": files, "awaited": [name for name, size in files.items() if size is None]}
     common |= {"say": speaker, "say_of_values": replace(speaker, symbols=True), "is_example": workspace.is_example}
+    common |= {"priors": archive_of(workspace.priors), "own_priors": OWN_PRIORS}
     common["first"] = before_any_value(run.reading.notes) if run.reading else ()
     header = render_template("header.html.j2", **common, steps=STEPS, doing=_doing(run), undo=workspace.can_undo)
     own = _content(run, step, asked, speaker)

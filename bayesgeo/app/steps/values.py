@@ -7,6 +7,7 @@ from typing import Any
 from bayesgeo.app.messages import Speaker
 from bayesgeo.app.steps import figures
 from bayesgeo.app.worker import Run
+from bayesgeo.archive.starting import shipped_for
 from bayesgeo.comparison.groups import compare
 from bayesgeo.comparison.placing import among_regions, named_regions
 from bayesgeo.curves.band import CurveBand
@@ -94,7 +95,7 @@ def _evidence(each: Estimate, asked: Mapping[str, str], run: Run) -> dict[str, A
 
 
 def _regions(fit: Fit) -> int:
-    return len(named_regions(fit.prior))
+    return len(named_regions(shipped_for(fit.correlation) if fit.prior.start else fit.prior))
 
 
 def _named(fit: Fit) -> str:
@@ -116,7 +117,8 @@ def _calibrated(fit: Fit) -> dict[str, Any]:
 
 def _placed(fit: Fit, project: Project) -> dict[str, Any]:
     site = fit.data.drop(columns="region", errors="ignore")
-    comparison = compare(fit.correlation, site, prior=project.prior, seed=fit.seed, keep_wild=project.keep_wild)
+    prior = None if project.archive else project.prior
+    comparison = compare(fit.correlation, site, prior=prior, seed=fit.seed, keep_wild=project.keep_wild)
     figure = figures.regions(among_regions(comparison.fit), fit.correlation.output)
     return {"id": fit.correlation.id, "figure": figure, "sentence": words.spoken(comparison.placement)}
 

@@ -28,7 +28,7 @@ from bayesgeo.soil.quantities import TESTS
 @click.option("--as-logged", is_flag=True, help="Keep the layers as the files label them.")
 @click.option("--clay-only", is_flag=True, help="Give only clay and silt their layers.")
 @click.option("--value", "values", multiple=True, metavar="LAYER:PROPERTY=VALUE", help="A value of your own.")
-@click.option("--prior", type=click.Choice(["literature"]), help="Use no learned prior.")
+@click.option("--prior", metavar="FILE.json|literature", help="The file from `learn`; or use no learned prior.")
 @options.fitting_options
 def command(files: tuple[Path, ...], out: Path, as_json: bool, **choices: Any) -> None:
     """Write a report on each layer of FILES: a site's files or folder, or one project file (.toml)."""

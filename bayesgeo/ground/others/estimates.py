@@ -19,7 +19,8 @@ from bayesgeo.notes import Note
 from bayesgeo.peat import bands as of_peat
 from bayesgeo.peat.rows import peat_rows
 from bayesgeo.results.band import Band
-from bayesgeo.routes.ranker import Priors, Ranker
+from bayesgeo.routes.priors import Priors
+from bayesgeo.routes.ranker import Ranker
 from bayesgeo.soil.table import labels, numbers
 
 # What a silt gets beside a clay's values.

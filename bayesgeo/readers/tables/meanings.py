@@ -290,6 +290,9 @@ def _one_for_each(meanings: list[Meaning | None], layout: Layout, body: Body, on
         if len(best) > 1 and columns[best[0]].meaning.numeric:
             own = min(best, key=lambda k: units.factor(columns[k].meaning.unit, columns[k].quantity.unit) != 1)
             best = [own] if all(k == own or _converts(columns[own], columns[k]) for k in best) else best
+        if name == "site":
+            # Beside the sites, their projects are only carried along.
+            best = [k for k in best if not words.names_projects(layout.headers[k])] or best
         # Each column of states says something of the specimen, and `kinds` reads the others too.
         if len(best) > 1 and max(ranked)[0] and name not in (BOTTOM, LOAD, "state"):
             twins = tuple(layout.headers[k] for k in best)

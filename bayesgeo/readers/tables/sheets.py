@@ -64,6 +64,7 @@ def read_sheet(
     found, strengths, said = _gathered(layout, body, meanings, converted)
     table = pd.DataFrame({"file": log.file, "sheet": grid.sheet, "line": body.lines, **found})
     table = table.assign(**{JOINED: True}) if layout.ours else words.filled_down(table, log)
+    table = table if layout.ours else words.within_projects(table, on, log)
     words.read_titles(table, grid, layout, body, log)
     where = {meaning.name: k for k, meaning in enumerate(meanings) if meaning}
     ground, datum = depths.ground_levels(converted, meanings, body, titles)

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesgeo.errors import count
+from bayesgeo.errors import count, listing
+from bayesgeo.notes import Place
 from bayesgeo.readers.grids import Grid
 from bayesgeo.readers.reading import Log
+from bayesgeo.readers.tables import headers
 from bayesgeo.readers.tables.body import Body
 from bayesgeo.readers.tables.layout import SEARCHED, Layout, texts
 from bayesgeo.soil import descriptions
@@ -50,6 +52,26 @@ def as_labels(name: str, content: Sequence[Any]) -> Array:
         spelling: dict[str, str] = {}
         words = [spelling.setdefault(text.casefold(), text) for text in words]
     return np.array(words, dtype=object)[codes]
+
+
+def names_projects(header: str) -> bool:
+    return headers.key(header) in ("project", "projectname")
+
+
+def within_projects(table: pd.DataFrame, on: Place, log: Log) -> pd.DataFrame:
+    """Sites of one name in several projects are different ground, and each takes its project's name too."""
+    header = next(filter(names_projects, table), None)
+    if header is None or "site" not in table:
+        return table
+    site, project = pd.Series(labels(table, "site")), pd.Series(labels(table, header))
+    project = project.where(project != "").groupby(site).ffill()
+    shared = (project.groupby(site).transform("nunique") > 1) & project.notna() & (site != "")
+    if shared.any():
+        log.assume(
+            on, f"the sites {listing(site[shared].unique())} are in several projects, and are told apart by them."
+        )
+    named = {"site": site.mask(shared, project + ": " + site).to_numpy(), "project": project.fillna("").to_numpy()}
+    return table.drop(columns=header).assign(**named)
 
 
 def filled_down(table: pd.DataFrame, log: Log) -> pd.DataFrame:

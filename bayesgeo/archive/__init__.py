@@ -1,0 +1,1 @@
+"""Learning from many investigations: every prior that they bear on, as one file."""
