@@ -74,7 +74,7 @@ def of_country(country, samples, compression, research, options):
 def at_home(folder):
     """The page's own scores, of archives of five British investigations under the shipped priors, which know Britain.
 
-    They are those of more-ags, from which only the priors of cv, phi and the field have learned.
+    They are from more-ags. A project that a shipped prior has learned from is neither added to it nor scored.
     """
     read = [each for each in read_archive(RECIPE["found"](folder, "more-ags"), {}, "", None) if not each.doubt]
     order, sums = np.random.default_rng(0).permutation(len(read)), {}

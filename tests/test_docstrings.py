@@ -60,6 +60,7 @@ def results():
         **{"fit": fit, "band": band, "population": fit.population, "design": bg.design_values(band)},
         **{"comparison": bg.compare("cc-koppula"), "ranking": bg.rank("su", clay), "assessment": bg.assess(clay)},
         **{"oedometer": bg.oedometer(clay), "stiffness": bg.stiffness(clay)},
+        "priors": bg.learn(clay[["depth", "w", "cc"]]),
     }
 
 

@@ -38,8 +38,8 @@ from bayesgeo.soil.table import groups, labels
 _KNOWN_SHARE, _SURE, _LEAST_CHANCE = 0.6, 0.001, 0.05
 # How many tests the start's way of filling in a missing measurement counts as.
 _WORTH = 10
-# The start's type of test stays the one that a band is for, if this share of the archive's tests are by it.
-_STILL_USUAL = 0.2
+# A type of test is common in an archive if it has this share.
+_COMMON = 0.2
 # A slope by each measurement needs so many tests.
 _TESTS_A_SLOPE = 2
 # So many tests of a layer are scored.
@@ -92,9 +92,7 @@ class Lesson:
             start = self.earlier.whole
         else:
             start = starting.first_start(shipped, soils, tests, next(iter(regions)) if len(regions) == 1 else "")
-            named = observed.test[used]
-            if start.by_test and np.mean(named == (start.test or UNSTATED)) < _STILL_USUAL:
-                start = replace(start, test=_commonest(named).replace(UNSTATED, ""))
+            start = replace(start, test=_usual_test(start.test, observed)) if start.by_test else start
         start = starting.at_home(start, regions)
         if not (predictors := start.predictors):
             return start
@@ -202,6 +200,15 @@ def _known_projects(shipped: Population, observations: Observations) -> list[Arr
 def _predictor(population: Population) -> Callable[[pd.DataFrame], Array]:
     fit = uncalibrated(population.correlation, population)
     return lambda rows: fit.band(settled(rows.copy()), None, {}).quantile_array(SCORED)
+
+
+def _usual_test(earlier: str, observations: Observations) -> str:
+    """The type that a band is for by default: the earlier one, or else the commonest that is fit to design on."""
+    used = observations.used
+    shares = pd.Series(site_weights(observations.site[used])).groupby(observations.test[used]).sum()
+    common = [name for name in shares.nlargest(3).index if shares[name] >= min(_COMMON * shares.sum(), shares.max())]
+    best = min(common, key=lambda name: (name != (earlier or UNSTATED), name in ("lab_vane", "fall_cone")))
+    return best.replace(UNSTATED, "")
 
 
 def _commonest(tests: Array) -> str:

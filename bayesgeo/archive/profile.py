@@ -9,9 +9,12 @@ from bayesgeo.correlations.definition import Correlation
 from bayesgeo.model.observations import Observations
 from bayesgeo.model.population import Population
 from bayesgeo.model.terms import UNSTATED
+from bayesgeo.soil.table import groups
 
 # There are at most so many means, each of at least so many tests.
 _MOST, _LEAST = 8, 5
+# A layer gives at most so many, lest a large one speak for all.
+_OF_A_LAYER = 10
 _OTHERS = ("depth", "w", "wl", "ip", "spt_n", "su", "eoed_stress")
 
 
@@ -29,6 +32,8 @@ def profile_of(
     if population.by_test:
         used = used[observations.test[used] == (population.test or UNSTATED)]
     used = used[observations.bound[used] == 0]
+    layers = [used[at][:: -(-len(at) // _OF_A_LAYER)] for at in groups(observations.site[used]).values()]
+    used = np.concatenate([used[:0], *layers])
     columns = {name: observations.columns[name][used] for name in _OTHERS if population.predictors or name == "depth"}
     columns |= {name: values[used] for name, values in observations.inputs.items()}
     rows = pd.DataFrame(columns | {chosen.output: observations.measured[used], "tests": 1.0})

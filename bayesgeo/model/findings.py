@@ -12,7 +12,7 @@ from bayesgeo.soil.quantities import Array
 # The levels of the quantiles that are scored.
 SCORED = np.arange(1, 20) / 20
 # Fewer layers than this cannot show whether a band holds; and it holds with up to this share beyond a 5% line.
-LEAST_LAYERS, _MOST_OUTSIDE = 5, 0.085
+LEAST_LAYERS, MOST_OUTSIDE = 5, 0.085
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,16 @@ class Score:
         parts = (crps, quantiles[:, -1] - quantiles[:, 0], miss[:, 0] < 0, miss[:, -1] > 0)
         return cls(1, *(float(part.mean()) for part in parts))
 
+    def outside(self, side: int) -> float:
+        """The share of tests beyond its line on this side, -1 or +1."""
+        return (self.under if side < 0 else self.over) / self.layers
+
     def fails(self, side: int) -> bool:
-        """Whether more tests lay beyond its line on this side, -1 or +1, than chance explains."""
+        """Whether that is more than chance explains."""
         if self.layers < LEAST_LAYERS:
             return False
-        share = (self.under if side < 0 else self.over) / self.layers
         # A layer's tests err together, so each layer counts as two.
-        return share > max(_MOST_OUTSIDE, 0.05 + 2 * np.sqrt(0.05 * 0.95 / (2 * self.layers)))
+        return self.outside(side) > max(MOST_OUTSIDE, 0.05 + 2 * np.sqrt(0.05 * 0.95 / (2 * self.layers)))
 
     def __add__(self, other: "Score") -> "Score":
         return Score(*(own + theirs for own, theirs in zip(astuple(self), astuple(other), strict=True)))

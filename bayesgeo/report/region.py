@@ -14,7 +14,7 @@ from bayesgeo.errors import count
 from bayesgeo.formatting import figure
 from bayesgeo.joint.prior import JOINT
 from bayesgeo.model.archive import ArchivePriors
-from bayesgeo.model.findings import LEAST_LAYERS, Finding
+from bayesgeo.model.findings import LEAST_LAYERS, MOST_OUTSIDE, Finding, Score
 from bayesgeo.pace import briskly
 from bayesgeo.progress import step
 from bayesgeo.report import words
@@ -35,11 +35,10 @@ def region_page(priors: ArchivePriors) -> str:
     with briskly(), mpl.rc_context(LOOK):
         every = [_section(shown(own, priors.findings[name]), priors) for name, own in priors.populations.items()]
     topics: dict[str, list[dict[str, Any]]] = {}
+    # A property's first correlation stands for it: the best tested formula, of those whose shipped prior was learned.
+    every.sort(key=lambda each: (each["baseline"], each["judged"], -each["tests"]))
     order = words.in_order([each["quantity"] for each in every])
-    # A property's first correlation stands for it: the best tested, of those whose shipped prior was learned.
-    for each in sorted(
-        every, key=lambda x: (x["family"] != "clay", order.index(x["quantity"]), x["judged"], -x["tests"])
-    ):
+    for each in sorted(every, key=lambda x: (x["family"] != "clay", order.index(x["quantity"]))):
         topics.setdefault(each["topic"], []).append(each)
     return template("region.html.j2").render(
         priors=priors,
@@ -62,6 +61,7 @@ def _section(each: Shown, priors: ArchivePriors) -> dict[str, Any]:
     groups, pairs = (x[x["correlation"] == chosen.id] if len(x) else x for x in (priors.groups, priors.pairs))
     return {
         **{"id": chosen.id, "quantity": chosen.output, "family": family, "judged": each.beside == "literature"},
+        "baseline": chosen.is_baseline,
         "topic": f"{words.title(chosen.output)} {words.symbol(chosen.output)}{soil}",
         "author": author[:1].upper() + author[1:],
         "formula": words.formula(chosen, named=True),
@@ -93,18 +93,21 @@ def _verdict(finding: Finding, side: int) -> dict[str, Any]:
     counts = {name: getattr(finding, name) for name in ("projects", "layers", "tests", "known")}
     if own.layers < LEAST_LAYERS:
         return counts | {"error": "", "width": "", "outside": "", "holds": "too few layers to tell", "fails": False}
-    unsafe, safe = (f"{x / own.layers:.0%}" for x in (own.under, own.over)[::-side])
     return counts | {
         "error": _change(own.crps / shipped.crps, "smaller", "larger"),
         "width": _change(own.width / shipped.width, "narrower", "wider"),
-        "outside": f"{unsafe} unsafe, {safe} safe",
-        "holds": "no: too many on the unsafe side"
-        if own.fails(side)
-        else "yes"
-        if not own.fails(-side)
-        else "cautious",
+        "outside": f"{own.outside(side):.0%} unsafe, {own.outside(-side):.0%} safe",
+        "holds": _holds(own, side),
         "fails": own.fails(side),
     }
+
+
+def _holds(score: Score, side: int) -> str:
+    if score.fails(side):
+        return "no: too many on the unsafe side"
+    if score.outside(side) > MOST_OUTSIDE:
+        return "doubtful: the layers are few"
+    return "cautious" if score.fails(-side) else "yes"
 
 
 def _change(ratio: float, less: str, more: str) -> str:

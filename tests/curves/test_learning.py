@@ -4,7 +4,7 @@ import pytest
 from synthetic import oedometer_site
 
 from bayesgeo.curves import training
-from bayesgeo.curves.prior import Soil, read_prior, shipped_prior
+from bayesgeo.curves.prior import Soil, curve_prior_from, shipped_prior
 from bayesgeo.curves.specimens import Specimens
 from bayesgeo.curves.update import update
 
@@ -35,14 +35,13 @@ def test_a_missing_measurement_is_like_the_rest_of_its_site():
     assert Soil.of(prior.predictors, till[-1:]).e0[-1] > 0.027 * 18
 
 
-def test_training_finds_how_sites_differ(tmp_path):
+def test_training_finds_how_sites_differ():
     """Sixteen sites give the mean of ln(m) to 0.3 / 4, and its sd to about a fifth."""
     ms = 15 * np.exp(0.3 * np.resize([-1, 1], 16))
     archive = pd.concat(
         [oedometer_site(3, m, seed=k).assign(site=f"S{k}") for k, m in enumerate(ms)], ignore_index=True
     )
-    (tmp_path / "prior.json").write_text(training.train(archive).text())
-    prior = read_prior(tmp_path / "prior.json")
+    prior = curve_prior_from(training.train(archive).document)
     mean = prior.expected(Soil.of(prior.predictors, archive[:3])).mean.mean(axis=0)
     assert mean[:2] == pytest.approx(np.log([80, 15]), abs=0.15)
     assert np.sqrt(prior.levels[2, 1, 1]) == pytest.approx(0.3, rel=0.3)

@@ -9,7 +9,7 @@ from synthetic import width
 import bayesgeo as bg
 from bayesgeo.joint import training
 from bayesgeo.joint.marginal import Marginal
-from bayesgeo.joint.prior import AT, measured_values, read_prior, shipped_prior
+from bayesgeo.joint.prior import AT, joint_prior_from, measured_values, shipped_prior
 from bayesgeo.joint.site import JointSite
 
 INDEX = pd.DataFrame({"location": ["A", "B"] * 4, "depth": np.arange(3.0, 11), "w": 25, "wl": 45, "wp": 20})
@@ -19,7 +19,7 @@ def correlation(covariance, one, other):
     return covariance[AT[one], AT[other]] / np.sqrt(covariance[AT[one], AT[one]] * covariance[AT[other], AT[other]])
 
 
-def test_training_finds_the_dependence_that_made_the_sites(tmp_path):
+def test_training_finds_the_dependence_that_made_the_sites():
     """Of 150 sites, a correlation has a standard error of about 0.07; of their 900 rows, about 0.03."""
     rng, sites, rows = np.random.default_rng(0), 150, 6
     between = rng.multivariate_normal([0, 0], 0.25 * np.array([[1, -0.6], [-0.6, 1]]), sites).repeat(rows, axis=0)
@@ -31,8 +31,7 @@ def test_training_finds_the_dependence_that_made_the_sites(tmp_path):
     # Rows that name no hole are in one, so the hole's part is the site's.
     assert correlation(prior.levels[1:].sum(axis=0), "su", "cv") == pytest.approx(-0.6, abs=0.2)
     assert correlation(prior.levels[0], "su", "cv") == pytest.approx(0.5, abs=0.1)
-    (tmp_path / "joint.json").write_text(prior.text())
-    np.testing.assert_allclose(read_prior(tmp_path / "joint.json").levels, prior.levels, atol=1e-6)
+    np.testing.assert_allclose(joint_prior_from(prior.document).levels, prior.levels, atol=1e-6)
 
 
 def test_a_sites_level_is_that_of_a_normal_distribution_given_every_test():

@@ -14,7 +14,7 @@ from bayesgeo.strength import training
 from bayesgeo.strength.evidence import evidence_of
 from bayesgeo.strength.field import Field, noise_of
 from bayesgeo.strength.layer import NextHole
-from bayesgeo.strength.prior import read_prior, shipped_prior
+from bayesgeo.strength.prior import field_prior_from, shipped_prior
 
 
 def site_of(table):
@@ -115,7 +115,7 @@ def test_training_follows_the_gradient_of_the_density():
 
 
 @pytest.mark.slow
-def test_training_finds_the_prior_that_the_sites_were_drawn_from(tmp_path):
+def test_training_finds_the_prior_that_the_sites_were_drawn_from():
     truth = replace(
         training.START, noises={**training.START.noises, "uu": 0.5}, levels={**training.START.levels, "spt": 0}
     )
@@ -126,5 +126,4 @@ def test_training_finds_the_prior_that_the_sites_were_drawn_from(tmp_path):
     # Each site has its own scatter, so the prior's moves only part of the way in a few rounds.
     assert 0.4 < found.noises["uu"] < 0.55
     assert found.mean(evidence.spots) == pytest.approx(truth.mean(evidence.spots), abs=0.35)
-    (tmp_path / "prior.json").write_text(found.text())
-    assert read_prior(tmp_path / "prior.json").sds == pytest.approx(found.sds, abs=1e-4)
+    assert field_prior_from(found.document).sds == pytest.approx(found.sds, abs=1e-4)

@@ -27,6 +27,8 @@ def of_correlation(each: Shown, name: str) -> Figure:
         names = [f"{short(region or name, 18)} ({sites:.0f})" for region, sites in table["sites"].items()]
         ax.set_yticks(range(len(table)), names)
         ax.get_yticklabels()[table.index.get_loc("")].set(color=style.CALIBRATED, fontweight="bold")
+        if 0 < _WIDE * low.min() < high.max():
+            style.logarithmic(ax, "x")
         ax.set_ylim(-0.7, len(table) - 0.3)
         label(ax, f"{words.with_unit(output)} of the average site, at this soil")
     legend(figure, handles, 4)
