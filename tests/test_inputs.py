@@ -23,6 +23,7 @@ WRITES = {
     "calibrate su-depth": ["fit.nc", "bands.csv", "calibration.png"],
     "predict saved": ["predictions.csv"],
     "train su-depth": ["su-depth.trained.json"],
+    "learn --name ours": ["ours.json", "ours.html"],
     "design su-depth": ["design.csv", "profile.csv", "distributions.csv", "draws.csv", "more-tests.csv", "design.png"],
     "compare su-depth": ["groups.csv", "pairs.csv", "variance.csv", "comparison.png", "prior-1-A.json"],
     "rank su": ["ranking.csv", "left_out.csv", "bands.csv", "ranking.png"],

@@ -48,16 +48,19 @@ _SCORED_TESTS = 30
 
 @dataclass(frozen=True)
 class Lesson:
-    """One correlation in one run. `earlier` is the archive's prior before it, if there is one."""
+    """One correlation in one run. `earlier` is the archive's prior before it, if it had one, and `so_far` its finding."""
 
     shipped: Population
     earlier: Population | None
+    so_far: Finding
     observations: Observations
     # How many projects were left out, as the shipped prior's own.
     known: int
 
     @classmethod
-    def of(cls, shipped: Population, earlier: Population | None, table: pd.DataFrame) -> "Lesson | None":
+    def of(
+        cls, shipped: Population, earlier: Population | None, so_far: Finding, table: pd.DataFrame
+    ) -> "Lesson | None":
         """None if the table has no test of it."""
         chosen = (earlier or shipped).correlation
         try:
@@ -66,7 +69,7 @@ class Lesson:
             return None
         known = _known_projects(shipped, observations)
         observations = observations.leaving_out({row: "in the shipped prior" for rows in known for row in rows})
-        lesson = cls(shipped, earlier, observations, len(known))
+        lesson = cls(shipped, earlier, so_far, observations, len(known))
         return lesson if len(observations.used) and lesson.projects else None
 
     @cached_property
@@ -146,20 +149,19 @@ class Lesson:
             return own.predictors
         return max(found, own.predictors, key=lambda each: each.effects @ found.joint.covariance @ each.effects)
 
-    def _finished(self, own: Population) -> Population:
-        own = replace(own, predictors=self._predictors)
-        if self.earlier:
-            return replace(own, kinds=self.earlier.kinds, chances=self.earlier.chances, likeness=own.likeness)
-        return starting.before_the_shipped(own, self.shipped)
+    def _finished(self, own: Population, left_out: int = 0) -> Population:
+        earlier, projects = self.earlier, self.so_far.projects + len(self.projects) - left_out
+        behind = (earlier.kinds, np.array(earlier.chances[1:])) if earlier else starting.behind(self.shipped)
+        return starting.with_kinds(replace(own, predictors=self._predictors), *behind, projects)
 
-    def finding(self, earlier: Finding, scored: bool = True) -> Finding:
-        """That of the `earlier` runs, and this one."""
-        counted, shipped, own = self._counted, Score(), Score()
+    def finding(self, scored: bool = True) -> Finding:
+        """That of the earlier runs, and this one."""
+        earlier, counted, shipped, own = self.so_far, self._counted, Score(), Score()
         if scored and len(self.projects) + earlier.projects > 1:
             predict = _predictor(self.shipped)
             for k, sites in enumerate(self.projects.values()):
                 shipped += self._score(predict, sites)
-                own += self._score(_predictor(self._finished(self.added.without(k))), sites)
+                own += self._score(_predictor(self._finished(self.added.without(k), 1)), sites)
         counts = len(self.projects), len(counted.by_site()), len(counted.used), self.known
         return earlier + Finding(*counts, shipped, own, profile_of(counted, self._start, earlier.profile))
 

@@ -19,8 +19,11 @@ from bayesgeo.soil.quantities import Array
 _ABROAD = 0.5
 # At the start: the sd of ln κ, and the least sd of ln of the usual scatter. The shipped kinds differ about so much.
 _SPREAD_DOUBT, _SCATTER_DOUBT = 0.4, 0.2
-# Before its soil is seen, the chance that a site which is given an archive's priors is of the archive's ground.
-_AT_HOME = 0.9
+# κ starts at this: a few projects that happen to agree must not give a narrow band.
+_WIDER = 1.4
+# Before its soil is seen, a site is of the archive's ground with at most this chance. Few projects may not be typical,
+# so the shipped prior counts as so many of them.
+_AT_HOME, _SHIPPED_WORTH = 0.9, 2
 
 
 def shipped_for(chosen: Correlation | str) -> Population:
@@ -49,7 +52,7 @@ def first_start(shipped: Population, soils: Array, tests: list[str], region: str
         start,
         mean=mean,
         covariance=covariance,
-        site_spread=Spread.about(np.sqrt(start.site_spread.variance), _SPREAD_DOUBT),
+        site_spread=Spread.about(_WIDER * np.sqrt(start.site_spread.variance), _SPREAD_DOUBT),
         log_scatter_doubt=max(start.log_scatter_doubt, _SCATTER_DOUBT),
         region_spread=shipped.region_spread,
         regions={},
@@ -67,11 +70,17 @@ def at_home(own: Population, regions: set[str]) -> Population:
     return replace(own, regions=dict.fromkeys(sorted({"", *own.regions, *regions}), here), home="")
 
 
-def before_the_shipped(own: Population, shipped: Population) -> Population:
-    """With the shipped prior and its kinds as kinds, for a soil that is unlike the archive's."""
+def behind(shipped: Population) -> tuple[tuple[Population, ...], Array]:
+    """The shipped prior and its kinds, as the kinds for a soil that is unlike an archive's; and their shares."""
     if not shipped.predictors:
-        return replace(own, likeness=None)
+        return (), np.zeros(0)
     world = replace(shipped.whole, name=THE_WORLD, likeness=shipped.likeness or usual_likeness(shipped))
-    world = replace(world, provenance=Provenance((), world.sites, world.tests))
-    others = (1 - _AT_HOME) * chances_of(shipped)
-    return replace(own, kinds=(world, *shipped.kinds), chances=(_AT_HOME, *others.tolist()))
+    return (replace(world, provenance=Provenance((), world.sites, world.tests)), *shipped.kinds), chances_of(shipped)
+
+
+def with_kinds(own: Population, kinds: tuple[Population, ...], shares: Array, projects: int) -> Population:
+    """An archive's prior of so many projects, in front of these."""
+    if not kinds:
+        return own
+    chance = min(projects / (projects + _SHIPPED_WORTH), _AT_HOME)
+    return replace(own, kinds=kinds, chances=(chance, *((1 - chance) * shares / shares.sum()).tolist()))

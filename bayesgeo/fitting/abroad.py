@@ -12,6 +12,8 @@ from bayesgeo.soil.quantities import TESTS
 
 # Before its soil is seen: the chance that a site is in a new region, and that it is like the research sites.
 _ABROAD, _RESEARCH = 0.4, 0.1
+# One with no kinds is a user's own or goes by its region's name, so whoever chooses it is seldom abroad.
+_ABROAD_BY_CHOICE = 0.15
 # So many regions show how regions differ. Where there are no kinds, they need no more.
 _REGIONS = 3
 # A new region's added terms differ from the world's by this share of their sd before training.
@@ -27,9 +29,12 @@ def with_new_region(population: Population) -> Population:
     kinds = population.regional_kinds
     if not population.predictors or not (kinds or len(population.regions) < _REGIONS):
         return population
-    chances = [_RESEARCH, *shared_by_size(kinds, _RESEARCH + _ABROAD)[1:]] if kinds else [1 - _ABROAD]
+    if kinds:
+        chances = (_RESEARCH, *shared_by_size(kinds, _RESEARCH + _ABROAD)[1:], _ABROAD)
+    else:
+        chances = (1 - _ABROAD_BY_CHOICE, _ABROAD_BY_CHOICE)
     population = replace(population, likeness=population.likeness or usual_likeness(population))
-    return replace(population, kinds=(*kinds, _new_region(population)), chances=(*chances, _ABROAD))
+    return replace(population, kinds=(*kinds, _new_region(population)), chances=chances)
 
 
 def usual_likeness(population: Population) -> Likeness:

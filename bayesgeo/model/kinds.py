@@ -76,10 +76,12 @@ def weights_of(population: Population, soil: Array, test: str, region: str) -> A
     """Eq 31, for the whole and then each kind. `soil` is from `described`."""
     chances = chances_of(population)
     if region:
-        at_home = [kind.home.casefold() == region.casefold() for kind in population.kinds]
-        for k, kind in enumerate(population.kinds):
-            if any(at_home) if kind.name == NEW_REGION else not (at_home[k] or kind.name == THE_WORLD):
-                chances[1 + k] *= _ELSEWHERE
+        homes = [each.home.casefold() for each in (population, *population.kinds)]
+        for k, kind in enumerate(population.kinds, start=1):
+            if kind.name == NEW_REGION:
+                chances[k] *= _ELSEWHERE if region.casefold() in homes else 1
+            elif kind.name != THE_WORLD and homes[k] != region.casefold():
+                chances[k] *= _ELSEWHERE
     return softmax(np.log(chances) + [_log_likeness(each, soil, test) for each in (population, *population.kinds)])
 
 

@@ -75,7 +75,7 @@ def archive_notes(prior: Population) -> list[Note]:
     """Say so if an archive's own sites have less than half of the say in a blend."""
     if not prior.start or sum(prior.leaning.values()) < 0.5:
         return []
-    words = f"This soil is unlike those of {prior.name}, so the band rests mostly on the {prior.start} prior."
+    words = f"{prior.name} has seen little soil like this, so the band rests mostly on the {prior.start} prior."
     return [Note(words, kind="unlike-archive")]
 
 

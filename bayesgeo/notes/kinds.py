@@ -91,7 +91,7 @@ _DOUBTS = {
     "new-region": "The prior has not seen the site's region.",
     "leaning": "With no tests, the band leans on regions that the site is not known to be in.",
     "not-in-archive": "An archive has no test of a correlation, which takes its shipped prior.",
-    "unlike-archive": "The soil is unlike the archive's, so the band leans on the shipped prior.",
+    "unlike-archive": "An archive has seen little soil like this, so the band leans on the shipped prior.",
     "archive-bands": "An archive's bands did not hold on its own projects, when each was left out in turn.",
     "new-site": "Rows are taken as at a site with no tests.",
     "same-values": "The values are all the same, so they show no scatter.",

@@ -63,7 +63,9 @@ def test_a_site_borrows_from_its_like_with_no_region_named(two_kinds):
     # Twelve sites give the marsh's level to 0.15, and the till's far better.
     assert stiff.quantile(0.5).iloc[0, 0] == pytest.approx(100, rel=0.1)
     assert soft.quantile(0.5).iloc[0, 0] == pytest.approx(20, rel=0.4)
-    assert width(stiff) < 0.7 * width(soft)
+    # With no region named, each also allows for a new one.
+    at_home = fit.predict(ROW | {"region": "Till"}, "uu"), fit.predict(ROW | {"w": 70, "region": "Marsh"}, "vane")
+    assert width(stiff) < width(soft) and width(at_home[0]) < 0.7 * width(at_home[1])
     assert said(stiff, "leans on investigations of like soil in Till")
     assert not said(fit.predict(ROW | {"region": "Till"}), "leans on")
 
@@ -72,7 +74,7 @@ def test_the_measured_strength_has_no_say_in_the_likeness(two_kinds):
     site = till_sites(1, "", seed=5)
     one, other = (bg.calibrate("su-depth", site.assign(su=site["su"] * k), two_kinds).prior for k in (1, 0.2))
     assert one.leaning == other.leaning
-    assert one.leaning["Till"] > 0.8
+    assert one.leaning["Till"] > 0.8 * (1 - one.leaning["a new region"])
 
 
 def test_kinds_are_saved_and_go_on_learning(two_kinds, tmp_path):
@@ -80,7 +82,7 @@ def test_kinds_are_saved_and_go_on_learning(two_kinds, tmp_path):
     bands = [bg.calibrate("su-depth", prior=each).predict(ROW) for each in (two_kinds, tmp_path / "kinds.json")]
     assert bands[0].quantile().equals(bands[1].quantile())
     more = bg.train("su-depth", till_sites(3, seed=7).assign(site=lambda t: t["site"] + "b"), two_kinds)
-    assert {kind.home: kind.sites for kind in more.kinds} == {"Till": 15, "Marsh": 12}
+    assert {kind.home: kind.sites for kind in more.regional_kinds} == {"Till": 15, "Marsh": 12}
 
 
 @pytest.mark.parametrize("quantity", ["su", "sigma_p", "eoed"])

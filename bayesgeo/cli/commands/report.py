@@ -14,6 +14,12 @@ from bayesgeo.ground import assess, project_of
 from bayesgeo.soil.quantities import TESTS
 
 
+class _Prior(click.types.StringParamType):
+    """One of its `choices`, or else a path. The project checks both."""
+
+    choices = ("literature",)
+
+
 @click.command("report")
 @options.files_argument
 @click.option("--out", type=Path, metavar="DIR", default=Path("bayesgeo-report"), help="[bayesgeo-report]")
@@ -28,7 +34,9 @@ from bayesgeo.soil.quantities import TESTS
 @click.option("--as-logged", is_flag=True, help="Keep the layers as the files label them.")
 @click.option("--clay-only", is_flag=True, help="Give only clay and silt their layers.")
 @click.option("--value", "values", multiple=True, metavar="LAYER:PROPERTY=VALUE", help="A value of your own.")
-@click.option("--prior", metavar="FILE.json|literature", help="The file from `learn`; or use no learned prior.")
+@click.option(
+    "--prior", type=_Prior(), metavar="FILE.json|literature", help="The file from `learn`; or use no learned prior."
+)
 @options.fitting_options
 def command(files: tuple[Path, ...], out: Path, as_json: bool, **choices: Any) -> None:
     """Write a report on each layer of FILES: a site's files or folder, or one project file (.toml)."""

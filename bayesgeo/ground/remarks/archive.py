@@ -23,7 +23,7 @@ def of_archive(project: Project, reading: Reading, estimates: Sequence[Estimate]
         yield Note(words, kind="counted-twice", advice="Use the shipped priors for a site that is in the archive.")
     offered = [each for each in estimates if not each.withheld]
     if unlike := [x for x in offered if not x.heard_in_field and of_kind(x.band.notes, "unlike-archive")]:
-        words = f"The soil is unlike those of {archive.name}, so these rest mostly on the shipped priors"
+        words = f"{archive.name} has seen little soil like this, so these rest mostly on the shipped priors"
         yield _about(words, unlike, "unlike-archive")
     unsafe = set(archive.unsafe)
     if failed := [x for x in offered if not x.tests and unsafe & ({FIELD} if x.heard_in_field else set(x.heard))]:
