@@ -271,3 +271,21 @@ def test_a_specimen_outside_its_sample_is_at_its_top(read):
     table = read(specimen("TRIT", "SPEC_DPTH|TRIT_CU", "8.5|20\n540|30\n0|40"))
     assert table.set_index("su")["depth"].to_dict() == {20: 8.5, 30: 5, 40: 5}
     assert noted(table, 'SPEC_DPTH is "540"')
+
+
+def test_an_oedometer_specimen_counts_once_however_its_references_are_written(tmp_path):
+    steps = list(enumerate([(50, 1.15), (100, 1.08), (200, 0.98), (400, 0.86)], start=1))
+    by_step = [f"BH1|3|{k}|{k}|{stress}|{e}" for k, (stress, e) in steps]
+    twice = [f"BH2|3|{name}|{k}|{stress}|{e}" for name in ("", "01") for k, (stress, e) in steps]
+    two = [f"BH3|3|{name}|{k}|{stress}|{e + int(name) / 50}" for name in "12" for k, (stress, e) in steps]
+    general = [f"BH1|3|{k}|{45 if k == 1 else 18.12}" for k, _ in steps]
+    (tmp_path / "site.ags").write_text(
+        ags(
+            CONG=["LOCA_ID|SAMP_TOP|SPEC_REF|CONG_MCI", "|m||%", *general],
+            CONS=["LOCA_ID|SAMP_TOP|SPEC_REF|CONS_INCN|CONS_INCF|CONS_INCE", "|m|||kPa|", *by_step, *twice, *two],
+        )
+    )
+    table = bg.read(tmp_path / "site.ags")
+    assert table["location"].tolist() == ["BH1", "BH2", "BH3", "BH3"] and table["w"][0] == 45
+    # The strain from 100 to 200 kPa is 0.10 / 2.08.
+    assert table["eoed"][:2].tolist() == pytest.approx([2080] * 2, rel=0.01)

@@ -1,12 +1,13 @@
 """Oedometer tests: what the laboratory reports, and what its load steps give."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from bayesgeo.readers import oedometer
 from bayesgeo.readers.ags.parsing import Row
-from bayesgeo.readers.ags.values import WEIGHT, Reader, Record, W, plain_number, with_stages
+from bayesgeo.readers.ags.values import WEIGHT, Reader, Record, W, place_in_sample, plain_number, with_stages
 from bayesgeo.soil.identities import VOIDS_PER_WATER
 from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.steps import Steps
@@ -36,7 +37,7 @@ def oedometers(reader: Reader) -> list[Record]:
         reported = {f"{general}_{suffix}": meaning for suffix, meaning in _REPORTED.items()} | _declared(
             reader, general
         )
-        for head, increments in with_stages(rows(general), rows(stages), "INCN"):
+        for head, increments in _each_once(reader, with_stages(rows(general), rows(stages), "INCN")):
             if kind := reader.condition(head):
                 reader.set_aside(head, kind, "the oedometer test")
             elif record := reader.record(head):
@@ -49,6 +50,27 @@ def oedometers(reader: Reader) -> list[Record]:
     reader.relabel(["CONS_INCF", "CONS_INCE", "CONS_IVR", "ESCT_INCF", "ESCT_VR0", "ESCT_VRE"], derived)
     oedometer.describe(results, reader.log)
     return records
+
+
+def _each_once(reader: Reader, tests: list[tuple[Row, list[Row]]]) -> Iterator[tuple[Row, list[Row]]]:
+    """Some files give each step of one specimen a SPEC_REF of its own, and some list a whole test under two."""
+    by_place: dict[tuple[str, ...], list[tuple[Row, list[Row]]]] = {}
+    for head, steps in tests:
+        by_place.setdefault(place_in_sample(head), []).append((head, steps))
+    for own in by_place.values():
+        numbers = [plain_number(steps[0], f"{steps[0].group}_INCN") for _, steps in own if len(steps) == 1]
+        if len(own) == len(set(numbers)) > 1 and np.isfinite(numbers).all():
+            own = [own[k] for k in np.argsort(numbers)]
+            reader.log.assume("Oedometer steps of one sample that each have their own SPEC_REF are one test.")
+            own = [(own[0][0], [steps[0] for _, steps in own])]
+        seen = set()
+        for head, steps in own:
+            curve = tuple(row.text(f"{row.group}_{end}") for row in steps for end in ("INCF", "INCE", "VRE", "INMV"))
+            if len(steps) > 1 and curve in seen:
+                reader.log.skip(head.group, head.line, "the oedometer test", "it repeats the steps of another")
+            else:
+                yield head, steps
+            seen.add(curve)
 
 
 def _declared(reader: Reader, group: str) -> dict[str, tuple[str, str]]:

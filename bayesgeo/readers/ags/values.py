@@ -65,6 +65,11 @@ def with_stages(general: Iterable[Row], stages: Iterable[Row], order: str) -> li
     return [((heads.get(key) or steps[key])[0], steps.get(key, [])) for key in {**heads, **steps}]
 
 
+def place_in_sample(row: Row) -> tuple[str, ...]:
+    """What a specimen's rows share, whatever their SPEC_REF."""
+    return _key(row, *_SAMPLE, "SPEC_DPTH")
+
+
 def _key(row: Row, *headings: str) -> tuple[str, ...]:
     return row.text(*LOCATION), *(_trimmed(row.cells.get(heading, "")) for heading in headings)
 
