@@ -1,6 +1,7 @@
 """How long does `bayesgeo learn` take, and how much memory, on DATA's ags and more-ags, and on ten times as many?
 
-The larger archive is ten copies of the smaller. So that they all count, the copies are not recognised.
+The larger archive is ten copies of the smaller. So that they all count, the copies are neither recognised nor
+taken as one site.
 """
 
 import argparse
@@ -13,9 +14,10 @@ from report_speed import IMPORTS, cost
 
 COPIES_COUNT = """
 import sys
-from bayesgeo.archive import reading
+from bayesgeo.archive import repeats
 from bayesgeo.cli import main
-reading.each_once = lambda read, seen: (list(read), [""] * len(read))
+repeats.each_once = lambda read, seen: list(read)
+repeats.by_site = lambda used: [[each] for each in used]
 main(sys.argv[1:])
 """
 
@@ -35,8 +37,8 @@ def main():
             seconds, memory = cost("-c", COPIES_COUNT, "learn", folder, "--out", Path(name, "priors.json"))
             first = first or seconds
             print(
-                f"{copies * len(files)} files: {seconds:.0f} s of the processor, {time.perf_counter() - start:.0f} s on "
-                f"the clock, {seconds / imports:.0f} times the imports, {seconds / first:.1f} times the first, "
+                f"{copies * len(files)} files: {seconds:.0f} s of the processor, {time.perf_counter() - start:.0f} s "
+                f"on the clock, {seconds / imports:.0f} times the imports, {seconds / first:.1f} times the first, "
                 f"{memory:.2f} GiB",
                 flush=True,
             )

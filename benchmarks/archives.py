@@ -26,16 +26,12 @@ SIZES = {3: 2, 10: 4, 30: 1}
 AT_HOME = ("su-depth", "su-liquidity", "su-spt-stroud", "eoed-water", "cc-koppula", "cr-water")
 
 
-def scored(country, samples, priors):
-    def predict(quantity):
-        return lambda _, given, rows, levels: (
-            bg.rank(quantity, pd.concat([given, rows], ignore_index=True), prior=priors)
-            .predict(rows)
-            .quantile(levels)
-            .to_numpy()
-        )
+def scored(country, samples, priors, archive):
+    def predict(quantity, given, rows, levels):
+        both = pd.concat([given, rows], ignore_index=True)
+        return bg.rank(quantity, both, priors | (by_id(archive, both) or {})).predict(rows).quantile(levels).to_numpy()
 
-    parts = {task: ground.score_sites(task, samples, None, predict(ground.TASKS[task][0])) for task in TASKS[country]}
+    parts = {task: ground.score_sites(task, samples, ground.TASKS[task][0], predict) for task in TASKS[country]}
     return pd.concat([part.assign(task=task) for task, part in parts.items() if len(part)])
 
 
@@ -48,7 +44,7 @@ def after(investigations, start):
     """Only the priors that the tasks use are learned, since the others would start from shipped ones."""
     material = material_of(investigations, "an archive", "")
     material = Material({name: own for name, own in material.tables.items() if name in start})
-    return start | by_id(taught(nothing_yet("archive"), material, start, scored=False))
+    return taught(nothing_yet("archive"), material, start, scored=False)
 
 
 def of_country(country, samples, compression, research, options):
@@ -63,12 +59,12 @@ def of_country(country, samples, compression, research, options):
     for fold, hidden in own.groupby("fold"):
         others = sorted(set(read) - set(hidden["project"]))
         home = trained(country, samples, research | tables_without(fold, samples, compression), options.keep, fold)
-        cases = [("abroad", start), ("all", home)]
+        cases = [("abroad", start, None), ("all", home, None)]
         for size, times in SIZES.items():
             drawn = (rng.permutation(others)[:size] for _ in range(times))
-            cases += [(str(size), after([read[name] for name in names], start)) for names in drawn]
-        for name, priors in cases:
-            yield scored(country, hidden, priors).assign(country=country, priors=name)
+            cases += [(str(size), start, after([read[name] for name in names], start)) for names in drawn]
+        for name, *priors in cases:
+            yield scored(country, hidden, *priors).assign(country=country, priors=name)
 
 
 def at_home(folder):

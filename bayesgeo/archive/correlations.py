@@ -48,7 +48,7 @@ _SCORED_TESTS = 30
 
 @dataclass(frozen=True)
 class Lesson:
-    """One correlation in one run. `earlier` is the archive's prior before it, if it had one, and `so_far` its finding."""
+    """One correlation in one run. `earlier` is the archive's prior before it, if any, and `so_far` its finding."""
 
     shipped: Population
     earlier: Population | None
@@ -80,21 +80,25 @@ class Lesson:
         return [rows for name, rows in groups(site).items() if name in tested]
 
     @cached_property
+    def _first(self) -> Population:
+        """The shipped prior. A clay's that is only the literature's gains terms for the other measurements."""
+        judged = not self.shipped.sites and "clay" in self.shipped.correlation.families
+        return extended(self.shipped, self.observations) if judged else self.shipped
+
+    @cached_property
     def _start(self) -> Population:
-        observed, shipped, used = self.observations, self.shipped, self.observations.used
+        observed, used = self.observations, self.observations.used
         regions = set(labels(observed.table, "region")[used])
         usual = {name: _commonest(observed.test[rows]) for name, (_, rows) in observed.by_site().items()}
         tests = [usual[observed.site[rows[0]]].replace(UNSTATED, "") for rows in self._members]
-        if not (self.earlier or shipped.sites) and "clay" in shipped.correlation.families:
-            shipped = extended(shipped, observed)
-        before = self.earlier or shipped
+        before = self.earlier or self._first
         soils = np.array(
             [described(before, observed.columns, rows) if before.predictors else [] for rows in self._members]
         )
         if self.earlier:
             start = self.earlier.whole
         else:
-            start = starting.first_start(shipped, soils, tests, next(iter(regions)) if len(regions) == 1 else "")
+            start = starting.first_start(before, soils, tests, next(iter(regions)) if len(regions) == 1 else "")
             start = replace(start, test=_usual_test(start.test, observed)) if start.by_test else start
         start = starting.at_home(start, regions)
         if not (predictors := start.predictors):
@@ -136,9 +140,9 @@ class Lesson:
         kept = np.concatenate([site.rows for sites in self.projects.values() for site in sites])
         return self.observations.leaving_out(dict.fromkeys(np.setdiff1d(self.observations.used, kept), "not counted"))
 
-    def population(self, name: str, credit: str) -> Population:
+    def population(self, credit: str) -> Population:
         own = anonymous(recorded(self.added.population, self._counted, [credit]))
-        return self._finished(replace(own, name=name))
+        return self._finished(own)
 
     @cached_property
     def _predictors(self) -> Predictors | None:
@@ -151,7 +155,7 @@ class Lesson:
 
     def _finished(self, own: Population, left_out: int = 0) -> Population:
         earlier, projects = self.earlier, self.so_far.projects + len(self.projects) - left_out
-        behind = (earlier.kinds, np.array(earlier.chances[1:])) if earlier else starting.behind(self.shipped)
+        behind = (earlier.kinds, np.array(earlier.chances[1:])) if earlier else starting.behind(self._first)
         return starting.with_kinds(replace(own, predictors=self._predictors), *behind, projects)
 
     def finding(self, scored: bool = True) -> Finding:

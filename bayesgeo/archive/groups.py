@@ -1,13 +1,19 @@
 """An archive's formations or districts against each other, under one correlation."""
 
+from collections.abc import Sequence
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 
 from bayesgeo.archive.correlations import Lesson
-from bayesgeo.comparison import contrasts
+from bayesgeo.comparison.contrasts import DRAWS, SURE
+from bayesgeo.model.population import Population
 from bayesgeo.model.sites import Site, joined_inputs
 from bayesgeo.model.terms import UNSTATED
 from bayesgeo.results.coefficients import folded
+from bayesgeo.results.summary import interval
+from bayesgeo.soil.quantities import Array
 from bayesgeo.soil.table import labels
 
 # A group needs so many projects and tests; only so many groups are compared; and this difference matters.
@@ -15,7 +21,7 @@ LEAST_PROJECTS, LEAST_TESTS, _MOST, MARGIN = 2, 5, 12, 0.1
 
 
 def compared(lesson: Lesson) -> tuple[pd.DataFrame, pd.DataFrame] | None:
-    """The tables of the groups and of their pairs, as `compare` has them; None with under two groups."""
+    """The tables of the groups and of their pairs; None with under two groups."""
     label, population = labels(lesson.observations.table, "group"), lesson.added.population
     names = [[label[site.rows[0]] for site in sites] for sites in lesson.projects.values()]
     members: dict[str, list[Site]] = {}
@@ -26,16 +32,28 @@ def compared(lesson: Lesson) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     shown = [name for name in members if name and projects[name] >= LEAST_PROJECTS and tests[name] >= LEAST_TESTS]
     if len(shown := sorted(shown, key=lambda name: -tests[name])[:_MOST]) < 2:
         return None
-    draws, groups = lesson.added.by_group(names, contrasts.DRAWS, np.random.default_rng(0)), []
-    for name in shown:
-        sites = members[name]
-        shifts = folded(population, sites, population.test or UNSTATED, draws[name])
-        groups.append(contrasts.Group(name, shifts, joined_inputs(sites), np.nan, len(sites), tests[name]))
-    chosen = population.correlation
-    table = contrasts.group_table(chosen, groups).filter(["sites", "tests", "bias", "bias_low", "bias_high"])
-    table = table.rename(columns={"sites": "layers"}).reset_index()
-    table.insert(1, "projects", [projects[name] for name in shown])
-    pairs = contrasts.pair_table(chosen, groups, MARGIN, regional=True)
-    for each in (table, pairs):
-        each.insert(0, "correlation", chosen.id)
+    draws = lesson.added.by_group(names, DRAWS, np.random.default_rng(0))
+    bias, chosen = {name: _bias(population, members[name], draws[name]) for name in shown}, population.correlation.id
+    table = pd.DataFrame(
+        [(chosen, x, projects[x], len(members[x]), tests[x], *interval(bias[x])) for x in shown],
+        columns=["correlation", "group", "projects", "layers", "tests", "bias", "bias_low", "bias_high"],
+    )
+    pairs = pd.DataFrame(
+        [(chosen, one, other, *_contrast(bias[one] / bias[other])) for one, other in combinations(shown, 2)],
+        columns=["correlation", "first", "second", "ratio", "ratio_low", "ratio_high", "probability", "different"],
+    )
     return table, pairs
+
+
+def _bias(population: Population, sites: Sequence[Site], terms: Array) -> Array:
+    """Draws of the average site's value over the formula's, at the soil that these sites have."""
+    chosen = population.correlation
+    shifts = folded(population, sites, population.test or UNSTATED, terms)
+    soil = {name: float(np.median(values)) for name, values in joined_inputs(sites).items()}
+    return chosen.scale.back(chosen.curve(soil, shifts)) / chosen.scale.back(chosen.centre(soil))
+
+
+def _contrast(ratio: Array) -> tuple[float | bool, ...]:
+    """Its interval, the chance that it is beyond the margin, and whether it surely is so on one side."""
+    higher, lower = (ratio > 1 + MARGIN).mean(), (ratio < 1 / (1 + MARGIN)).mean()
+    return *interval(ratio), higher + lower, bool(max(higher, lower) >= SURE)

@@ -16,12 +16,12 @@ from bayesgeo.granular.rows import is_outnumbered
 from bayesgeo.ground import Ground, Layer, Project, Working, ground_model
 from bayesgeo.joint import prior as joint
 from bayesgeo.joint.site import JointSite
-from bayesgeo.model.recognition import digest_of_all, digests_by_hole
-from bayesgeo.notes import of_kind
-from bayesgeo.readers.reading import Reading
+from bayesgeo.model.recognition import digests_by_hole, digests_of_all
+from bayesgeo.notes import Note, of_kind
+from bayesgeo.readers.reading import DEGREES, Reading
 from bayesgeo.soil import formations
 from bayesgeo.soil.quantities import QUANTITIES, Array, bound_column
-from bayesgeo.soil.table import DESCRIBING, PLACE_COLUMNS, labels
+from bayesgeo.soil.table import DESCRIBING, PLACE_COLUMNS, labels, numbers
 from bayesgeo.soil.thinning import thinned
 from bayesgeo.strength.evidence import Evidence, evidence_of
 from bayesgeo.strength.training import START
@@ -35,6 +35,10 @@ _MOST, LEAST_TESTS = 100, 3
 _READINGS = 20
 # An investigation is doubtful if a property's tests lie so many sds between sites, and this factor, from other clays'.
 _FAR, _FACTOR = 4, 8
+# Strengths are doubtful if they are over so many kPa for each blow, four times the usual, where N is at least this.
+_MOST_PER_BLOW, _TELLING_BLOWS = 18, 8
+# In m: a degree of latitude; and the least coordinate of a national grid.
+_DEGREE, _NATIONAL = 111_200, 20_000
 _KEPT = (*QUANTITIES, *map(bound_column, QUANTITIES), *DESCRIBING, *PLACE_COLUMNS, "location", "test", "region")
 
 
@@ -57,12 +61,17 @@ class Investigation:
 
     name: str
     # Why it is not to be learned from.
-    doubt: str = ""
+    doubt: Note | None = None
     rows: pd.DataFrame = field(default_factory=pd.DataFrame)
     strengths: Sequence[Strengths] = ()
     # From `recognition`: of each hole, and of all.
     holes: Mapping[str, list[str]] = field(default_factory=dict)
-    digest: str = ""
+    digests: Sequence[str] = ()
+    # What tells that another is of the same site: the titles of its files, and where its holes are, in m.
+    titles: Sequence[str] = ()
+    places: Sequence[Sequence[float]] = ()
+    # What was done about its repeating another.
+    remark: str = ""
 
     def outside(self, holes: Sequence[str]) -> "Investigation":
         """Without these holes."""
@@ -74,18 +83,31 @@ class Investigation:
 def investigation_of(name: str, reading: Reading, project: Project, by: str = "") -> Investigation:
     """`by` is the column, or `FORMATION`, that gives each row's `group`."""
     if guessed := of_kind(reading.notes, "guessed-unit"):
-        return Investigation(name, str(guessed[0]))
+        return Investigation(name, guessed[0])
     # The priors are for tests as they were measured.
     project = replace(project, prior=None, bjerrum=False, correlations={}, values={}, at=())
     ground = ground_model(reading, project)
     parts = [part for layer in ground.column if not layer.cause for part in _rows_of(layer, ground, project, by)]
     if not parts:
-        return Investigation(name, "It has no test on clay, sand or peat.")
+        return Investigation(name, Note("It has no test on clay, sand or peat.", kind="no-value"))
     rows, strengths = pd.concat(parts, ignore_index=True), list(_strengths_in(ground))
-    doubts = [*_beside_other_clays(rows[rows["family"] == "clay"]), *_beside_the_logs(strengths)]
+    clay = rows[rows["family"] == "clay"]
+    doubts = [*_beside_other_clays(clay), *_beside_the_logs(strengths), *_beside_the_blows(clay)]
     if doubts:
-        return Investigation(name, f"{doubts[0]} Check the unit, and say what it is in a project file.")
-    return Investigation(name, "", rows, strengths, digests_by_hole(reading.table), digest_of_all(reading.table))
+        advice = "Check the unit, and say what it is in a project file."
+        return Investigation(name, Note(doubts[0], kind="disagreement", advice=advice))
+    table = reading.table
+    known = digests_by_hole(table), digests_of_all(table), sorted(set(labels(table, "site")) - {""})
+    return Investigation(name, None, rows, strengths, *known, _places(reading.holes).tolist())
+
+
+def _places(holes: pd.DataFrame) -> Array:
+    """Those that are on a national grid, or in degrees. Every local grid starts near the same origin."""
+    east, north = (holes[name].to_numpy(dtype=float) for name in ("easting", "northing"))
+    in_degrees = labels(holes, "grid") == DEGREES
+    found = np.column_stack([east, north])
+    found[in_degrees] = _DEGREE * np.column_stack([east * np.cos(np.radians(north)), north])[in_degrees]
+    return np.unique(found[np.abs(found).min(axis=1, initial=np.inf) > _NATIONAL].round(-1), axis=0)
 
 
 def _rows_of(layer: Layer, ground: Ground, project: Project, by: str) -> Iterator[pd.DataFrame]:
@@ -114,7 +136,10 @@ def _rows_of(layer: Layer, ground: Ground, project: Project, by: str) -> Iterato
     for family, table in tables.items():
         kept = table.filter(dict.fromkeys(_KEPT)).assign(site=layer.key, family=family, group=group)
         kept.attrs = {}
-        yield kept.dropna(axis=1, how="all")
+        kept = kept.dropna(axis=1, how="all")
+        # Rows that were pasted twice count once. With no depth, they may only be alike.
+        again = kept.drop(columns=list(PLACE_COLUMNS), errors="ignore").duplicated()
+        yield kept[~(again & np.isfinite(numbers(kept, "depth")))]
 
 
 def _formation(layer: Layer, ground: Ground) -> str:
@@ -141,6 +166,14 @@ def _beside_the_logs(strengths: Sequence[Strengths]) -> Iterator[str]:
         apart = (evidence.value - START.mean(evidence.spots))[worded]
         if worded.any() and abs(off := np.median(apart)) > np.log(WILD_FACTOR):
             yield f"Its strengths are {figure(np.exp(off), 2)} times what the words of its logs suggest."
+
+
+def _beside_the_blows(clay: pd.DataFrame) -> Iterator[str]:
+    """Strengths far above their SPTs'. Those far under them are common in till, and are on the safe side."""
+    su, blows = numbers(clay, "su"), numbers(clay, "spt_n")
+    both = np.isfinite(su) & (blows >= _TELLING_BLOWS)
+    if both.sum() >= LEAST_TESTS and (ratio := np.median(su[both] / blows[both])) > _MOST_PER_BLOW:
+        yield f"Its strengths are {figure(ratio, 2)} kPa for each blow of its SPTs, where 4 to 6 is usual."
 
 
 def _beside_other_clays(clay: pd.DataFrame) -> Iterator[str]:

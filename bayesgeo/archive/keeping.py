@@ -13,6 +13,7 @@ import pandas as pd
 from bayesgeo.archive.investigation import Investigation, Strengths
 from bayesgeo.files import replacing
 from bayesgeo.model.population_file import DAMAGE
+from bayesgeo.notes.saving import from_record, to_record
 from bayesgeo.strength.evidence import Evidence
 from bayesgeo.strength.spots import Spots
 from bayesgeo.version import __version__
@@ -56,7 +57,11 @@ def _document(each: Investigation) -> dict[str, Any]:
         | {"location": own.location.tolist()}
         for own in each.strengths
     ]
-    return vars(each) | {"rows": each.rows.to_dict("list"), "strengths": strengths}
+    return vars(each) | {
+        "rows": each.rows.to_dict("list"),
+        "strengths": strengths,
+        "doubt": each.doubt and to_record(each.doubt),
+    }
 
 
 def _listed(fields: dict[str, Any]) -> dict[str, list[Any]]:
@@ -69,4 +74,5 @@ def _investigation(document: dict[str, Any]) -> Investigation:
         spots, rest = ({name: np.array(values) for name, values in own[key].items()} for key in ("spots", "evidence"))
         strengths.append(Strengths(Evidence(Spots(**spots), **rest), np.array(own["location"], dtype=object)))
     document |= {"rows": pd.DataFrame(document["rows"]), "strengths": strengths}
+    document["doubt"] = document["doubt"] and from_record(document["doubt"])
     return Investigation(**document)

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayesgeo.archive import reading
+from bayesgeo.archive import reading, repeats
 from bayesgeo.archive.investigation import FORMATION, Investigation
 from bayesgeo.archive.material import material_of
 from bayesgeo.archive.teaching import nothing_yet, taught
@@ -16,7 +16,7 @@ from bayesgeo.errors import InputError, count, listing, quietly, warn
 from bayesgeo.model.archive import ArchivePriors, archive_of
 from bayesgeo.model.population import NEW_REGION, THE_WORLD
 from bayesgeo.model.priors import LITERATURE, PriorLike
-from bayesgeo.notes import Note, Place, Remedy
+from bayesgeo.notes import Note, Place, Remedy, joined
 from bayesgeo.overwriting import absolute, inputs_of
 from bayesgeo.pace import briskly
 from bayesgeo.readers.site import Source
@@ -72,22 +72,24 @@ def learn(
     by, region, paths = (by or "").strip(), (region or "").strip(), [archive] if isinstance(archive, str | Path) else []
     with briskly():
         read = reading.read_archive(archive, reading_options, by, Path(keep) if keep else None)
-        read, remarks = reading.each_once(read, earlier.digests)
+        read = repeats.each_once(read, earlier.digests)
         used, result = [each for each in read if not each.doubt], replace(earlier, name=name, path=None)
+        sites = repeats.by_site(used) if used else []
         if used:
             with quietly():
-                material = material_of(used, f"the archive {name}", region)
+                material = material_of([repeats.as_one(parts) for parts in sites], f"the archive {name}", region)
                 result = taught(result, material, LITERATURE if prior == LITERATURE else {}, grouped=bool(by))
     if not result.findings:
         raise _nothing_learned(read, paths)
     result = replace(
         result,
-        projects=earlier.projects + len(used),
-        digests=earlier.digests.union(*map(reading.digests_of, used)),
-        investigations=_listed(read, remarks),
+        projects=earlier.projects + len(sites),
+        populations={key: replace(own, name=name) for key, own in result.populations.items()},
+        digests=earlier.digests.union(*map(repeats.digests_of, used)),
+        investigations=_listed(read, sites),
         inputs=(*absolute(paths), *(inputs_of(archive) if isinstance(archive, pd.DataFrame) else ())),
     )
-    return replace(result, notes=warn(_notes(result, read, by)))
+    return replace(result, notes=warn(_notes(result, read, sites, by)))
 
 
 def _earlier(prior: PriorLike) -> ArchivePriors:
@@ -109,28 +111,36 @@ def _checked(name: object) -> str:
     return name
 
 
-def _listed(read: Sequence[Investigation], remarks: Sequence[str]) -> pd.DataFrame:
-    rows = [(each.name, not each.doubt, each.doubt or remark) for each, remark in zip(read, remarks, strict=True)]
-    return pd.DataFrame(rows, columns=["name", "used", "reason"])
+def _listed(read: Sequence[Investigation], sites: Sequence[Sequence[Investigation]]) -> pd.DataFrame:
+    beside = {each.name: f"One site with {parts[0].name}." for parts in sites for each in parts[1:]}
+    rows = [(x.name, not x.doubt, x.doubt or f"{x.remark} {beside.get(x.name, '')}".strip()) for x in read]
+    # As objects, the reasons stay notes.
+    return pd.DataFrame(rows, columns=["name", "used", "reason"], dtype=object).astype({"used": bool})
 
 
 def _nothing_learned(read: Sequence[Investigation], paths: Sequence[str | Path]) -> InputError:
-    why = " ".join(f"{each.name}: {each.doubt}" for each in [each for each in read if each.doubt][:3])
+    why = joined([(f"{each.name}: ", each.doubt) for each in read if each.doubt][:3])
     where = Place(str(paths[0]) if paths else "The table")
     cause = why or "It needs tests of strength, stiffness or compressibility, beside depths or index tests."
-    return InputError(where, f"has nothing to learn from. {cause}", kind="nothing-read")
+    return InputError(where, "has nothing to learn from. ", cause, kind="nothing-read")
 
 
-def _notes(result: ArchivePriors, read: Sequence[Investigation], by: str) -> Iterator[Note]:
-    again = [each.name for each in read if each.doubt.startswith(reading.SEEN)]
+def _notes(
+    result: ArchivePriors, read: Sequence[Investigation], sites: Sequence[Sequence[Investigation]], by: str
+) -> Iterator[Note]:
+    again = [each.name for each in read if each.doubt and each.doubt.kind == "repeats"]
     for each in read:
         if each.doubt and each.name not in again:
-            yield Note(f"Skipped {each.name}. {each.doubt}", kind="skipped-investigation")
+            yield Note(f"Skipped {each.name}. ", each.doubt, kind="skipped-investigation")
     if again:
         yield Note(f"Learned already, and not counted again: {listing(again)}.", kind="repeats")
+    for parts in (parts for parts in sites if len(parts) > 1):
+        words = f"{listing((each.name for each in parts), most=4)} are of one site, and count as one investigation."
+        yield Note(words, kind="guessed-site", advice="If they are one job's files, put them in one subfolder.")
     if result.projects < _FEW:
         words = f"With {count(result.projects, 'investigation')}, the priors are still mostly the shipped ones."
-        yield Note(words, kind="few-sites")
+        advice = "A table needs a site or a project column, to tell them apart." if len(read) == 1 else ""
+        yield Note(words, kind="few-sites", advice=advice)
     if by and result.groups.empty:
         words = "No two groups have five tests of one correlation from two investigations each, so none is compared."
         ways = f" {FORMATION}, {reading.DISTRICT} for a subfolder of investigations each, or a column's name."

@@ -1,7 +1,7 @@
 """From an archive, as it lies on a drive or in one table, to its investigations."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,7 @@ from bayesgeo.archive import keeping
 from bayesgeo.archive.investigation import FORMATION, Investigation, investigation_of
 from bayesgeo.errors import InputError, count, listing, quietly, suggest, unreadable
 from bayesgeo.ground import Project, project_of, read_files
-from bayesgeo.model.recognition import known_holes
-from bayesgeo.notes import Place, Remedy
+from bayesgeo.notes import Note, Place, Remedy
 from bayesgeo.overwriting import is_ours
 from bayesgeo.progress import step
 from bayesgeo.readers.delivery import files_of, is_hidden
@@ -23,8 +22,6 @@ from bayesgeo.readers.site import Source
 from bayesgeo.soil.table import groups, labels
 
 DISTRICT = "district"
-# An investigation is one that was seen already if this share of its holes were. With fewer, only those are left out.
-_THE_SAME = 0.5
 
 
 @dataclass(frozen=True)
@@ -61,10 +58,13 @@ def read_archive(archive: Source, options: Mapping[str, Any], by: str, kept: Pat
         except InputError as error:
             if error.kind == "unwritable":
                 raise
-            found.append(Investigation(entry.name, str(error)))
+            found.append(Investigation(entry.name, error.note))
+        except OSError as error:
+            found.append(Investigation(entry.name, unreadable(error.filename or entry.name, error).note))
         # One odd file among hundreds must not cost the run.
         except Exception as error:
-            found.append(Investigation(entry.name, f"This is a fault in bayesgeo, not in your data: {error!r}."))
+            words = f"This is a fault in bayesgeo, not in your data: {error!r}."
+            found.append(Investigation(entry.name, Note(words, kind="fault")))
     return found
 
 
@@ -136,46 +136,16 @@ def _in_reading(name: str, reading: Reading, project: Project, by: str, by_site:
         return
     if by_site and "" in parts:
         words = f"{count(len(parts['']), 'row')} with no site and no project. Name them."
-        yield Investigation("the rows with no name", words)
+        yield Investigation("the rows with no name", Note(words, kind="unplaced-row"))
         del parts[""]
     for number, (key, at) in enumerate(parts.items(), start=1):
         own = ": ".join(filter(None, [name, key]))
         step(f"Layering {number} of {len(parts)}: {own}", slow=True)
-        strata = reading.strata[np.isin(labels(reading.strata, "site"), list(set(sites[at])))]
+        strata, holes = (x[np.isin(labels(x, "site"), list(set(sites[at])))] for x in (reading.strata, reading.holes))
         try:
             with quietly():
-                part = replace(reading, table=table.iloc[at].reset_index(drop=True), strata=strata)
+                part = replace(reading, table=table.iloc[at].reset_index(drop=True), strata=strata, holes=holes)
                 found = investigation_of(own, part, project, by)
         except InputError as error:
-            found = Investigation(own, str(error))
+            found = Investigation(own, error.note)
         yield found
-
-
-def each_once(read: Sequence[Investigation], seen: frozenset[str]) -> tuple[list[Investigation], list[str]]:
-    """With a doubt on each that was `seen` in an earlier run, or is among the others; and what else is to be said.
-
-    Of two versions of one investigation, the one with more holes counts.
-    """
-    known, result, remarks = dict.fromkeys(seen, ""), list(read), [""] * len(read)
-    for k in sorted(range(len(read)), key=lambda k: -len(read[k].holes)):
-        each = read[k]
-        if each.doubt:
-            continue
-        again = known_holes(each.holes, known)
-        names = {known[x] for x in (each.digest, *(x for hole in again for x in each.holes[hole])) if x in known}
-        where = listing(sorted(name or "an earlier run" for name in names))
-        if each.digest in known or (again and len(again) >= _THE_SAME * len(each.holes)):
-            result[k] = replace(each, doubt=f"{SEEN} {where}.")
-            continue
-        if again:
-            result[k], remarks[k] = each.outside(again), f"Without {listing(again)}, learned already from {where}."
-        for digest in digests_of(each):
-            known.setdefault(digest, each.name)
-    return result, remarks
-
-
-SEEN = "Learned already, from"
-
-
-def digests_of(investigation: Investigation) -> list[str]:
-    return [investigation.digest, *(digest for own in investigation.holes.values() for digest in own)]

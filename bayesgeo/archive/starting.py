@@ -19,6 +19,8 @@ from bayesgeo.soil.quantities import Array
 _ABROAD = 0.5
 # At the start: the sd of ln κ, and the least sd of ln of the usual scatter. The shipped kinds differ about so much.
 _SPREAD_DOUBT, _SCATTER_DOUBT = 0.4, 0.2
+# The literature is for any soil: for ones with this many times the variance of the archive's.
+_ANY_SOIL = 9
 # κ starts at this: a few projects that happen to agree must not give a narrow band.
 _WIDER = 1.4
 # Before its soil is seen, a site is of the archive's ground with at most this chance. Few projects may not be typical,
@@ -74,7 +76,10 @@ def behind(shipped: Population) -> tuple[tuple[Population, ...], Array]:
     """The shipped prior and its kinds, as the kinds for a soil that is unlike an archive's; and their shares."""
     if not shipped.predictors:
         return (), np.zeros(0)
-    world = replace(shipped.whole, name=THE_WORLD, likeness=shipped.likeness or usual_likeness(shipped))
+    like = shipped.likeness or usual_likeness(shipped)
+    if not shipped.sites:
+        like = replace(like, soil=replace(like.soil, covariance=_ANY_SOIL * like.soil.covariance))
+    world = replace(shipped.whole, name=THE_WORLD, likeness=like)
     return (replace(world, provenance=Provenance((), world.sites, world.tests)), *shipped.kinds), chances_of(shipped)
 
 

@@ -61,7 +61,7 @@ def taught(
             # It was learned from the literature alone, so it stands where a shipped one would.
             shipped, before = before, None
         if lesson := Lesson.of(shipped, before, findings.get(name, Finding()), table):
-            populations[name] = lesson.population(earlier.name, credit)
+            populations[name] = lesson.population(credit)
             findings[name] = lesson.finding(scored)
             groups += [tables] if grouped and (tables := compared(lesson)) else []
     for name, found in _afresh(material) if isinstance(start, str) else _added(earlier, material, start):

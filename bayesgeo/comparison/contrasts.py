@@ -15,7 +15,7 @@ from bayesgeo.soil.quantities import Array
 
 DRAWS = 4000
 # A pair is called different, or alike, at this probability.
-_SURE = 0.95
+SURE = 0.95
 
 
 @dataclass(frozen=True)
@@ -77,10 +77,10 @@ def pair_table(correlation: Correlation, groups: Sequence[Group], margin: float,
         ratio = ratio[np.isfinite(ratio)]
         higher, lower = (ratio > 1 + margin).mean(), (ratio < 1 / (1 + margin)).mean()
         row = {"first": first.name, "second": second.name, **_interval("ratio", ratio)}
-        if max(higher, lower) >= _SURE:
+        if max(higher, lower) >= SURE:
             verdict = "differ"
         else:
-            verdict = "are alike" if higher + lower <= 1 - _SURE else "cannot be told apart"
+            verdict = "are alike" if higher + lower <= 1 - SURE else "cannot be told apart"
         middle, least, most = _interval("ratio", ratio).values()
         sentence = (
             f"At the same soil, {correlation.output} in {first.name} is {middle:.2f} times that in {second.name} "

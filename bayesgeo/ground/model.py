@@ -18,7 +18,7 @@ from bayesgeo.ground.others.column import whole_column, with_own_values
 from bayesgeo.ground.others.layers import clay_called
 from bayesgeo.ground.project import Project
 from bayesgeo.ground.selection import chosen_layers, chosen_places, chosen_strata, drawn_names
-from bayesgeo.joint.prior import JointPrior, joint_among
+from bayesgeo.joint.prior import joint_among
 from bayesgeo.joint.screening import reconciled
 from bayesgeo.joint.site import Hint, JointSite
 from bayesgeo.notes import CHOOSE, Note, Place, Remedy
@@ -215,12 +215,12 @@ def _strengths_of(
     table: pd.DataFrame, strata: pd.DataFrame, layers: Sequence[Layer], layering: Layering, prior: FieldPrior
 ) -> dict[str, SiteStrength]:
     deposits, found = {x.key: layering.parents.get(x.label, x.label) or x.key for x in layers}, {}
-    project, joint = layering.project, joint_among(layering.project.priors)
+    project = layering.project
     for site in dict.fromkeys(layer.site_name for layer in layers):
         rows, logs = (each[labels(each, "site") == site] for each in (table, strata))
         pieces, piece = pieces_of(rows, logs, _cuts(layering), layering.datum)
         own = [layer for layer in layers if layer.site_name == site and project.uses_field]
-        hints = {layer.key: hint for layer in own if (hint := _hint(layer, joint))}
+        hints = {layer.key: hint for layer in own if (hint := _hint(layer, project))}
         terrain = Terrain(pieces, deposits)
         found[site] = SiteStrength(rows, piece, terrain, prior, project.keep_wild, project.reference_test, hints)
     return found
@@ -232,8 +232,9 @@ def _cuts(layering: Layering) -> list[float]:
     return cuts + [x if datum is None else datum - x for own in layering.origins.values() for x in own.cuts]
 
 
-def _hint(layer: Layer, prior: JointPrior) -> Hint | None:
+def _hint(layer: Layer, project: Project) -> Hint | None:
     """What its oedometers, and its other tests that are no strengths, say of su."""
+    prior = joint_among(project.priors_for(layer.rows))
     if layer.rows.empty or not JointSite(prior, layer.rows).sources("su"):
         return None
     return JointSite(prior, reconciled(thinned(layer.rows, _STANDING), prior)[0]).hint()

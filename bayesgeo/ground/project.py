@@ -6,6 +6,8 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, ClassVar
 
+import pandas as pd
+
 from bayesgeo.correlations.library import correlation, is_file
 from bayesgeo.curves.loading import Loading
 from bayesgeo.design.code import partial_factor
@@ -89,10 +91,9 @@ class Project:
     def archive(self) -> ArchivePriors | None:
         return archive_of(self.prior) if self.prior != LITERATURE else None
 
-    @property
-    def priors(self) -> Priors:
-        """As a `Ranker` takes them."""
-        return by_id(self.archive or self.prior)
+    def priors_for(self, rows: pd.DataFrame) -> Priors:
+        """As a layer's `Ranker` takes them."""
+        return by_id(self.archive or self.prior, rows)
 
     def named_for(self, family: str) -> dict[str, list[str]]:
         """Those of its `correlations` that are for this family of soils."""

@@ -194,9 +194,9 @@ class Working:
         return self.layer.family == "clay" and not self.layer.cause
 
     def _new_ranker(self, prior: Any) -> Ranker:
-        project, prior = self.project, prior or self.project.priors
         if self.layer.cause:
             return Ranker(pd.DataFrame())
+        project, prior = self.project, prior or self.project.priors_for(self._rows)
         if not self._is_clay:
             return ranker_for(self.layer, self._rows, project, prior)
         rows = reconciled(self._rows, joint_among(prior))[0].copy()

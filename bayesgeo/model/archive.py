@@ -8,16 +8,20 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from bayesgeo.errors import InputError, count, unreadable
 from bayesgeo.files import replacing
 from bayesgeo.formatting import Displayed
 from bayesgeo.model.findings import Finding, scores_table
+from bayesgeo.model.kinds import is_like
 from bayesgeo.model.population import Population
 from bayesgeo.model.population_file import DAMAGE, check_format, from_document, to_document
 from bayesgeo.notes import Note, Place
 from bayesgeo.overwriting import check_not_input
+from bayesgeo.soil.filling import Columns
+from bayesgeo.soil.table import not_clay
 from bayesgeo.version import __version__
 
 KIND, FORMAT = "bayesgeo archive priors", 1
@@ -65,6 +69,12 @@ class ArchivePriors(Displayed):
         """The priors whose bands did not hold on the unfavourable side."""
         sides = {name: population.tail_side for name, population in self.populations.items()}
         return [name for name, each in self.findings.items() if each.own.fails(sides.get(name, -1))]
+
+    def knows(self, table: pd.DataFrame) -> bool:
+        """Whether one layer's clay is like the archive's, as its best-tested prior that takes w has them."""
+        telling = [x for x in self.populations.values() if x.kinds and x.predictors and "w" in x.predictors.names]
+        clay = np.flatnonzero(not_clay(table) == "")
+        return not telling or is_like(max(telling, key=lambda each: each.sites), Columns(table), clay)
 
     def other(self, name: str, parse: Callable[[Any], T]) -> T | None:
         """One of the `documents`, as `parse` reads it; None if the archive said nothing of it."""

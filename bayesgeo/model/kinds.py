@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import chdtri, softmax
 
 from bayesgeo.model.literature import STIFFNESS_KIN
 from bayesgeo.model.population import NEW_REGION, THE_WORLD, Likeness, Population, Region, Spread
@@ -24,6 +24,8 @@ _OF_NO_KIND = 0.15
 _ELSEWHERE = 0.1
 # The degrees of freedom of a kind's spread of soils; and how many sites the whole population counts as in it.
 _FREEDOM, _WORTH = 8, 3
+# An archive's soils are those within the distance that holds this share of its sites.
+_WITHIN = 0.95
 # A blend in which the kinds weigh less than this is the whole population.
 _NEGLIGIBLE = 0.02
 
@@ -102,11 +104,31 @@ def _log_likeness(population: Population, soil: Array, test: str) -> float:
     """Eq 31: Student's t of the site's mean measurements, and the chances of its test type and of its having an SPT."""
     own, known = population.likeness, np.isfinite(soil)
     assert own and population.predictors
-    covariance, off = own.soil.covariance[np.ix_(known, known)], (soil - own.soil.mean)[known]
-    distance = off @ np.linalg.solve(covariance, off)
-    result = -0.5 * (np.linalg.slogdet(covariance)[1] + (_FREEDOM + len(off)) * np.log1p(distance / _FREEDOM))
+    distance, volume = _distance(own, soil), np.linalg.slogdet(own.soil.covariance[np.ix_(known, known)])[1]
+    result = -0.5 * (volume + (_FREEDOM + known.sum()) * np.log1p(distance / _FREEDOM))
+    if population.start:
+        # An archive has so high a chance that the long tail would let it speak for any soil.
+        result -= _beyond(own, soil)
     has_spt = "spt_n" in np.array(population.predictors.names)[known]
     return result + has_spt * np.log(own.spt) + np.log(own.tests.get(test, 1))
+
+
+def _distance(own: Likeness, soil: Array) -> float:
+    """Mahalanobis's, squared."""
+    known = np.isfinite(soil)
+    off = (soil - own.soil.mean)[known]
+    return float(off @ np.linalg.solve(own.soil.covariance[np.ix_(known, known)], off))
+
+
+def _beyond(own: Likeness, soil: Array) -> float:
+    """How far that is past the distance which holds most of a population's sites; 0 within it."""
+    known = np.isfinite(soil).sum()
+    return max(_distance(own, soil) - chdtri(known, 1 - _WITHIN), 0) if known else 0
+
+
+def is_like(population: Population, columns: Columns, rows: Array) -> bool:
+    """Whether these rows' soil is among those that its sites have."""
+    return not (population.likeness and _beyond(population.likeness, described(population, columns, rows)))
 
 
 def blend(whole: Population, weights: Array, region: str) -> Population:

@@ -16,7 +16,9 @@ _QUANTITIES = ["su", "su_ratio", "sur", "w", "wl", "wp", "spt_n", "spt_n60", "qc
 _QUANTITIES += ["eu50", "cv", "phi", "vs", "gmax"]
 # Other holes may share a shorter run of one quantity by chance; or fewer values of all, with their depths.
 _RUN, _VALUES = 6, 5
-DIGEST_BYTES = 6
+# So many values of each of its first two holes stand for an investigation.
+_FIRST = 3
+_BYTES = 6
 
 
 def digests_by_hole(table: pd.DataFrame) -> dict[str, list[str]]:
@@ -41,10 +43,25 @@ def digests_by_hole(table: pd.DataFrame) -> dict[str, list[str]]:
     return found
 
 
-def digest_of_all(table: pd.DataFrame) -> str:
-    """For an investigation whose holes are too little tested to be known one by one."""
-    columns = np.column_stack([numbers(table, name) for name in ("depth", *_QUANTITIES)])
-    return _digest(sorted(hashlib.blake2b(row.astype("<f4").tobytes()).hexdigest() for row in np.nan_to_num(columns)))
+def digests_of_all(table: pd.DataFrame) -> list[str]:
+    """For an investigation whose holes are too little tested to be known one by one.
+
+    One is of all its values. The others are of each quantity's first few, which a revision leaves some of.
+    """
+    depth, holes = numbers(table, "depth"), labels(table, "location")
+    columns = {name: numbers(table, name) for name in _QUANTITIES}
+    rows = np.nan_to_num(np.column_stack([depth, *columns.values()])).astype("<f4")
+    found = [_digest(sorted(hashlib.blake2b(row.tobytes()).hexdigest() for row in rows))]
+    for name, values in columns.items():
+        at, first = np.flatnonzero(np.isfinite(values + depth)), list[str]()
+        for hole, within in sorted(groups(holes[at]).items())[:2]:
+            own = at[within][np.lexsort((values[at[within]], depth[at[within]]))]
+            run = {f"{values[row]:.3g}": None for row in own}
+            first += [f"{hole} {value}" for value in list(run)[:_FIRST]]
+        # Whole numbers, as blow counts are, agree by chance more often.
+        if len(first) >= (2 * _FIRST if np.all(values[at] % 1 == 0) else _FIRST + 1):
+            found.append(_digest([name, f"{depth[at].min():.1f}", *first]))
+    return found
 
 
 def known_holes(digests: Mapping[str, Iterable[str]], seen: Collection[str]) -> list[str]:
@@ -52,4 +69,4 @@ def known_holes(digests: Mapping[str, Iterable[str]], seen: Collection[str]) -> 
 
 
 def _digest(words: Iterable[str]) -> str:
-    return hashlib.blake2b("\n".join(words).encode(), digest_size=DIGEST_BYTES).hexdigest()
+    return hashlib.blake2b("\n".join(words).encode(), digest_size=_BYTES).hexdigest()

@@ -11,6 +11,7 @@ from bayesgeo.errors import InputError, count, listing, quietly
 from bayesgeo.fitting.calibration import generator
 from bayesgeo.joint.prior import joint_among
 from bayesgeo.joint.screening import reconciled
+from bayesgeo.model.archive import ArchivePriors, archive_of
 from bayesgeo.notes import INSPECT, TO_READ, Note, Place, Remedy, joined
 from bayesgeo.results.averages import FEW_ROWS, FEWER_DRAWS, Case
 from bayesgeo.results.band import Band
@@ -37,8 +38,8 @@ class Layered:
     @classmethod
     def of(cls, data: Rows, layers: Spans | None, prior: Priors, seed: int, keep_wild: bool) -> "Layered":
         generator(seed)
-        prior = by_id(prior)
-        if not (prior is None or isinstance(prior, Mapping) or prior == "literature"):
+        prior = archive_of(prior) or prior
+        if not (prior is None or isinstance(prior, Mapping | ArchivePriors) or prior == "literature"):
             raise InputError(
                 f"The prior is {prior!r}. "
                 "Give 'literature', a file from `learn`, one for each correlation's id, or none.",
@@ -61,8 +62,9 @@ class Layered:
             raise InputError("No row is clay.", kind="no-value", advice=advice)
         rankers = {}
         for name, rows in found.items():
-            rows, doubts = reconciled(rows, joint_among(prior))
-            rankers[name] = Ranker(rows, prior, seed, keep_wild)
+            own = by_id(prior, rows)
+            rows, doubts = reconciled(rows, joint_among(own))
+            rankers[name] = Ranker(rows, own, seed, keep_wild)
             notes += [note.in_layer(name) for note in doubts]
         return cls(rankers, spans, seed, (*notes, *left_out))
 

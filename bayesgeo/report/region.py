@@ -47,6 +47,7 @@ def region_page(priors: ArchivePriors) -> str:
         logs=_logs(priors),
         curve=priors.findings.get(CURVE),
         joint=priors.findings.get(JOINT),
+        failed=[f"{each['author']} for {words.symbol(each['quantity'])}" for each in every if each["fails"]],
         listed=priors.investigations.to_dict("records"),
         grouped=not priors.groups.empty,
         least={"layers": LEAST_LAYERS, "projects": LEAST_PROJECTS, "tests": LEAST_TESTS, "margin": f"{MARGIN:.0%}"},
@@ -78,7 +79,11 @@ def _section(each: Shown, priors: ArchivePriors) -> dict[str, Any]:
         ],
         "groups": [row | {"bias": _ranged([row[f"bias{x}"] for x in ("", "_low", "_high")])} for row in _rows(groups)],
         "over": "published" if chosen.all_published else "starting",
-        "different": [words.spoken(row["sentence"]) for row in _rows(pairs) if row["different"]],
+        "different": [
+            (row["first"], row["second"], _ranged([row[f"ratio{x}"] for x in ("", "_low", "_high")], 2))
+            for row in _rows(pairs)
+            if row["different"]
+        ],
         **_verdict(each.finding, priors.populations[chosen.id].tail_side),
     }
 
@@ -96,7 +101,7 @@ def _verdict(finding: Finding, side: int) -> dict[str, Any]:
     return counts | {
         "error": _change(own.crps / shipped.crps, "smaller", "larger"),
         "width": _change(own.width / shipped.width, "narrower", "wider"),
-        "outside": f"{own.outside(side):.0%} unsafe, {own.outside(-side):.0%} safe",
+        "outside": f"{own.outside(side):.0%}; {own.outside(-side):.0%}",
         "holds": _holds(own, side),
         "fails": own.fails(side),
     }

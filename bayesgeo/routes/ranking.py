@@ -137,7 +137,8 @@ def rank(
         >>> ranking = bg.rank("su", bg.dataset("example-site"))
         >>> band = ranking.predict()
     """
-    table, prior = as_table(data).copy(), by_id(prior)
+    table = as_table(data).copy()
+    prior = by_id(prior, table)
     family = _family_for(quantity, correlations, table)
     if family and not correlations and (soil := labels(table, "soil")).any():
         # Beside rows that are logged, one that is not is taken for clay, as everywhere.

@@ -77,7 +77,9 @@ class AddedSites:
 
     @cached_property
     def _messages(self) -> list[Message]:
-        return [total([self._message(site) for site in sites]) for sites in self.projects]
+        """The sites of one project may be parts of one, so together they count as one."""
+        sums = [(total([self._message(site) for site in sites]), len(sites)) for sites in self.projects]
+        return [Message(own.information / n, own.pull / n, own.level / n) for own, n in sums]
 
     @cached_property
     def _total(self) -> Message:

@@ -19,6 +19,7 @@ from bayesgeo.archive.showing import strength_by_words
 from bayesgeo.curves import prior as curve
 from bayesgeo.joint import prior as joint
 from bayesgeo.model.recognition import digests_by_hole
+from bayesgeo.routes.priors import by_id
 from bayesgeo.strength import prior as field
 
 pytestmark = pytest.mark.slow
@@ -62,7 +63,9 @@ def test_one_odd_project_does_not_carry_the_prior_away():
 def test_unlike_soil_falls_back_on_the_shipped_priors(ours):
     rows = pd.DataFrame({"w": [14, 15], "depth": [20, 22], "spt_n": [50, 55]})
     own, shipped = (bg.calibrate("su-spt-stroud", rows, prior).predict() for prior in (ours, None))
-    assert "unlike-archive" in kinds(own)
+    assert (
+        "unlike-archive" in kinds(own) and joint.JOINT not in by_id(ours, rows) and joint.JOINT in by_id(ours, job(99))
+    )
     assert own.quantile(0.05).to_numpy() == pytest.approx(shipped.quantile(0.05).to_numpy(), rel=0.25)
 
 
@@ -97,6 +100,34 @@ def test_a_holes_digests_do_not_depend_on_the_order_of_rows_and_are_its_own(seed
     assert set(digests_by_hole(own)["BH1"]).isdisjoint(digests_by_hole(other)["BH1"])
 
 
+def test_the_issue_with_more_tests_counts_and_a_small_job_is_known_after_a_revision(tmp_path):
+    small = job(1).groupby("location").head(4)
+    small.drop(columns=["cc", "su"]).to_csv(tmp_path / "a preliminary.csv", index=False)
+    small.to_csv(tmp_path / "final.csv", index=False)
+    found = bg.learn(tmp_path)
+    assert found.investigations["used"].tolist() == [False, True]
+    for revised in (small.assign(cc=small["cc"] + 0.01), small.assign(wl=80), job(1).groupby("location").head(5)):
+        assert bg.learn(revised, prior=found).projects == 1
+        assert "counted-twice" in kinds(bg.assess(revised.drop(columns="cc"), prior=found))
+
+
+def test_rows_pasted_twice_count_once():
+    assert bg.learn(pd.concat([table(range(2))] * 2)).table.loc["cc-koppula", "tests"] == 24
+
+
+def test_a_job_that_is_filed_hole_by_hole_is_one_job(tmp_path):
+    holes = [f"BH{k}" for k in range(8)]
+    site = job(1, holes=holes)[["location", "depth", "w", "cc"]].assign(northing=312_000)
+    site["easting"] = 450_000 + 30 * site["location"].map(holes.index)
+    for name, rows in site.groupby("location"):
+        rows.to_csv(tmp_path / f"{name}.csv", index=False)
+    found = bg.learn(tmp_path)
+    assert found.projects == 1 and "guessed-site" in kinds(found)
+    assert cc(found) == pytest.approx(cc(bg.learn(site)), rel=0.03)
+    job(2).assign(easting=460_000, northing=312_000).to_csv(tmp_path / "far.csv", index=False)
+    assert bg.learn(tmp_path).projects == 2
+
+
 def test_the_file_holds_no_name_and_no_test(tmp_path):
     archive = folder(tmp_path / "jobs", range(3), holes=("Quayside-1", "Quayside-2"))
     bg.learn(archive, name="ours").save(tmp_path / "ours.json")
@@ -114,9 +145,10 @@ def test_what_cannot_be_read_or_is_doubtful_is_listed_and_skipped(tmp_path):
     (tmp_path / "empty job").mkdir()
     (tmp_path / "dial readings.ags").write_text(logged(0, firm=4))
     job(5).drop(columns=["spt_n", "cc"]).eval("su = 21 * su").to_csv(tmp_path / "psf.csv", index=False)
+    job(6).drop(columns="cc").eval("spt_n = spt_n + 8").eval("su = 25 * spt_n").assign(w=20).to_csv(tmp_path / "n.csv")
     found = bg.learn(tmp_path)
     reasons = found.investigations.query("not used").set_index("name")["reason"]
-    assert sorted(reasons.index) == ["dial readings.ags", "empty job", "psf.csv", "report.pdf"]
+    assert sorted(reasons.index) == ["dial readings.ags", "empty job", "n.csv", "psf.csv", "report.pdf"]
     assert "words of its logs" in reasons["dial readings.ags"] and "usual for such a clay" in reasons["psf.csv"]
     assert found.projects == 2 and said(found, "Skipped psf.csv")
 
@@ -172,7 +204,7 @@ def test_districts_are_compared(tmp_path):
     assert found.pairs.query("correlation == 'cc-koppula'")["different"].all()
     found.write_page(tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text("utf-8")
-    assert "&lt;b&gt;Estuary" in page and "they differ" in page and "<b>Estuary" not in page and "<i>ours" not in page
+    assert "&lt;b&gt;Estuary" in page and "Upland differ" in page and "<b>Estuary" not in page and "<i>ours" not in page
     found.save(tmp_path / "ours.json")
     assert "Estuary" not in (tmp_path / "ours.json").read_text("utf-8")
     # Its own results are no investigations.
@@ -273,7 +305,7 @@ def test_the_command_adds_to_a_file_and_never_loses_one(tmp_path, run):
     assert json.loads(run("learn", old, "--name", "ours", "--out", out, "--json").stdout)["projects"] == 2
     refused = run("learn", new, "--out", out)
     assert refused.exit_code == 2 and "would be lost" in refused.stderr and bg.load(out).projects == 2
-    assert "ours now has 3" in run("learn", new, "--prior", out).stdout and bg.load(out).projects == 3
+    assert "ours now has 3 investigations" in run("learn", new, "--prior", out).stdout and bg.load(out).projects == 3
     assert run("learn", old, "--out", old / "Client 0.csv").exit_code == 2
 
 

@@ -66,7 +66,7 @@ def command(
         tables = {"priors": table, **{key: getattr(priors, key) for key in ("investigations", "groups", "pairs")}}
         print_json(about | tables | for_json(priors.notes))
         return
-    say(f"Learned from {used.sum():,} of {count(len(used), 'investigation')}. {name} now has {priors.projects:,}.")
+    say(f"Learned from {used.sum():,} of {len(used):,}. {name} now has {count(priors.projects, 'investigation')}.")
     if len(scored := table.dropna().nlargest(_PRINTED, "tests")):
         shares = {side: scored[side].map("{:.0%}".format) for side in ("under", "over")}
         title = "With each project left out: error and width over the shipped prior's, and tests outside the band"
