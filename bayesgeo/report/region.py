@@ -47,7 +47,7 @@ def region_page(priors: ArchivePriors) -> str:
         logs=_logs(priors),
         curve=priors.findings.get(CURVE),
         joint=priors.findings.get(JOINT),
-        failed=[f"{each['author']} for {words.symbol(each['quantity'])}" for each in every if each["fails"]],
+        failed=[f"{each['author']} ({each['id']})" for each in every if each["fails"]],
         listed=priors.investigations.to_dict("records"),
         grouped=not priors.groups.empty,
         least={"layers": LEAST_LAYERS, "projects": LEAST_PROJECTS, "tests": LEAST_TESTS, "margin": f"{MARGIN:.0%}"},
