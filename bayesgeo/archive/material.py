@@ -49,7 +49,8 @@ def material_of(investigations: Sequence[Investigation], credit: str, region: st
         for k, each in enumerate(investigations)
     ]
     rows = pd.concat(parts, ignore_index=True)
-    rows["region"] = region or labels(rows, "region")
+    named = pd.Series(labels(rows, "region"), dtype=object)
+    rows["region"] = named.where(named != "").groupby(rows["site"]).transform("first").fillna(region)
     families = {name: settled(own.dropna(axis=1, how="all")) for name, own in rows.groupby("family")}
     tables: dict[str, dict[str, pd.DataFrame]] = {}
     for each in map(correlation, model_files()):

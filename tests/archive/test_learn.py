@@ -55,6 +55,13 @@ def test_it_finds_the_regions_clay_and_its_band_holds(ours):
     assert row["error"] < 0.5 and max(row["under"], row["over"]) < 0.085
 
 
+def test_an_archive_is_at_home_in_its_own_regions():
+    rows = table(range(8))
+    found = bg.learn(rows.assign(region=np.where(rows.index == 0, "Sweden", "")), region="Denmark")
+    spans = {name: np.ptp(np.log(cc(found, region=name))) for name in ("Denmark", "Sweden", "Kenya")}
+    assert max(spans["Denmark"], spans["Sweden"]) < 0.95 * spans["Kenya"]
+
+
 def test_one_odd_project_does_not_carry_the_prior_away():
     before, after = cc(None), cc(bg.learn(table([0], cc=0.5)))
     assert after[0] < 0.5 < before[1] < after[2]
