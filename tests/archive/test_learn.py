@@ -57,7 +57,7 @@ def test_it_finds_the_regions_clay_and_its_band_holds(ours):
 
 def test_an_archive_is_at_home_in_its_own_regions():
     rows = table(range(8))
-    found = bg.learn(rows.assign(region=np.where(rows.index == 0, "Sweden", "")), region="Denmark")
+    found = bg.learn(rows.assign(region=np.where(rows["site"] == "Client 7", "Sweden", "")), region="Denmark")
     spans = {name: np.ptp(np.log(cc(found, region=name))) for name in ("Denmark", "Sweden", "Kenya")}
     assert max(spans["Denmark"], spans["Sweden"]) < 0.95 * spans["Kenya"]
 
