@@ -117,6 +117,10 @@ class Lesson:
                 found.setdefault(project[site.rows[0]], []).append(site)
         return found
 
+    @property
+    def sites(self) -> list[Site]:
+        return [site for sites in self.projects.values() for site in sites]
+
     def _screened(self, site: Site) -> Site:
         """Without slips. A bound counts, at its value, only where the other tests suggest less than it does."""
         start = self._start
@@ -137,7 +141,7 @@ class Lesson:
 
     @cached_property
     def _counted(self) -> Observations:
-        kept = np.concatenate([site.rows for sites in self.projects.values() for site in sites])
+        kept = np.concatenate([site.rows for site in self.sites])
         return self.observations.leaving_out(dict.fromkeys(np.setdiff1d(self.observations.used, kept), "not counted"))
 
     def population(self, credit: str) -> Population:
@@ -147,16 +151,20 @@ class Lesson:
     @cached_property
     def _predictors(self) -> Predictors | None:
         """With what a missing measurement costs: the more of the start's and of what these tests show."""
-        own, sites = self.added.population, [site for sites in self.projects.values() for site in sites]
-        found = with_effects(own, self.observations, sites, own.mean, np.exp(own.log_scatter)).predictors
+        own = self.added.population
+        found = with_effects(own, self.observations, self.sites, own.mean, np.exp(own.log_scatter)).predictors
         if not (found and own.predictors) or len(self._counted.used) < _TESTS_A_SLOPE * len(found.effects):
             return own.predictors
         return max(found, own.predictors, key=lambda each: each.effects @ found.joint.covariance @ each.effects)
 
+    @cached_property
+    def _behind(self) -> tuple[tuple[Population, ...], Array]:
+        earlier = self.earlier
+        return (earlier.kinds, np.array(earlier.chances[1:])) if earlier else starting.behind(self._first)
+
     def _finished(self, own: Population, left_out: int = 0) -> Population:
-        earlier, projects = self.earlier, self.so_far.projects + len(self.projects) - left_out
-        behind = (earlier.kinds, np.array(earlier.chances[1:])) if earlier else starting.behind(self._first)
-        return starting.with_kinds(replace(own, predictors=self._predictors), *behind, projects)
+        projects = self.so_far.projects + len(self.projects) - left_out
+        return starting.with_kinds(replace(own, predictors=self._predictors), *self._behind, projects)
 
     def finding(self, scored: bool = True) -> Finding:
         """That of the earlier runs, and this one."""

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.archive.correlations import Lesson
-from bayesgeo.comparison.contrasts import DRAWS, SURE
+from bayesgeo.comparison.contrasts import DRAWS, beyond_margin
 from bayesgeo.model.population import Population
 from bayesgeo.model.sites import Site, joined_inputs
 from bayesgeo.model.terms import UNSTATED
@@ -25,7 +25,7 @@ def compared(lesson: Lesson) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     label, population = labels(lesson.observations.table, "group"), lesson.added.population
     names = [[label[site.rows[0]] for site in sites] for sites in lesson.projects.values()]
     members: dict[str, list[Site]] = {}
-    for site in (site for sites in lesson.projects.values() for site in sites):
+    for site in lesson.sites:
         members.setdefault(label[site.rows[0]], []).append(site)
     tests = {name: sum(map(len, sites)) for name, sites in members.items()}
     projects = {name: sum(name in own for own in names) for name in members}
@@ -54,6 +54,4 @@ def _bias(population: Population, sites: Sequence[Site], terms: Array) -> Array:
 
 
 def _contrast(ratio: Array) -> tuple[float | bool, ...]:
-    """Its interval, the chance that it is beyond the margin, and whether it surely is so on one side."""
-    higher, lower = (ratio > 1 + MARGIN).mean(), (ratio < 1 / (1 + MARGIN)).mean()
-    return *interval(ratio), higher + lower, bool(max(higher, lower) >= SURE)
+    return *interval(ratio), *beyond_margin(ratio, MARGIN)

@@ -69,9 +69,14 @@ def material_of(investigations: Sequence[Investigation], credit: str, region: st
     return Material(tables, {project: own for project, own in strengths.items() if own}, [credit])
 
 
+def main_family(chosen: Correlation) -> str:
+    """The one family of soils under which an archive learns it and shows it."""
+    return next(name for name in ("clay", "sand", "peat") if name in chosen.families)
+
+
 def _family_of(chosen: Correlation) -> str:
     """The rows that it learns from; '' with none. A clay's angle means nothing without its cohesion and its stress."""
-    family = next(name for name in ("clay", "sand", "peat") if name in chosen.families)
+    family = main_family(chosen)
     if family == "clay" and chosen.output in CORRELATIONS:
         return ENVELOPES if chosen.id in CORRELATIONS["phi"] else ""
     return family

@@ -41,11 +41,10 @@ class _Entry:
 
 def read_archive(archive: Source, options: Mapping[str, Any], by: str, kept: Path | None) -> list[Investigation]:
     """`options` are those of `read`. What is read from files is `kept` in that folder, and is taken from there."""
-    Project().changed({"reading": options})
+    project = Project().changed({"reading": options})
     if not isinstance(archive, str | Path | pd.DataFrame):
         raise InputError(f"A {type(archive).__name__} is no archive. Give a folder, a file or a DataFrame.")
     if isinstance(archive, pd.DataFrame):
-        project = Project().changed({"reading": options})
         return list(_in_reading("", read_files(project, [archive]), project, by, by_site=True))
     if not Path(archive).is_dir():
         return _of_entry(_Entry("", Path(archive)), options, by, kept)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from bayesgeo.archive.profile import main_input
 from bayesgeo.archive.starting import shipped_for
@@ -101,5 +100,4 @@ def strength_by_words(prior: FieldPrior) -> pd.DataFrame:
     spots = Spots(
         none, none, none, none, *where, np.arange(len(STEPS)) * 1.0, none > 0, none + KINDS.index("uu"), none * 0.0
     )
-    sd = np.sqrt(sum(part for _, part in prior.variances(spots)) + prior.noise(spots))
-    return pd.DataFrame(np.exp(prior.mean(spots)[:, None] + sd[:, None] * ndtri(LEVELS)), STEPS)
+    return pd.DataFrame(np.exp(prior.quantiles(spots, LEVELS)), STEPS)

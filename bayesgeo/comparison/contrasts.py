@@ -15,7 +15,7 @@ from bayesgeo.soil.quantities import Array
 
 DRAWS = 4000
 # A pair is called different, or alike, at this probability.
-SURE = 0.95
+_SURE = 0.95
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,12 @@ def group_table(correlation: Correlation, groups: Sequence[Group]) -> pd.DataFra
     return pd.DataFrame(rows, index=pd.Index([group.name for group in groups], name="group"))
 
 
+def beyond_margin(ratio: Array, margin: float) -> tuple[float, bool]:
+    """From its draws: the chance that a ratio is beyond the margin, and whether it surely is so on one side."""
+    higher, lower = (ratio > 1 + margin).mean(), (ratio < 1 / (1 + margin)).mean()
+    return higher + lower, bool(max(higher, lower) >= _SURE)
+
+
 def pair_table(correlation: Correlation, groups: Sequence[Group], margin: float, regional: bool) -> pd.DataFrame:
     """Each pair's ratio of predictions at a soil that both have, or else at one between them."""
     rows = []
@@ -75,23 +81,25 @@ def pair_table(correlation: Correlation, groups: Sequence[Group], margin: float,
             apart += [name] if low > high and name in varying else []
         ratio = _values(correlation, soil, first.shifts) / _values(correlation, soil, second.shifts)
         ratio = ratio[np.isfinite(ratio)]
-        higher, lower = (ratio > 1 + margin).mean(), (ratio < 1 / (1 + margin)).mean()
+        chance, different = beyond_margin(ratio, margin)
         row = {"first": first.name, "second": second.name, **_interval("ratio", ratio)}
-        if max(higher, lower) >= SURE:
+        if different:
             verdict = "differ"
+        elif chance <= 1 - _SURE:
+            verdict = "are alike"
         else:
-            verdict = "are alike" if higher + lower <= 1 - SURE else "cannot be told apart"
+            verdict = "cannot be told apart"
         middle, least, most = _interval("ratio", ratio).values()
         sentence = (
             f"At the same soil, {correlation.output} in {first.name} is {middle:.2f} times that in {second.name} "
             f"({least:.2f} to {most:.2f}), and the chance that they differ by more than {margin:.0%} is "
-            f"{np.clip(higher + lower, 0.01, 0.99):.0%}: they {verdict}"
+            f"{np.clip(chance, 0.01, 0.99):.0%}: they {verdict}"
         )
         if apart:
             sentence += f"; but their {' and '.join(apart)} do not overlap, so this extrapolates"
         if regional and (single := [group.name for group in (first, second) if group.sites == 1]):
             sentence += f"; {' and '.join(single)} rests on a single site"
-        row |= {"probability": higher + lower, "different": verdict == "differ", "overlap": not apart}
+        row |= {"probability": chance, "different": different, "overlap": not apart}
         rows.append(row | {"sentence": f"{sentence}."})
     return pd.DataFrame(rows)
 

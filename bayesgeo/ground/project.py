@@ -93,7 +93,7 @@ class Project:
 
     def priors_for(self, rows: pd.DataFrame) -> Priors:
         """As a layer's `Ranker` takes them."""
-        return by_id(self.archive or self.prior, rows)
+        return by_id(self.prior, rows)
 
     def named_for(self, family: str) -> dict[str, list[str]]:
         """Those of its `correlations` that are for this family of soils."""

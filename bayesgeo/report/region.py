@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayesgeo.archive.groups import LEAST_PROJECTS, LEAST_TESTS, MARGIN
+from bayesgeo.archive.material import main_family
 from bayesgeo.archive.showing import WORDS_DEPTH, Shown, shown, strength_by_words
 from bayesgeo.curves.prior import CURVE
 from bayesgeo.errors import count
@@ -57,7 +58,7 @@ def region_page(priors: ArchivePriors) -> str:
 
 def _section(each: Shown, priors: ArchivePriors) -> dict[str, Any]:
     chosen, author = each.correlation, words.author(each.correlation)
-    family = next(name for name in ("clay", "sand", "peat") if name in chosen.families)
+    family = main_family(chosen)
     soil = "" if family == "clay" else f" of {family}"
     groups, pairs = (x[x["correlation"] == chosen.id] if len(x) else x for x in (priors.groups, priors.pairs))
     return {

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
-from scipy.special import ndtri
 
 from bayesgeo.engines.projects import NODES, Message, over_nodes, total
 from bayesgeo.model.findings import SCORED, Score
@@ -114,8 +113,7 @@ def score(prior: FieldPrior, sites: Sequence[Evidence]) -> Score:
     result = Score()
     for site in sites:
         spots, measured = site.spots, site.is_test & (site.bound == 0)
-        sd = np.sqrt(sum(part for _, part in prior.variances(spots)) + prior.noise(spots))
-        quantiles = prior.mean(spots)[:, None] + sd[:, None] * ndtri(SCORED)
+        quantiles = prior.quantiles(spots, SCORED)
         for layer in np.unique(spots.layer[measured]):
             at = measured & (spots.layer == layer)
             result += Score.of(site.value[at], quantiles[at])

@@ -1,12 +1,13 @@
 """What is known of a site's strength before its own tests: the method's Eq 51 to 54."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from bayesgeo.files import shipped
 from bayesgeo.soil.degrees import distances
@@ -130,6 +131,11 @@ class FieldPrior:
             yield key, _stacked(columns) ** 2 @ np.array([self.sds[name] ** 2 for name in columns])
         for key, felt in self._felt(spots).items():
             yield key, (self.sds[key] * felt) ** 2
+
+    def quantiles(self, spots: Spots, levels: Sequence[float] | Array) -> Array:
+        """Of ln of a measurement at a site with no tests, (spot, level)."""
+        sd = np.sqrt(sum(part for _, part in self.variances(spots)) + self.noise(spots))
+        return self.mean(spots)[:, None] + sd[:, None] * ndtri(levels)
 
     @property
     def document(self) -> dict[str, Any]:
